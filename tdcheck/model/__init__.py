@@ -1,0 +1,1 @@
+"""Exact numbers, jobs, instances, schedules and their optimum."""

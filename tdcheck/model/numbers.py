@@ -1,0 +1,147 @@
+"""Exact numbers: reading them, computing with them, printing them."""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from tdcheck.errors import InputError, clip
+
+# An exact number or a symbolic one. The same code runs on both, and no protocol describes
+# comparisons that return a condition.
+Number: TypeAlias = Any
+
+MAX_DIGITS = 4000
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+
+
+def from_float(value: float) -> Fraction:
+    """The number that a float was written as: 0.1 is one tenth, and 1/3 a third."""
+    written = Fraction(repr(float(value)))
+    if len(Decimal(repr(float(value))).as_tuple().digits) <= 15:
+        return written
+    simple = written.limit_denominator(10**6)
+    return simple if float(simple) == value else written
+
+
+def _lifted(method: Callable[..., Any], wrap: bool) -> Callable[..., Any]:
+    def apply(self: Fraction, other: Any) -> Any:
+        if isinstance(other, float) and math.isfinite(other):
+            other = from_float(other)
+        result = method(self, other)
+        return Exact(result) if wrap and type(result) is Fraction else result
+
+    return apply
+
+
+class Exact(Fraction):
+    """A fraction that stays exact when it meets a float literal, as in `0.5 * job.alpha`."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return exact_text(self)
+
+    def __neg__(self) -> "Exact":
+        return Exact(super().__neg__())
+
+    def __pos__(self) -> "Exact":
+        return self
+
+    def __abs__(self) -> "Exact":
+        return Exact(super().__abs__())
+
+    def __reduce__(self) -> tuple[type["Exact"], tuple[int, int]]:
+        return Exact, (self.numerator, self.denominator)
+
+
+for _name in ("add", "sub", "mul", "truediv", "mod", "pow"):
+    for _method in (f"__{_name}__", f"__r{_name}__"):
+        setattr(Exact, _method, _lifted(getattr(Fraction, _method), wrap=True))
+for _name in ("lt", "le", "gt", "ge", "eq"):
+    setattr(Exact, f"__{_name}__", _lifted(getattr(Fraction, f"__{_name}__"), wrap=False))
+
+ZERO = Exact(0)
+
+RELATIONS: dict[str, Callable[[Number, Number], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+def exact(value: object, what: str = "number") -> Exact:
+    """Read `3`, `0.1`, `1/3` or `2e-3` exactly. `what` names the value in an error."""
+    if isinstance(value, Exact):
+        return value
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return Exact(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return Exact(from_float(value))
+    text = str(value).strip().replace("−", "-")
+    if not text:
+        raise InputError(f"{what} is empty")
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        hint = "write 3, 0.1, 1/3 or 2e-3" + (", with no comma" if "," in text else "")
+        raise InputError(f"{what} {clip(text)!r} is not a finite number: {hint}")
+    top, bottom = (_decimal(part or "1", what) for part in match.groups())
+    if bottom == 0:
+        raise InputError(f"{what} {clip(text)!r} divides by zero")
+    return Exact(top / bottom)
+
+
+def _decimal(text: str, what: str) -> Fraction:
+    digits, _, exponent = text.lower().partition("e")
+    if len(exponent) > 6 or len(digits) + abs(int(exponent or 0)) > MAX_DIGITS:
+        raise InputError(f"{what} {clip(text, 24)!r} has more than {MAX_DIGITS} digits")
+    return Fraction(text)
+
+
+def non_negative(value: object, what: str) -> Exact:
+    number = exact(value, what)
+    if number < 0:
+        raise InputError(f"{what} is {short_text(number)}, and must not be negative")
+    return number
+
+
+def common_unit(values: Sequence[Fraction]) -> Fraction:
+    """The largest number of which every value is a whole multiple."""
+    return Fraction(
+        math.gcd(*(value.numerator for value in values)),
+        math.lcm(*(value.denominator for value in values)),
+    )
+
+
+def exact_text(value: Fraction) -> str:
+    """Every digit. Decimal prints the integers that `str` refuses as too long."""
+    top = str(Decimal(value.numerator))
+    return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
+
+
+def rounded_text(value: Fraction, digits: int = 5) -> str:
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return f"{context.divide(Decimal(value.numerator), Decimal(value.denominator)):g}"
+
+
+def short_text(value: Fraction) -> str:
+    """The exact value where it is short, and otherwise a rounded one, marked as such."""
+    if value.numerator.bit_length() + value.denominator.bit_length() <= 72:
+        return exact_text(value)
+    return "≈" + rounded_text(value, 7)
+
+
+def annotated_text(value: Fraction) -> str:
+    """`358/57 ≈ 6.2807`."""
+    text = short_text(value)
+    if "/" not in text:
+        return text
+    rounded = rounded_text(value)
+    return f"{text} {'=' if Fraction(rounded) == value else '≈'} {rounded}"
