@@ -1,0 +1,1 @@
+"""Running ordinary Python on symbolic numbers, and handing the terms to solvers."""

@@ -1,0 +1,261 @@
+"""Formulas: text that is parsed against an allow-list and never handed to `eval`."""
+
+import ast
+import operator
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from tdcheck.errors import InputError, clip, unknown_name
+from tdcheck.model.jobs import completion_time, later
+from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number, exact, exact_text, short_text
+from tdcheck.symbolic.values import E, Sym, refuse
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 100
+MAX_EXPONENT = 10_000
+MAX_BITS = 400_000
+MAX_TERMS = 10_000
+
+_SPELLINGS = {"^": "**", "β": "beta", "α": "alpha", "≤": "<=", "≥": ">=", "−": "-", "·": "*"}
+_RELATIONS = {
+    ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
+}  # fmt: skip
+_FUNCTIONS = ("min", "max")
+_FOLDS = ("sum", "largest")
+
+
+class Arithmetic:
+    """What a formula's operations mean on exact and symbolic numbers."""
+
+    e: Number = E
+
+    def number(self, value: Exact) -> Number:
+        return value
+
+    def divide(self, top: Number, bottom: Number) -> Number:
+        return top / bottom
+
+    def power(self, base: Number, exponent: Number) -> Number:
+        whole = self.whole(exponent, "an exponent")
+        size = 1 if isinstance(base, Sym) else max(map(abs, base.as_integer_ratio())).bit_length()
+        if abs(whole) > MAX_EXPONENT or abs(whole) * size > MAX_BITS:
+            raise InputError(f"the power with exponent {short_text(exponent)} is too large")
+        return base**whole
+
+    def maximum(self, left: Number, right: Number) -> Number:
+        return later(left, right)
+
+    def compare(self, relation: str, left: Number, right: Number) -> Any:
+        return RELATIONS[relation](left, right)
+
+    def connect(self, every: bool, conditions: Iterable[Any]) -> Any:
+        return all(conditions) if every else any(conditions)
+
+    def negate(self, condition: Any) -> Any:
+        return not condition
+
+    def choose(self, test: Any, yes: Callable[[], Number], no: Callable[[], Number]) -> Number:
+        return yes() if test else no()
+
+    def fold(self, name: str, body: Callable[[Number], Number], low: Number, high: Number) -> Any:
+        """`sum` or `largest` over an index. Both start from 0, which an empty range gives."""
+        first, last = self.whole(low, "a limit"), self.whole(high, "a limit")
+        if last - first > MAX_TERMS:
+            raise InputError(f"{name}() has more than {MAX_TERMS:,} terms")
+        values = (body(Exact(index)) for index in range(first, last + 1))
+        return reduce(operator.add if name == "sum" else later, values, ZERO)
+
+    @staticmethod
+    def whole(value: Number, what: str) -> int:
+        if isinstance(value, Sym) and not value.node.closed:
+            refuse(f"{what} depends on a variable")
+        if isinstance(value, Sym) or value.denominator != 1:
+            raise InputError(f"{what} must be a whole number")
+        return value.numerator
+
+
+class Formula:
+    """A number or a condition in the given names.
+
+    Where `sequences` is given, `a[i]`, `sum(term, i, low, high)`, `largest(term, i, low, high)`
+    and `completion(start, alpha)` are allowed as well.
+    """
+
+    def __init__(
+        self,
+        text: object,
+        names: Collection[str],
+        *,
+        condition: bool = False,
+        sequences: Collection[str] | None = None,
+    ) -> None:
+        if isinstance(text, int | float | Fraction) and not isinstance(text, bool):
+            text = exact_text(exact(text))
+        if not isinstance(text, str):
+            raise InputError(f"a formula is text, such as '1 + 1/beta', not {type(text).__name__}")
+        self.text = " ".join(text.split())
+        self.names: set[str] = set()
+        self._sequences = sequences
+        self._source = "".join(_SPELLINGS.get(char, char) for char in self.text)
+        try:
+            self.tree = self._parse()
+            self._check(self.tree, {*names, "e"}, condition, 0)
+        except InputError as error:
+            raise InputError(f"formula {clip(self.text)!r}: {error}") from None
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __call__(self, values: Mapping[str, Any], arithmetic: Arithmetic | None = None) -> Any:
+        """The formula's value. A sequence's entry in `values` is a function of the index."""
+        return self.evaluate(self.tree, values, arithmetic)
+
+    def evaluate(
+        self, part: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic | None = None
+    ) -> Any:
+        """The value of one part of `tree`."""
+        try:
+            return _evaluate(part, values, arithmetic or Arithmetic())
+        except (ZeroDivisionError, InputError) as error:
+            if str(error).startswith("formula "):
+                raise
+            reason = "division by zero" if isinstance(error, ZeroDivisionError) else error
+            used = [name for name in sorted(self.names) if isinstance(values.get(name), Fraction)]
+            at = ", ".join(f"{name} = {short_text(values[name])}" for name in used)
+            raise InputError(f"formula {clip(self.text)!r}: {reason}{at and ' at '}{at}") from None
+
+    def comparisons(self, part: ast.expr | None = None) -> list[tuple[ast.expr, str, ast.expr]]:
+        """Each `left relation right` that the condition is built from."""
+        part = part or self.tree
+        if isinstance(part, ast.Compare):
+            relations = [_RELATIONS[type(op)] for op in part.ops]
+            sides = [part.left, *part.comparators]
+            return list(zip(sides, relations, sides[1:], strict=False))
+        inner = [each for each in ast.iter_child_nodes(part) if isinstance(each, ast.expr)]
+        return [found for each in inner for found in self.comparisons(each)]
+
+    def _parse(self) -> ast.expr:
+        if len(self._source) > MAX_LENGTH:
+            raise InputError(f"it is longer than {MAX_LENGTH} characters")
+        if not self._source.isascii() or "#" in self._source:
+            odd = next(char for char in self._source if char == "#" or not char.isascii())
+            raise InputError(f"the character {odd!r} is not allowed")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return ast.parse(self._source, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            raise InputError(
+                "it cannot be read; close each bracket, and write products with * and "
+                "equality with =="
+            ) from None
+
+    def _check(self, node: ast.expr, names: set[str], condition: bool, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise InputError(f"it is nested more than {MAX_DEPTH} deep")
+        is_condition, parts = self._parts(node, names)
+        if is_condition != condition:
+            wanted = "a condition, such as beta >= 1," if condition else "a number"
+            raise InputError(f"{wanted} is needed in place of {self._quote(node)}")
+        for part, part_names, part_condition in parts:
+            self._check(part, part_names, part_condition, depth + 1)
+
+    def _quote(self, node: ast.expr) -> str:
+        return repr(clip(self._source[node.col_offset : node.end_col_offset]))
+
+    def _parts(
+        self, node: ast.expr, names: set[str]
+    ) -> tuple[bool, list[tuple[ast.expr, set[str], bool]]]:
+        """Whether an allowed node is a condition, and its parts with what each must be."""
+
+        def numbers(*parts: ast.expr) -> list[tuple[ast.expr, set[str], bool]]:
+            return [(part, names, False) for part in parts]
+
+        match node:
+            case ast.Constant(value=int() | float()) if not isinstance(node.value, bool):
+                written = self._source[node.col_offset : node.end_col_offset]
+                node.value = exact(written, "the literal")  # type: ignore[assignment]
+                return False, []
+            case ast.Name(id=name):
+                if name not in names:
+                    raise unknown_name("name", name, sorted(names))
+                self.names.add(name)
+                return False, []
+            case ast.BinOp(op=ast.Add() | ast.Sub() | ast.Mult() | ast.Div() | ast.Pow()):
+                return False, numbers(node.left, node.right)
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
+                return False, numbers(node.operand)
+            case ast.UnaryOp(op=ast.Not()):
+                return True, [(node.operand, names, True)]
+            case ast.BoolOp():
+                return True, [(value, names, True) for value in node.values]
+            case ast.Compare() if all(type(op) in _RELATIONS for op in node.ops):
+                return True, numbers(node.left, *node.comparators)
+            case ast.IfExp():
+                return False, [(node.test, names, True), *numbers(node.body, node.orelse)]
+            case ast.Subscript(value=ast.Name(id=name)) if self._sequences is not None:
+                if name not in self._sequences:
+                    raise unknown_name("sequence", name, self._sequences)
+                return False, numbers(node.slice)
+            case ast.Call(func=ast.Name(id=name), keywords=[]):
+                extra = () if self._sequences is None else (*_FOLDS, "completion")
+                if name not in (*_FUNCTIONS, *extra):
+                    raise unknown_name("function", name, (*_FUNCTIONS, *extra))
+                match node.args:
+                    case [body, ast.Name(id=index), low, high] if name in _FOLDS:
+                        return False, [(body, names | {index}, False), *numbers(low, high)]
+                    case [_, _, *more] if name in _FUNCTIONS or (name == "completion" and not more):
+                        return False, numbers(*node.args)
+                usage = "term, i, low, high" if name in _FOLDS else "a, b"
+                raise InputError(f"write {name}({usage})")
+        raise InputError(f"{self._quote(node)} is not allowed")
+
+
+def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    def of(part: ast.expr) -> Any:
+        return _evaluate(part, values, arithmetic)
+
+    match node:
+        case ast.Constant():
+            return arithmetic.number(node.value)  # type: ignore[arg-type]
+        case ast.Name(id=name):
+            return values[name] if name in values else arithmetic.e  # noqa: SIM401
+        case ast.BinOp():
+            operations: dict[type, Callable[[Any, Any], Any]] = {
+                ast.Add: operator.add,
+                ast.Sub: operator.sub,
+                ast.Mult: operator.mul,
+                ast.Div: arithmetic.divide,
+                ast.Pow: arithmetic.power,
+            }
+            return operations[type(node.op)](of(node.left), of(node.right))
+        case ast.UnaryOp(op=ast.Not()):
+            return arithmetic.negate(of(node.operand))
+        case ast.UnaryOp():
+            return -of(node.operand) if isinstance(node.op, ast.USub) else of(node.operand)
+        case ast.BoolOp():
+            return arithmetic.connect(isinstance(node.op, ast.And), map(of, node.values))
+        case ast.Compare():
+            sides = [of(side) for side in (node.left, *node.comparators)]
+            relations = (_RELATIONS[type(op)] for op in node.ops)
+            links = list(map(arithmetic.compare, relations, sides, sides[1:]))
+            return links[0] if len(links) == 1 else arithmetic.connect(True, links)
+        case ast.IfExp():
+            return arithmetic.choose(of(node.test), lambda: of(node.body), lambda: of(node.orelse))
+        case ast.Subscript(value=ast.Name(id=name)):
+            return values[name](of(node.slice))
+        case ast.Call(func=ast.Name(id="completion"), args=[start, alpha]):
+            return completion_time(of(start), of(alpha), values["beta"])
+        case ast.Call(func=ast.Name(id="max")):
+            return reduce(arithmetic.maximum, map(of, node.args))
+        case ast.Call(func=ast.Name(id="min")):
+            return -reduce(arithmetic.maximum, (-of(arg) for arg in node.args))
+        case ast.Call(func=ast.Name(id=name), args=[body, ast.Name(id=index), low, high]):
+
+            def term(at: Number) -> Number:
+                return _evaluate(body, {**values, index: at}, arithmetic)
+
+            return arithmetic.fold(name, term, of(low), of(high))
+    raise AssertionError("the parser let through a node that has no meaning")

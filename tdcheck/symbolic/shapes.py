@@ -1,0 +1,70 @@
+"""Rewriting conditions into shapes that solvers search faster."""
+
+from collections.abc import Callable, Iterable
+
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import walk
+
+# How many maxima and choices of one comparison are split; each doubles its size.
+_MAX_SPLITS = 4
+
+
+def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
+    """An equivalent condition that compares no maxima or choices.
+
+    `c <= max(a, b)` becomes `c <= a or c <= b`. That is about ten times faster to refute, since
+    the solver need not decide which of a and b is larger.
+    """
+    if condition.op in ("and", "or"):
+        return terms.connect(condition.op, (split_cases(each, depth) for each in condition.args))
+    if condition.op not in ("<", "<=") or not depth:
+        return condition
+    poly = condition.args[0]
+    for atom in poly.children:
+        if atom.op not in ("max", "ite") or atom.closed:
+            continue
+        if any(monomial.count(atom) > 1 for monomial, _ in poly.args):
+            continue
+        factor = terms.polynomial(
+            (tuple(other for other in monomial if other is not atom), weight)
+            for monomial, weight in poly.args
+            if atom in monomial
+        )
+        rest = terms.polynomial(pair for pair in poly.args if atom not in pair[0])
+        first, second = (
+            split_cases(
+                terms.compare(condition.op, terms.add(rest, terms.multiply(factor, value))),
+                depth - 1,
+            )
+            for value in atom.args[-2:]
+        )
+        if atom.op == "ite":
+            test = atom.args[0]
+            cases = [split_cases(terms.negate(test)), first], [split_cases(test), second]
+            return terms.connect("and", (terms.connect("or", case) for case in cases))
+        if terms.never_negative(factor):
+            return terms.connect("and", [first, second])
+        if terms.never_negative(terms.scale(factor, -1)):
+            return terms.connect("or", [first, second])
+    return condition
+
+
+def is_scale_free(roots: Iterable[Node], is_time: Callable[[str], bool]) -> bool:
+    """Whether multiplying all time variables by one positive number keeps every condition."""
+    degree: dict[Node, int | None] = {}  # None: the term is 0, which has every degree
+    for node in walk(roots):
+        if node.op == "var":
+            found = {int(is_time(node.args[0]))}
+        elif node.op == "poly":
+            found = {sum(degree[atom] or 0 for atom in monomial) for monomial, _ in node.args}
+        elif node.op == "inv":
+            found = {-(degree[node.args[0]] or 0)}
+        elif node.op in ("max", "ite"):
+            found = {each for arg in node.args[-2:] if (each := degree[arg]) is not None}
+        else:
+            continue
+        if len(found) > 1:
+            return False
+        degree[node] = found.pop() if found else None
+    return True

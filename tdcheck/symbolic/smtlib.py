@@ -1,0 +1,103 @@
+"""Terms as SMT-LIB 2 text. Z3 reads this text too, so an export is what was decided."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from tdcheck.model.numbers import exact_text
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.terms import COMPARISONS, Node
+from tdcheck.symbolic.transform import is_linear, walk
+
+
+class Writer:
+    """Names each node once, so that text grows with the graph and not with the tree.
+
+    With `native`, counting uses Z3's own operator, which is faster but not standard.
+    """
+
+    def __init__(self, native: bool = False) -> None:
+        self._native = native
+        self._seen: set[Node] = set()
+        self._text: dict[Node, str] = {}
+
+    def declare(self, roots: Sequence[Node]) -> str:
+        """The commands that the text of these nodes needs, beyond those given before."""
+        return "".join(self._introduce(node) for node in walk(roots, self._seen))
+
+    def text(self, node: Node) -> str:
+        return self._text[node]
+
+    def assertions(self, conditions: Sequence[Node]) -> str:
+        declared = self.declare(conditions)
+        return declared + "".join(f"(assert {self._text[each]})\n" for each in conditions)
+
+    def _introduce(self, node: Node) -> str:
+        op = node.op
+        if op in ("var", "flag"):
+            name = self._text[node] = f"|{node.args[0]}|"
+            if op == "flag":
+                return f"(declare-const {name} Bool)\n"
+            sign = f"(assert (>= {name} 0.0))\n" if node.args[1] else ""
+            return f"(declare-const {name} Real)\n{sign}"
+        if op == "poly":
+            self._text[node] = self._sum(node.args)
+            return ""
+        parts = [self._text[child] for child in node.children]
+        name = f"t!{len(self._text)}"
+        if op in ("max", "inv"):
+            self._text[node] = name
+            return f"(declare-const {name} Real)\n(assert {self._meaning(node, name, parts)})\n"
+        body = self._body(node, parts)
+        if op != "ite" and len(body) < 100:
+            self._text[node] = body
+            return ""
+        self._text[node] = name
+        return f"(define-fun {name} () {'Real' if op == 'ite' else 'Bool'} {body})\n"
+
+    @staticmethod
+    def _meaning(node: Node, name: str, parts: list[str]) -> str:
+        if node.op == "inv":
+            return f"(ite (= {parts[0]} 0.0) (= {name} 0.0) (= (* {name} {parts[0]}) 1.0))"
+        a, b = parts
+        return f"(and (>= {name} {a}) (>= {name} {b}) (or (<= {name} {a}) (<= {name} {b})))"
+
+    def _body(self, node: Node, parts: list[str]) -> str:
+        if node is terms.TRUE or node is terms.FALSE:
+            return "true" if node is terms.TRUE else "false"
+        if node.op in COMPARISONS:
+            weights = node.args[0].args
+            left = self._sum([pair for pair in weights if pair[1] > 0])
+            right = self._sum([(monomial, -weight) for monomial, weight in weights if weight < 0])
+            return f"({node.op.replace('==', '=')} {left} {right})"
+        if node.op != "exactly":
+            return f"({node.op} {' '.join(parts)})"
+        if self._native:
+            return f"((_ pbeq {node.args[0]}{' 1' * len(parts)}) {' '.join(parts)})"
+        ones = " ".join(f"(ite {part} 1.0 0.0)" for part in parts)
+        return f"(= (+ 0.0 {ones}) {node.args[0]}.0)"
+
+    def _sum(self, weights: Sequence[tuple[terms.Monomial, Fraction]]) -> str:
+        products = []
+        for monomial, weight in weights:
+            factors = [self._text[atom] for atom in monomial]
+            if weight != 1 or not factors:
+                factors.insert(0, _rational(weight))
+            products.append(_applied("*", factors))
+        return _applied("+", products) if products else "0.0"
+
+
+def _applied(op: str, parts: list[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"({op} {' '.join(parts)})"
+
+
+def _rational(value: Fraction) -> str:
+    text = _applied("/", [f"{part}.0" for part in exact_text(abs(value)).split("/")])
+    return f"(- {text})" if value < 0 else text
+
+
+def script(conditions: Sequence[Node], title: str, answer: str) -> str:
+    """A whole problem in standard SMT-LIB 2, with its expected answer."""
+    comment = "".join(char if char.isprintable() else " " for char in title)
+    logic = "QF_LRA" if is_linear(conditions) else "QF_NRA"
+    header = f"; {comment}\n(set-logic {logic})\n(set-info :status {answer})\n"
+    return header + Writer().assertions(conditions) + "(check-sat)\n"

@@ -1,0 +1,116 @@
+"""The one place that talks to Z3."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+import z3
+
+from tdcheck.symbolic.smtlib import Writer
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, is_linear
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Z3's own results are all truthy; this one has no truth value to mistake."""
+
+    status: Literal["sat", "unsat", "unknown"]
+    point: Point | None = None  # set when sat; an irrational value is rounded
+
+    def __bool__(self) -> bool:
+        raise TypeError("compare Answer.status instead")
+
+
+class Solver:
+    """An incremental solver. It has a context of its own, so that its answers repeat."""
+
+    def __init__(
+        self, conditions: Iterable[Node] = (), make: Callable[..., Any] = z3.SimpleSolver
+    ) -> None:
+        self._context = z3.Context()
+        self._z3 = make(ctx=self._context)
+        self._writer = Writer(native=True)
+        self._switches: dict[Node, Any] = {}
+        self.add(*conditions)
+
+    def add(self, *conditions: Node) -> None:
+        self._z3.from_string(self._writer.assertions(conditions))
+
+    def check(self, *assumed: Node, seconds: float | None = None, model: bool = True) -> Answer:
+        """Decide what was added, together with conditions assumed for this call only."""
+        switches = [self._switch(condition) for condition in assumed]
+        self._z3.set(timeout=2**32 - 1 if seconds is None else max(1, int(seconds * 1000)))
+        result = self._z3.check(*switches)
+        if result == z3.sat:
+            return Answer("sat", _point(self._z3.model()) if model else None)
+        return Answer("unsat" if result == z3.unsat else "unknown")
+
+    def _switch(self, condition: Node) -> Any:
+        if condition not in self._switches:
+            name = f"assume!{len(self._switches)}"
+            declared = self._writer.declare([condition])
+            body = self._writer.text(condition)
+            self._z3.from_string(
+                f"{declared}(declare-const {name} Bool)(assert (=> {name} {body}))"
+            )
+            self._switches[condition] = z3.Bool(name, self._context)
+        return self._switches[condition]
+
+
+def _nlsat(ctx: Any) -> Any:
+    steps = ("simplify", "card2bv", "bit-blast", "propagate-values", "qfnra-nlsat")
+    return z3.Then(*steps, ctx=ctx).solver()
+
+
+def solve(conditions: Sequence[Node], seconds: float | None = None) -> Answer:
+    """Decide one problem.
+
+    Neither of Z3's nonlinear procedures wins throughout, so they take turns of doubling length.
+    """
+    if is_linear(conditions):
+        return Solver(conditions).check(seconds=seconds)
+    deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+    turn = 0.25
+    while turn < 10**4:
+        for make in (z3.SimpleSolver, _nlsat):
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return Answer("unknown")
+            answer = Solver(conditions, make).check(seconds=min(turn, left))
+            if answer.status != "unknown":
+                return answer
+        turn *= 2
+    return Answer("unknown")
+
+
+def maximize(goal: Node, comparisons: Sequence[Node]) -> Point | None:
+    """A best point of a bounded linear program without strict inequalities, if Z3 finds one.
+
+    Callers check the point themselves: Optimize is not trusted.
+    """
+    optimizer = z3.Optimize(ctx=z3.Context())
+    writer = Writer()
+    text = writer.assertions(comparisons) + writer.declare([goal])
+    optimizer.from_string(f"{text}(maximize {writer.text(goal)})")
+    return _point(optimizer.model()) if optimizer.check() == z3.sat else None
+
+
+def _point(model: Any) -> Point:
+    values: dict[str, Fraction | bool] = {}
+    for declared in model.decls():
+        name = declared.name()
+        if "!" in name or declared.arity():
+            continue
+        value = model[declared]
+        if z3.is_bool(value):
+            values[name] = z3.is_true(value)
+            continue
+        if z3.is_algebraic_value(value):
+            value = value.approx(30)
+        top, _, bottom = value.as_string().partition("/")
+        values[name] = Fraction(int(Decimal(top)), int(Decimal(bottom or 1)))
+    return Point(values)

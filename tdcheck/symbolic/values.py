@@ -1,0 +1,297 @@
+"""Symbolic numbers and conditions that ordinary Python can compute with.
+
+Results that do not depend on any variable come back as plain exact numbers and bools, and the
+functions here take either kind.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
+from fractions import Fraction
+from typing import Any, NoReturn, Protocol, TypeAlias
+
+from tdcheck.errors import Untraceable
+from tdcheck.model.numbers import RELATIONS, Exact, Number, from_float
+from tdcheck.symbolic import euler, terms
+from tdcheck.symbolic.shapes import split_cases
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, Substitution
+
+# A bool or a SymBool.
+Condition: TypeAlias = Any
+
+MAX_POWER = 200
+
+
+class Oracle(Protocol):
+    """Decides the branches of the code being traced."""
+
+    def branch(self, condition: Node) -> bool: ...
+
+    def refuse(self, reason: str) -> NoReturn: ...
+
+
+oracle: ContextVar[Oracle | None] = ContextVar("oracle", default=None)
+
+
+def refuse(reason: str) -> NoReturn:
+    """Stop a trace, in a way that the traced code cannot swallow."""
+    if (current := oracle.get()) is not None:
+        current.refuse(reason)
+    raise Untraceable(reason)
+
+
+def refusal(reason: str) -> Callable[..., Any]:
+    return lambda *_: refuse(reason)
+
+
+_AS_TEXT = refusal("a symbolic value is turned into text; move printing out of the algorithm")
+_AS_HASH = refusal("a symbolic value is hashed; key sets and dicts by the job, or use a list")
+_ROUNDED = refusal("a symbolic value is rounded or used as an integer; compare it instead")
+
+
+class SymBool:
+    """A condition. Asking for its truth branches the trace."""
+
+    __slots__ = ("node",)
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+    def __bool__(self) -> bool:
+        current = oracle.get()
+        if current is None:
+            raise Untraceable("a symbolic condition is tested outside a trace")
+        return current.branch(self.node)
+
+    def __index__(self) -> int:
+        return int(bool(self))
+
+    __str__ = __repr__ = __format__ = _AS_TEXT
+
+
+def _as_bool(name: str) -> Callable[..., Any]:
+    def apply(self: SymBool, *others: Any) -> Any:
+        return getattr(bool(self), name)(*(bool(o) if type(o) is SymBool else o for o in others))
+
+    return apply
+
+
+# Used as a number, a condition branches and is then the bool that it would have been.
+for _name in ("add", "sub", "mul", "truediv", "and", "or", "xor"):
+    for _method in (f"__{_name}__", f"__r{_name}__"):
+        setattr(SymBool, _method, _as_bool(_method))
+for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "invert", "hash", "float"):
+    setattr(SymBool, f"__{_name}__", _as_bool(f"__{_name}__"))
+
+
+def _infinite(value: object) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Sym | SymBool | int | Fraction | float)
+
+
+def _arithmetic(combine: Callable[[Node, Node], Node], reflected: bool = False) -> Any:
+    def apply(self: "Sym", other: Number) -> Number:
+        if not is_number(other):
+            return NotImplemented
+        if _infinite(other):
+            # Against infinity only the sign of a finite number counts.
+            sign = 1.0 if self > 0 else -1.0 if self < 0 else 0.0
+            operation = _WITH_INFINITY[combine]
+            return operation(other, sign) if reflected else operation(sign, other)
+        pair = (self.node, term(other))
+        return number(combine(*(pair[::-1] if reflected else pair)))
+
+    return apply
+
+
+def _divide(top: Node, bottom: Node) -> Node:
+    if condition(terms.compare("==", bottom)):
+        raise ZeroDivisionError("division by zero")
+    return terms.multiply(top, terms.reciprocal(bottom))
+
+
+_WITH_INFINITY: dict[Callable[..., Node], Callable[[float, float], float]] = {
+    terms.add: float.__add__,
+    terms.subtract: float.__sub__,
+    terms.multiply: float.__mul__,
+    _divide: float.__truediv__,
+}
+
+
+def _comparison(op: str) -> Any:
+    def apply(self: "Sym", other: Number) -> Condition:
+        if not is_number(other):
+            return NotImplemented
+        if _infinite(other):
+            return RELATIONS[op](0, other)
+        if op == "!=":
+            return negation(self == other)
+        pair = (self.node, term(other))
+        difference = terms.subtract(*(pair[::-1] if ">" in op else pair))
+        return condition(terms.compare(op.replace(">", "<"), difference))
+
+    return apply
+
+
+class Sym:
+    """A real number that depends on variables."""
+
+    __slots__ = ("node",)
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+    __add__ = __radd__ = _arithmetic(terms.add)
+    __mul__ = __rmul__ = _arithmetic(terms.multiply)
+    __sub__, __rsub__ = _arithmetic(terms.subtract), _arithmetic(terms.subtract, True)
+    __truediv__, __rtruediv__ = _arithmetic(_divide), _arithmetic(_divide, True)
+    __lt__, __le__, __eq__ = _comparison("<"), _comparison("<="), _comparison("==")
+    __gt__, __ge__, __ne__ = _comparison(">"), _comparison(">="), _comparison("!=")
+
+    def __neg__(self) -> "Sym":
+        return Sym(terms.scale(self.node, -1))
+
+    def __pos__(self) -> "Sym":
+        return self
+
+    def __abs__(self) -> Number:
+        return self.maximum(-self)
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def __pow__(self, exponent: Number) -> Number:
+        if isinstance(exponent, Sym) or _infinite(exponent) or exponent != int(exponent):
+            refuse("a symbolic value has a power that is no fixed whole number; compare squares")
+        if abs(exponent) > MAX_POWER:
+            refuse(f"a symbolic value has a power above {MAX_POWER}")
+        power = math.prod([self] * abs(int(exponent)), start=Exact(1))
+        return power if exponent >= 0 else 1 / power
+
+    def __deepcopy__(self, memo: object) -> "Sym":
+        return self
+
+    def maximum(self, other: Number) -> Number:
+        if _infinite(other):
+            return other if other > 0 else self
+        node = term(other)
+        if self.node.closed and node.closed:
+            return self if self >= other else other
+        return number(terms.maximum(self.node, node))
+
+    __str__ = __repr__ = __format__ = _AS_TEXT
+    __hash__ = _AS_HASH
+    __rpow__ = refusal("a symbolic value is an exponent; only + - * / and comparisons are traced")
+    __float__ = refusal(
+        "a symbolic value is turned into a float, as float() and math.sqrt() do; keep to "
+        "+ - * / and comparisons (for a square root, compare the squares)"
+    )
+    __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _ROUNDED
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _ROUNDED
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if not name.startswith("_") and hasattr(Fraction, name):
+            refuse(f"a symbolic value has no .{name}; keep to + - * / and comparisons")
+        raise AttributeError(f"a number has no attribute {name!r}")
+
+
+def term(value: Number) -> Node:
+    if isinstance(value, Sym):
+        return value.node
+    if isinstance(value, SymBool):
+        return terms.choose(value.node, terms.constant(1), terms.constant(0))
+    return terms.constant(from_float(value) if isinstance(value, float) else value)
+
+
+def formula(value: Condition) -> Node:
+    if isinstance(value, SymBool):
+        return value.node
+    return terms.TRUE if value else terms.FALSE
+
+
+def number(node: Node) -> Number:
+    value = terms.value_of(node)
+    return Sym(node) if value is None else Exact(value)
+
+
+def condition(node: Node) -> Condition:
+    return euler.decide(node) if node.closed else SymBool(node)
+
+
+def real(name: str, non_negative: bool = True) -> Sym:
+    return Sym(terms.variable(name, non_negative))
+
+
+def flag(name: str) -> SymBool:
+    return SymBool(terms.flag(name))
+
+
+E = real(terms.EULER)
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    return _connected("and", conditions)
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    return _connected("or", conditions)
+
+
+def _connected(op: str, conditions: Iterable[Condition]) -> Condition:
+    return condition(terms.connect(op, [formula(each) for each in conditions]))
+
+
+def negation(value: Condition) -> Condition:
+    return SymBool(terms.negate(value.node)) if isinstance(value, SymBool) else not value
+
+
+def implies(premise: Condition, conclusion: Condition) -> Condition:
+    return any_of([negation(premise), conclusion])
+
+
+def exactly(count: int, conditions: Iterable[Condition]) -> Condition:
+    return condition(terms.exactly(count, [formula(each) for each in conditions]))
+
+
+def by_cases(value: Condition) -> Condition:
+    """The same condition in the shape of `shapes.split_cases`."""
+    return condition(split_cases(value.node)) if isinstance(value, SymBool) else value
+
+
+def choose(test: Condition, yes: Number, no: Number) -> Number:
+    return number(terms.choose(formula(test), term(yes), term(no)))
+
+
+def first_case(cases: Iterable[tuple[Condition, Number]]) -> Number:
+    """The value of the first case that applies; the last case needs no test."""
+    *tested, (_, otherwise) = cases
+    for test, value in reversed(tested):
+        otherwise = choose(test, value, otherwise)
+    return otherwise
+
+
+def substitution(values: Mapping[str, Number]) -> Callable[[Any], Any]:
+    """A function that puts these values for variables, in a number or a condition."""
+    rebuild = Substitution({name: term(value) for name, value in values.items()})
+
+    def apply(value: Any) -> Any:
+        if isinstance(value, SymBool):
+            return condition(rebuild(value.node))
+        return number(rebuild(value.node)) if isinstance(value, Sym) else value
+
+    return apply
+
+
+def value_at(point: Point, value: Any) -> Any:
+    if isinstance(value, SymBool):
+        return point(value.node)
+    return Exact(point(value.node)) if isinstance(value, Sym) else value
+
+
+def approximation(value: Number) -> Fraction:
+    """An exact number itself, or a rational very near a term in e. For display and aim only."""
+    return euler.enclose(value.node, 24)[0] if isinstance(value, Sym) else value
