@@ -1,0 +1,1 @@
+"""The kinds of algorithm, and the paper's four."""

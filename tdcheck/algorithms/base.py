@@ -1,0 +1,70 @@
+"""What every kind of algorithm can do on exact instances."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any, TypeAlias
+
+from tdcheck.errors import clip
+from tdcheck.model.jobs import Instance, Job
+from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, objective_named
+from tdcheck.symbolic.usercode import patience, place_of, reporting
+from tdcheck.symbolic.values import oracle
+
+# Picks one of several equally good options.
+TieBreak: TypeAlias = Callable[[Sequence[Any]], Any]
+
+# Up to this size, a run that takes seconds is taken for a loop without end.
+_SMALL = 30
+
+
+def first(options: Sequence[Any]) -> Any:
+    return options[0]
+
+
+class Algorithm(ABC):
+    """Something that schedules jobs. Where it has ties, it has several runs."""
+
+    name: str
+
+    def __call__(self, jobs: Instance | Sequence[Job], objective: str = "makespan") -> Schedule:
+        """The schedule, with ties broken by input order. Works inside other algorithms too."""
+        listed = jobs.jobs if isinstance(jobs, Instance) else tuple(jobs)
+        return self.run(listed, objective_named(objective))
+
+    @abstractmethod
+    def run(
+        self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
+    ) -> Schedule:
+        """One run."""
+
+    @abstractmethod
+    def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
+        """Every run, up to the exchange of equal jobs."""
+
+    def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
+        """Whether some way to break ties gives this schedule."""
+        return schedule in self.runs(jobs, objective)
+
+    def worst_run(self, jobs: Sequence[Job], objective: Objective) -> Schedule:
+        return max(self.runs(jobs, objective), key=objective)
+
+    def __repr__(self) -> str:
+        return f"<algorithm {self.name}>"
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    return getattr(function, "__name__", "algorithm").replace("_", "-")
+
+
+@contextmanager
+def running(code: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[None]:
+    """Around a call of a user's code. Inside a trace, the tracer does the reporting."""
+    if oracle.get() is not None:
+        yield
+        return
+    with (
+        reporting(place_of(code), lambda: f" (on {clip(str(Instance(jobs)), 160)})"),
+        patience() if len(jobs) <= _SMALL else nullcontext(),
+    ):
+        yield

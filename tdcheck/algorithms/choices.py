@@ -1,0 +1,103 @@
+"""Algorithms that choose among whole schedules."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations, product
+
+from tdcheck.algorithms.base import Algorithm, TieBreak, first
+from tdcheck.model.jobs import Job
+from tdcheck.model.optimum import optimum
+from tdcheck.model.schedule import (
+    MAKESPAN,
+    Objective,
+    Schedule,
+    not_before,
+    schedule_of,
+    waits,
+)
+from tdcheck.symbolic.values import oracle, refuse
+
+# Up to this size, `optimal` finds all its ties by enumeration.
+_ENUMERABLE = 4
+
+
+def _cheapest(schedules: Sequence[Schedule], objective: Objective) -> list[Schedule]:
+    least = min(map(objective, schedules))
+    return [schedule for schedule in schedules if objective(schedule) == least]
+
+
+class BestOf(Algorithm):
+    """The cheapest of several algorithms' schedules, by the objective at hand."""
+
+    def __init__(self, parts: Sequence[Algorithm], name: str) -> None:
+        self.parts, self.name = tuple(parts), name
+
+    def run(
+        self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
+    ) -> Schedule:
+        return ties(_cheapest([part.run(jobs, objective, ties) for part in self.parts], objective))
+
+    def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
+        for schedules in product(*(part.runs(jobs, objective) for part in self.parts)):
+            yield from _cheapest(schedules, objective)
+
+    def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
+        cost = objective(schedule)
+        made = [part.produces(schedule, jobs, objective) for part in self.parts]
+        return any(made) and all(
+            own or any(objective(run) >= cost for run in part.runs(jobs, objective))
+            for part, own in zip(self.parts, made, strict=True)
+        )
+
+
+class AnyOrder(Algorithm):
+    """Stands for every order at once; with `may_wait`, for every feasible schedule."""
+
+    def __init__(self, name: str, may_wait: bool) -> None:
+        self.name, self.may_wait = name, may_wait
+
+    def run(
+        self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
+    ) -> Schedule:
+        waiting = list(jobs)
+        order = [waiting.pop(ties(range(len(waiting)))) for _ in jobs]
+        early = schedule_of(order)
+        if not self.may_wait:
+            return early
+        holds = (0, *early.completions, 2 * early.makespan)
+        return schedule_of(not_before(job, ties(holds)) for job in order)
+
+    def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
+        """The runs that do not wait; those that do are infinitely many."""
+        return map(schedule_of, permutations(jobs))
+
+    def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
+        return self.may_wait or not waits(schedule)
+
+
+class Optimal(Algorithm):
+    """Any order of least cost, by its own objective or else by the one at hand."""
+
+    def __init__(self, name: str, objective: Objective | None = None) -> None:
+        self.name, self.objective = name, objective
+
+    def run(
+        self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
+    ) -> Schedule:
+        if oracle.get() is not None:
+            refuse("the optimum is computed inside traced code; ask for it as a schedule")
+        if ties is first or len(jobs) > _ENUMERABLE:
+            return optimum(jobs, self.objective or objective)
+        return ties(list(self.runs(jobs, objective)))
+
+    def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
+        schedules = [schedule_of(order) for order in permutations(jobs)]
+        yield from _cheapest(schedules, self.objective or objective)
+
+    def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
+        cost = self.objective or objective
+        return not waits(schedule) and cost(schedule) == cost(optimum(jobs, cost))
+
+    def worst_run(self, jobs: Sequence[Job], objective: Objective) -> Schedule:
+        if self.objective in (None, objective):
+            return self.run(jobs, objective)
+        return super().worst_run(jobs, objective)

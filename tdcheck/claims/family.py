@@ -1,0 +1,96 @@
+"""Families of instances, such as the ones behind lower bounds."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.registry import resolve
+from tdcheck.algorithms.rule import check_parameters
+from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
+from tdcheck.claims.identity import formula_requirements
+from tdcheck.claims.witness import Witness
+from tdcheck.model.jobs import Instance
+from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.optimum import MAX_JOBS, optimum
+from tdcheck.model.schedule import objective_named
+from tdcheck.symbolic.formula import Formula
+from tdcheck.symbolic.usercode import patience, place_of, reporting
+from tdcheck.symbolic.values import real
+
+
+@dataclass(eq=False, repr=False)
+class FamilyClaim(Checkable):
+    """A relation that each member of a family meets.
+
+    `jobs(k, beta, B)` gives the member of size k as (release, alpha) pairs. The relation may name
+    k, n, beta, B, `cost` (the algorithm's, under the worst ties) and `optimum`.
+    scales: the values of B to run, as formulas in k and beta. Here `n=` is the largest k.
+    """
+
+    algorithm: Algorithm | str
+    jobs: Callable[[int, Exact, Exact], Iterable[Sequence[Any]]]
+    relation: str
+    _: KW_ONLY
+    scales: Sequence[object] = (1,)
+    objective: str = "makespan"
+
+    def prepare(self) -> None:
+        self.subject = resolve(self.algorithm)
+        self.cost = objective_named(self.objective)
+        check_parameters(self.jobs, "k", "beta", "B")
+        self.parse_premise(["k", "beta", "B"])
+        listed = self.scales if isinstance(self.scales, list | tuple) else [self.scales]
+        self.scale_formulas = [Formula(scale, ["k", "beta"]) for scale in listed]
+        names = {*self.names, "n", "cost", "optimum"}
+        self.conclusion = Formula(self.relation, names, condition=True, sequences=())
+
+    @property
+    def default_size(self) -> int:
+        return 5
+
+    @property
+    def formula(self) -> str:
+        return self.conclusion.text
+
+    @property
+    def statement(self) -> str:
+        family = getattr(self.jobs, "__name__", "family")
+        return self.with_abbreviations(f"{self.subject.name} on {family}: {self.conclusion}")
+
+    def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
+        return self.expand({"k": n, "beta": beta, "B": real("B")})
+
+    def member(self, k: int, beta: Exact, scale: Exact) -> Witness | None:
+        """The member with its two schedules, or None where the premise fails."""
+        values = {"k": Exact(k), "B": scale}
+        if beta == 0 and not self.allows_zero_rate:
+            return None
+        if self.premise and not self.premise(self.expand({**values, "beta": beta})):
+            return None
+        with reporting(place_of(self.jobs)), patience():
+            instance = Instance(self.jobs(k, beta, scale), beta)
+        best = optimum(instance.jobs, self.cost)
+        if not self.cost(best):
+            return None
+        own = self.subject.worst_run(instance.jobs, self.cost)
+        return Witness(instance, (own, best), self.cost, values)
+
+    def judge(self, witness: Witness) -> Judgement:
+        if set(witness.values) != {"k", "B"} or witness.beta is None:
+            return OUTSIDE
+        k, scale = witness.values["k"], witness.values["B"]
+        if k not in range(1, MAX_JOBS + 1) or not any(
+            formula({"k": k, "beta": witness.beta}) == scale for formula in self.scale_formulas
+        ):
+            return OUTSIDE
+        member = self.member(int(k), witness.beta, scale)
+        if member is None or (member.instance, member.ratio) != (witness.instance, witness.ratio):
+            return OUTSIDE
+        return self.judge_member(member)
+
+    def judge_member(self, member: Witness) -> Judgement:
+        cost, least = map(self.cost, member.schedules)
+        values = self.expand({**member.values, "beta": member.beta})
+        values |= {"n": Exact(member.size), "cost": cost, "optimum": least}
+        return judgement_of(formula_requirements(self.conclusion, values))

@@ -1,0 +1,200 @@
+"""Claims about the schedules of every instance: ratios, and properties in general."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from tdcheck.algorithms.base import Algorithm, running
+from tdcheck.algorithms.registry import ANY_SCHEDULE, SCHEDULES, resolve
+from tdcheck.algorithms.rule import check_parameters
+from tdcheck.claims.base import OUTSIDE, Checkable, Claim, Judgement, claim_list, judgement_of
+from tdcheck.claims.requirement import Requirement, as_requirements, require, value_text
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError
+from tdcheck.model.jobs import Instance
+from tdcheck.model.numbers import Number, annotated_text
+from tdcheck.model.schedule import Schedule, objective_named
+from tdcheck.model.space import Instances
+from tdcheck.symbolic.formula import Formula
+
+# The running quantities of a schedule that an invariant may name.
+TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")
+# In an invariant for a priority rule, the reference's quantities carry this prefix.
+REFERENCE = "ref_"
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class InstanceClaim(Checkable):
+    """A claim about some schedules of each instance.
+
+    over: premises on the instances. uses: claims that its proof may use, once they are proved.
+    invariant: a condition on running totals that holds after each position.
+    """
+
+    objective: str = "makespan"
+    over: Instances = field(default_factory=Instances)
+    uses: Sequence[Claim] = ()
+    invariant: str | None = None
+
+    @property
+    @abstractmethod
+    def sources(self) -> tuple[Algorithm, ...]:
+        """Where each of its schedules comes from."""
+
+    @property
+    def code(self) -> Callable[..., Any] | None:
+        """The user's function behind `conclusions`, if there is one."""
+        return None
+
+    @abstractmethod
+    def conclusions(self, schedules: Sequence[Schedule]) -> list[Requirement]: ...
+
+    def prepare_instances(self, totals: Sequence[str]) -> None:
+        if not isinstance(self.over, Instances):
+            raise InputError("over takes Instances(...), such as Instances(release_times=2)")
+        self.cost = objective_named(self.objective)
+        self.uses = claim_list(self.uses, "uses")
+        shared = ["beta"] if self.over.rates is None else []
+        self.parse_premise(["n", "beta_min", "beta_max", *shared])
+        self.given_invariant = None
+        if self.invariant is not None:
+            self.given_invariant = Formula(self.invariant, [*self.names, *totals], condition=True)
+
+    def variables(self, schedule: Schedule) -> dict[str, Number]:
+        return self.parameters(schedule.n, schedule.beta, schedule.beta_min)
+
+    def parameters(self, n: Number, beta: Number, beta_min: Number = None) -> dict[str, Number]:
+        least = beta if beta_min is None or self.over.rates is None else beta_min
+        return self.expand({"n": n, "beta": beta, "beta_max": beta, "beta_min": least})
+
+    def requirements(self, schedules: Sequence[Schedule]) -> list[Requirement]:
+        """On exact, symbolic or abstract schedules alike. Empty where the premise fails."""
+        if self.premise and not self.premise(self.variables(schedules[0])):
+            return []
+        return self.conclusions(schedules)
+
+    def admits(self, instance: Instance) -> bool:
+        zero_allowed = self.allows_zero_rate or self.over.rates is not None
+        return self.over.admits(instance.jobs) and (zero_allowed or instance.beta != 0)
+
+    def judge(self, witness: Witness) -> Judgement:
+        instance, schedules = witness.instance, witness.schedules
+        if instance is None or len(schedules) != len(self.sources) or not self.admits(instance):
+            return OUTSIDE
+        if witness.objective != self.cost or not all(
+            source.produces(schedule, instance.jobs, self.cost)
+            for source, schedule in zip(self.sources, schedules, strict=True)
+        ):
+            return OUTSIDE
+        return self.judge_runs(schedules)
+
+    def judge_runs(self, schedules: Sequence[Schedule]) -> Judgement:
+        """Of exact schedules that are known to come from the sources."""
+        if self.code is None:
+            return judgement_of(self.requirements(schedules))
+        with running(self.code, sorted(schedules[0].jobs)):
+            return judgement_of(self.requirements(schedules))
+
+    def premises(self) -> list[str]:
+        return super().premises() + self.over.premises()
+
+
+@dataclass(eq=False, repr=False)
+class RatioClaim(InstanceClaim):
+    """A bound on an algorithm's cost over the optimum, however ties are broken.
+
+    `at_most` speaks of every instance. `at_least` says that some instance is this bad.
+    """
+
+    algorithm: Algorithm | str
+    at_most: object = None
+    _: KW_ONLY
+    at_least: object = None
+
+    def prepare(self) -> None:
+        if (self.at_most is None) == (self.at_least is None):
+            raise InputError("a ratio claim takes either at_most or at_least")
+        self.subject = resolve(self.algorithm, SCHEDULES)
+        self.prepare_instances([*TOTALS[:2], *(REFERENCE + name for name in TOTALS)])
+        self.bound = Formula(self.at_least if self.existential else self.at_most, self.names)
+
+    @property
+    def existential(self) -> bool:
+        return self.at_least is not None
+
+    @property
+    def default_size(self) -> int:
+        return 5
+
+    @property
+    def sources(self) -> tuple[Algorithm, ...]:
+        # The optimum is the best of all references, so no minimum is ever encoded.
+        return self.subject, ANY_SCHEDULE
+
+    @property
+    def formula(self) -> str:
+        return f"cost/optimum {'>=' if self.existential else '<='} {self.bound}"
+
+    @property
+    def statement(self) -> str:
+        sign = "≥" if self.existential else "≤"
+        text = f"{self.subject.name}: {self.cost.name} ratio {sign} {self.bound}"
+        return self.with_abbreviations(text + " on some instance" * self.existential)
+
+    def limit(self, n: Number, beta: Number, beta_min: Number = None) -> Number | None:
+        """The bound's value, or None where the premise fails."""
+        values = self.parameters(n, beta, beta_min)
+        return self.bound(values) if not self.premise or self.premise(values) else None
+
+    def conclusions(self, schedules: Sequence[Schedule]) -> list[Requirement]:
+        own, reference = map(self.cost, schedules)
+        bound = self.bound(self.variables(schedules[0]))
+        return [require(own, "<" if self.existential else "<=", bound * reference)]
+
+    def judge_runs(self, schedules: Sequence[Schedule]) -> Judgement:
+        judgement = super().judge_runs(schedules)
+        if judgement.failure is None:
+            return judgement
+        own, reference = map(self.cost, schedules)
+        value = value_text(self.bound(self.variables(schedules[0])))
+        bound = self.bound.text
+        if value != bound:
+            bound += f" ≈ {value[1:]}" if value.startswith("≈") else f" = {value}"
+        verb = "reaches" if self.existential else "exceeds"
+        return Judgement(True, f"ratio {annotated_text(own / reference)} {verb} {bound}")
+
+
+@dataclass(eq=False, repr=False)
+class ScheduleClaim(InstanceClaim):
+    """A property of schedules of one instance.
+
+    `check` gets one schedule for each entry of `schedules`, and returns or yields conditions.
+    On a case where it gives none, the premise is not met.
+    """
+
+    check: Callable[..., Any]
+    schedules: Sequence[Algorithm | str]
+
+    def prepare(self) -> None:
+        if not isinstance(self.schedules, list | tuple) or not self.schedules:
+            raise InputError('schedules takes a list, such as ["ectf", "optimal"]')
+        self._sources = tuple(resolve(each, SCHEDULES) for each in self.schedules)
+        check_parameters(self.check, *(each.name for each in self._sources))
+        self.prepare_instances(TOTALS)
+
+    @property
+    def sources(self) -> tuple[Algorithm, ...]:
+        return self._sources
+
+    @property
+    def code(self) -> Callable[..., Any]:
+        return self.check
+
+    @property
+    def statement(self) -> str:
+        names = ", ".join(source.name for source in self.sources)
+        return f"{getattr(self.check, '__name__', 'property')}({names})"
+
+    def conclusions(self, schedules: Sequence[Schedule]) -> list[Requirement]:
+        return as_requirements(self.check(*schedules))

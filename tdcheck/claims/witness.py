@@ -1,0 +1,82 @@
+"""Witnesses: the exact cases that claims are judged on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from tdcheck.model.jobs import Instance
+from tdcheck.model.numbers import ZERO, Exact, Number, short_text
+from tdcheck.model.optimum import OptimumTooLarge, optimum
+from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, not_before, schedule_of
+
+# Past this size the optimum may take long, and any reference gives a valid lower bound.
+MAX_OPTIMISED_JOBS = 12
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An instance with schedules for it, or values for a formula's variables, or both.
+
+    The first schedule is the algorithm's and the last is the reference.
+    """
+
+    instance: Instance | None = None
+    schedules: tuple[Schedule, ...] = ()
+    objective: Objective = MAKESPAN
+    values: Mapping[str, Exact] = field(default_factory=dict)
+
+    @property
+    def ratio(self) -> Exact | None:
+        """The algorithm's cost over the reference's."""
+        if len(self.schedules) < 2 or not self.objective(self.schedules[-1]):
+            return None
+        return self.objective(self.schedules[0]) / self.objective(self.schedules[-1])
+
+    @property
+    def size(self) -> int:
+        return len(self.instance.jobs) if self.instance else int(self.values.get("n", 0))
+
+    @property
+    def beta(self) -> Exact | None:
+        return self.instance.beta if self.instance else self.values.get("beta")
+
+    @property
+    def times(self) -> list[Exact]:
+        """Every time that fixes the schedules, given their orders."""
+        assert self.instance is not None
+        return self.instance.times + [hold for each in self.schedules for hold in _holds(each)]
+
+    def with_times(self, times: Sequence[Number]) -> "Witness":
+        """The same orders, with other values in place of `times`."""
+        assert self.instance is not None
+        size = len(self.instance.jobs)
+        instance = self.instance.with_times(times[: 2 * size])
+        holds = iter(times[2 * size :])
+        schedules = tuple(
+            schedule_of(not_before(instance.jobs[index], next(holds)) for index in each.order)
+            for each in self.schedules
+        )
+        return replace(self, instance=instance, schedules=schedules)
+
+    def against_optimum(self) -> "Witness":
+        """With the true optimum for a reference, where that is within reach."""
+        assert self.instance is not None
+        best = schedule_of(self.schedules[-1])
+        try:
+            if self.size <= MAX_OPTIMISED_JOBS:
+                best = min(best, optimum(self.instance.jobs, self.objective), key=self.objective)
+        except OptimumTooLarge:
+            pass
+        return replace(self, schedules=(*self.schedules[:-1], best))
+
+    def __str__(self) -> str:
+        values = [f"{name} = {short_text(value)}" for name, value in self.values.items()]
+        return ", ".join([*values, *([str(self.instance)] if self.instance else [])])
+
+
+def _holds(schedule: Schedule) -> list[Exact]:
+    """For each position the time waited for on purpose, or 0."""
+    free = (ZERO, *schedule.completions)
+    return [
+        start if start > job.start(now) else ZERO
+        for job, start, now in zip(schedule.jobs, schedule.starts, free, strict=False)
+    ]
