@@ -1,0 +1,182 @@
+"""Symbolic jobs, and symbolic orders of them."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+from tdcheck.engines.encoding.keys import AnonymousJob
+from tdcheck.model.jobs import Job, data, later
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.schedule import Schedule
+from tdcheck.model.space import Instances
+from tdcheck.symbolic.terms import EULER
+from tdcheck.symbolic.values import (
+    Condition,
+    all_of,
+    any_of,
+    exactly,
+    first_case,
+    flag,
+    implies,
+    negation,
+    real,
+    refusal,
+)
+
+BETA = "beta"
+
+
+class PlacedJob(AnonymousJob):
+    """The job at one position of a symbolic order: it is job j when `picks[j]` holds."""
+
+    picks: Sequence[Condition]
+
+    def __init__(self, job: Job, picks: Sequence[Condition]) -> None:
+        super().__init__(*data(job))
+        object.__setattr__(self, "picks", picks)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PlacedJob):
+            return NotImplemented
+        return self is other or bool(any_of(map(all_of, zip(self.picks, other.picks, strict=True))))
+
+    def __hash__(self) -> int:
+        return 0
+
+
+@dataclass(frozen=True)
+class SymbolicSchedule(Schedule):
+    rates: tuple[Number, Number]  # the least and the largest
+
+    order = property(
+        refusal(
+            "a schedule's order is used, but the search covers every way to list the jobs; "
+            "use schedule.position(job)"
+        )
+    )
+
+    @property
+    def beta_min(self) -> Number:
+        return self.rates[0]
+
+    @property
+    def beta(self) -> Number:
+        return self.rates[1]
+
+
+@dataclass(frozen=True)
+class Order:
+    """`done[k][j]`: job j is among the first k. `jobs[k]`: the job at position k, from 0."""
+
+    done: list[list[Condition]]
+    jobs: list[PlacedJob]
+
+
+@dataclass
+class Layout:
+    """The jobs of all instances of one size, numbered in the order of one schedule.
+
+    That schedule then needs no permutation, which is what makes the search fast.
+    `beta` is exact or symbolic, and is ignored where jobs have their own rates.
+    """
+
+    n: int
+    beta: Number
+    space: Instances
+    constraints: list[Condition] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.structure: list[Condition] = []  # the constraints that make orders permutations
+        self.jobs = [self._job(f"{j + 1}") for j in range(self.n)]
+        self.constraints += self._premises()
+        self.rates = self._rate_range()
+
+    def _job(self, label: str) -> Job:
+        space = self.space
+        common = space.release_times == 1 and not space.positive_releases
+        rate = self.beta
+        if space.rate_set:
+            rate = first_case((flag(f"rate{label}.{i}"), v) for i, v in enumerate(space.rate_set))
+        elif space.rates is not None:
+            rate = real(f"rate{label}")
+            self.constraints.append(rate > 0)
+        release = ZERO if common else real(f"r{label}")
+        return AnonymousJob(release, ZERO if space.zero_alpha else real(f"a{label}"), rate)
+
+    def _premises(self) -> list[Condition]:
+        releases = [job.release for job in self.jobs]
+        if self.space.positive_releases:
+            premises = [release > 0 for release in releases]
+        else:
+            premises = [any_of(release <= 0 for release in releases)]
+            premises.append(sum(job.release + job.alpha for job in self.jobs) > 0)
+        count = self.space.release_times
+        if count is not None and count < self.n:
+            levels: list[Number] = [real(f"level{i}") for i in range(count)]
+            if not self.space.positive_releases:
+                levels[0] = ZERO
+            premises += [low <= high for low, high in itertools.pairwise(levels)]
+            premises += [any_of(release == level for level in levels) for release in releases]
+        return premises
+
+    def _rate_range(self) -> tuple[Number, Number]:
+        rates = [job.beta for job in self.jobs]
+        if not self.space.rate_set:
+            return -reduce(later, [-rate for rate in rates]), reduce(later, rates)
+        taken = [(any_of(rate == value for rate in rates), value) for value in self.space.rate_set]
+        return first_case(taken), first_case(reversed(taken))
+
+    def numbering(self) -> Order:
+        """The order that the jobs are numbered in."""
+        done: list[list[Any]] = [[j < k for j in range(self.n)] for k in range(self.n + 1)]
+        placed = [
+            PlacedJob(job, [j == k for j in range(self.n)]) for k, job in enumerate(self.jobs)
+        ]
+        return Order(done, placed)
+
+    def free_order(self, label: str, copies: bool) -> Order:
+        """An order for the solver to choose.
+
+        With `copies` each position has variables of its own. Without, its data are choices among
+        the jobs', which cost nothing unless a condition uses them.
+        """
+        n, add = self.n, self.constraints.append
+        inner = [[flag(f"{label}.done{k}.{j + 1}") for j in range(n)] for k in range(1, n)]
+        done: list[list[Any]] = [[False] * n, *inner, [True] * n]
+        placed = []
+        for k in range(n):
+            before, after = done[k], done[k + 1]
+            permutation = [exactly(k + 1, after), *map(implies, before, after)]
+            self.structure += permutation
+            self.constraints += permutation
+            # Redundant, and worth far more than it costs: one of the first k+1 is still to come.
+            add(any_of(map(negation, before[: k + 1])))
+            picks = [all_of([now, negation(then)]) for then, now in zip(before, after, strict=True)]
+            if copies:
+                here = self._job(f"{k + 1}.{label}")
+                for pick, job in zip(picks, self.jobs, strict=True):
+                    add(implies(pick, all_of(map(equal, data(here), data(job)))))
+            else:
+                here = AnonymousJob(*mixed(picks, [data(job) for job in self.jobs]))
+            placed.append(PlacedJob(here, picks))
+        return Order(done, placed)
+
+    def schedule(self, timed: Schedule) -> SymbolicSchedule:
+        return SymbolicSchedule(timed.jobs, timed.starts, timed.completions, self.rates)
+
+
+def equal(left: Number, right: Number) -> Condition:
+    """As two inequalities, so that the solver never has to reason about a disequality."""
+    return all_of([left <= right, left >= right])
+
+
+def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple[Number, ...]:
+    """The row that is picked."""
+    return tuple(first_case(zip(picks, cells, strict=True)) for cells in zip(*rows, strict=True))
+
+
+def is_time(name: str) -> bool:
+    """Of a variable of an encoding: whether it is a time, and not a rate or e."""
+    return name not in (BETA, EULER) and not name.startswith("rate")

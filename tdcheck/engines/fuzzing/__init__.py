@@ -1,0 +1,1 @@
+"""Fuzzing with Hypothesis. It can refute a claim, and never establishes one."""

@@ -1,0 +1,1 @@
+"""Proofs for every n and every β, by induction over positions."""

@@ -1,0 +1,143 @@
+"""Proofs from totals alone: facts on any schedule, optimality, and claims already proved.
+
+The claim's own function is run on abstract schedules, which have totals and no positions.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import AnyOrder, Optimal
+from tdcheck.algorithms.registry import OPTIMAL_FOR
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
+from tdcheck.engines.findings import Proof
+from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.totals import Setting, System, schedule_system
+from tdcheck.engines.queries import broken
+from tdcheck.errors import Untraceable
+from tdcheck.model.schedule import Objective
+from tdcheck.model.space import Instances
+from tdcheck.symbolic.tracer import explore
+from tdcheck.symbolic.values import Condition, all_of, implies, negation, real, refuse
+
+# These totals do not depend on the order.
+SHARED = ("total_alpha", "max_release", "max_alpha")
+_POSITIONS = "it speaks of single positions, and the induction follows running totals only"
+
+
+class _Abstract:
+    """A schedule from `source`, of which only the totals are known."""
+
+    def __init__(self, source: Algorithm, cost: Objective, label: str, setting: Setting) -> None:
+        self.source = _settled(source, cost)
+        self.objective = cost
+        self.totals = {n: real(n if n in SHARED else f"{label}.{n}") for n in TOTALS}
+        self.view: Any = _View(
+            {**self.totals, "n": setting.n, "beta": setting.beta, "beta_min": setting.beta}
+        )
+
+    @property
+    def may_wait(self) -> bool:
+        if isinstance(self.source, AnyOrder):
+            return self.source.may_wait
+        return not isinstance(self.source, PriorityRule | Optimal)
+
+    def comes_from(self, source: Algorithm, cost: Objective) -> bool:
+        if isinstance(source, AnyOrder):
+            return source.may_wait or not self.may_wait
+        ignores_objective = isinstance(source, PriorityRule | Optimal)
+        return _settled(source, cost) is self.source and (
+            ignores_objective or cost == self.objective
+        )
+
+
+class _View:
+    """What a property sees of an abstract schedule."""
+
+    def __init__(self, known: dict[str, Any]) -> None:
+        vars(self).update(known)
+
+    def __getattr__(self, *_: object) -> Any:
+        refuse(_POSITIONS)
+
+    __len__ = __iter__ = __eq__ = __getattr__
+
+
+def _settled(source: Algorithm, cost: Objective) -> Algorithm:
+    """One object for each optimum, whichever way it was named."""
+    return OPTIMAL_FOR[source.objective or cost] if isinstance(source, Optimal) else source
+
+
+def _covers(lemma: InstanceClaim, claim: InstanceClaim) -> bool:
+    wider = lemma.over == Instances() and not claim.over.positive_releases
+    return wider or lemma.over == claim.over
+
+
+def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]]) -> Proof:
+    ledger = Ledger()
+    setting = Setting(claim, ledger)
+    own = [
+        _Abstract(source, claim.cost, f"s{at + 1}", setting)
+        for at, source in enumerate(claim.sources)
+    ]
+    try:
+        trace = explore(lambda: claim.requirements([each.view for each in own]), claim.code)
+    except Untraceable as refusal:
+        raise Stuck(_POSITIONS if _POSITIONS in str(refusal) else str(refusal)) from None
+    lemmas = [(lemma, proof) for lemma, proof in lemmas if _covers(lemma, claim)]
+    every = list(own)
+    for lemma, _ in lemmas:
+        for source in lemma.sources:
+            if not any(each.comes_from(source, lemma.cost) for each in every):
+                every.append(_Abstract(source, lemma.cost, f"s{len(every) + 1}", setting))
+    named = ", ".join(f"s{at + 1} from {each.source.name}" for at, each in enumerate(every))
+    ledger.say(f"Take schedules of one instance: {named}. They share {', '.join(SHARED)}.")
+    facts = [*setting.hypotheses, *_general_facts(claim, every, setting, ledger)]
+    for lemma, proof in lemmas:
+        facts += _instances(lemma, every, setting)
+        ledger.obligations += proof.obligations
+        ledger.say(f"Proved already: {lemma.id} ({lemma.title or lemma.statement}).")
+    ledger.possible("the facts together", facts)
+    ledger.show("the claim is defined", facts, negation(trace.fails))
+    ledger.show("the conclusion", facts, negation(broken(trace)))
+    ledger.say("Conclusion: these facts imply the claim, for every n and β.")
+    used = ", ".join(lemma.id for lemma, _ in lemmas)
+    return ledger.proof("induction", f"from {used}" if used else "from invariants of any schedule")
+
+
+def _general_facts(
+    claim: InstanceClaim, schedules: Sequence[_Abstract], setting: Setting, ledger: Ledger
+) -> Iterator[Condition]:
+    systems: dict[bool, System] = {}
+    for may_wait in sorted({each.may_wait for each in schedules}):
+        system = systems[may_wait] = schedule_system(setting, ledger, may_wait)
+        if claim.given_invariant is not None and not isinstance(claim, RatioClaim):
+            system.prove(ledger, "the invariant", [claim.given_invariant])
+        kind = "any schedule" if may_wait else "a schedule that does not wait"
+        ledger.say(
+            f"Invariant of {kind}: {'; '.join(map(str, system.known))}.",
+            "Base: it holds before the first job, where all is 0. Step: one more job keeps it.",
+        )
+    for each in schedules:
+        system = systems[each.may_wait]
+        yield system.at(system.known, each.totals)
+        yield each.totals["makespan"] > 0
+        if isinstance(each.source, Optimal):
+            assert each.source.objective is not None
+            total = each.source.objective.total
+            yield all_of(each.totals[total] <= other.totals[total] for other in schedules)
+
+
+def _instances(
+    lemma: InstanceClaim, schedules: Sequence[_Abstract], setting: Setting
+) -> Iterator[Condition]:
+    """The lemma, on each choice of schedules that it speaks of."""
+    fitting = [
+        [each.view for each in schedules if each.comes_from(source, lemma.cost)]
+        for source in lemma.sources
+    ]
+    for views in product(*fitting):
+        trace = explore(lambda views=views: lemma.requirements(views), lemma.code)  # type: ignore[misc]
+        yield implies(lemma.allows_zero_rate or setting.beta > 0, negation(broken(trace)))

@@ -1,0 +1,62 @@
+"""Choosing the way to prove a claim."""
+
+from collections.abc import Callable
+from functools import partial
+
+from tdcheck.algorithms.choices import Optimal
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.claims.base import Checkable, leaves
+from tdcheck.claims.identity import Identity
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim
+from tdcheck.engines.findings import NoProof, Proof
+from tdcheck.engines.proof.composition import compose
+from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.rules import prove_rule
+from tdcheck.errors import Untraceable
+
+
+def prove(claim: Checkable) -> Proof | NoProof:
+    """A proof for every n and every β that the claim covers, or why there is none."""
+    failure = NoProof("no induction applies to this kind of claim")
+    for attempt in _attempts(claim):
+        try:
+            return attempt()
+        except Stuck as stuck:
+            failure = stuck.finding
+        except Untraceable as refusal:
+            failure = NoProof(f"with n and β symbolic, {refusal}")
+    return failure
+
+
+def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
+    if isinstance(claim, Identity):
+        from tdcheck.engines.proof.identities import prove_identity  # SymPy loads slowly
+
+        return [partial(prove_identity, claim)]
+    if not isinstance(claim, InstanceClaim) or claim.existential or claim.over.rates is not None:
+        return []
+    composing = [partial(_from_lemmas, claim)]
+    if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
+        return [*composing]
+    attempts: list[Callable[[], Proof]] = [*composing] if claim.uses else []
+    if isinstance(claim.subject, PriorityRule):
+        attempts.append(partial(prove_rule, claim, claim.subject))
+    return attempts
+
+
+def _from_lemmas(claim: InstanceClaim) -> Proof:
+    """Only what is itself proved here and now may serve."""
+    usable = [
+        part
+        for used in claim.uses
+        for part in leaves(used)
+        if isinstance(part, InstanceClaim) and not part.existential
+    ]
+    outcomes = [(lemma, prove(lemma)) for lemma in usable]
+    try:
+        return compose(claim, [(lemma, p) for lemma, p in outcomes if isinstance(p, Proof)])
+    except Stuck as stuck:
+        unproved = [lemma.id for lemma, outcome in outcomes if isinstance(outcome, NoProof)]
+        if unproved:
+            raise Stuck(f"it uses {', '.join(unproved)}, which is not proved") from stuck
+        raise
