@@ -1,0 +1,1 @@
+"""Reading and writing: instances, witnesses, the store, and files of claims."""

@@ -1,0 +1,116 @@
+"""Finding claims: in the catalogue, or in a user's file."""
+
+import importlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
+
+from tdcheck.claims.base import Claim, Theorem, claim_list
+from tdcheck.errors import InputError, unknown_name
+from tdcheck.symbolic.userfile import load_file
+
+
+@dataclass(frozen=True)
+class Target:
+    """A claim under its full id: a step's is `claim/step`.
+
+    `file` is the user's file that holds it.
+    """
+
+    id: str
+    claim: Claim
+    file: str | None = None
+    quick: bool = False  # asked on the command line
+
+    @property
+    def repair(self) -> str | None:
+        prefix = self.id.removesuffix(self.claim.id)
+        return None if self.claim.repair is None else prefix + self.claim.repair.id
+
+    @property
+    def address(self) -> str:
+        """What names it on the command line."""
+        return self.id if self.file is None else f"{self.file}::{self.id}"
+
+    def steps(self) -> list["Target"]:
+        return [Target(f"{self.id}/{each.id}", each, self.file) for each in self.claim.all_steps()]
+
+
+def claims_in(module: ModuleType) -> list[Claim]:
+    """The claims at the top level, alone or in lists, apart from the parts and steps of others."""
+    members = vars(module).values()
+    found = {
+        id(item): item
+        for member in members
+        for item in (member if isinstance(member, list | tuple) else [member])
+        if isinstance(item, Claim)
+    }
+    for claim in list(found.values()):
+        for inner in (*claim.all_steps(), *(claim.parts if isinstance(claim, Theorem) else ())):
+            found.pop(id(inner), None)
+    return _with_repairs(found.values())
+
+
+def _with_repairs(claims: Iterable[Claim]) -> list[Claim]:
+    listed = [each for claim in claims for each in (claim, claim.repair) if each is not None]
+    return list(claim_list(list(dict.fromkeys(listed)), "a file"))
+
+
+@cache
+def catalogue() -> list[Target]:
+    claims = importlib.import_module("tdcheck.properties.index").CLAIMS
+    return [Target(claim.id, claim) for claim in _with_repairs(claims)]
+
+
+def file_targets(file: str) -> list[Target]:
+    module = load_file(file)
+    try:
+        claims = claims_in(module)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if not claims:
+        raise InputError(f"{file} has no claim at its top level, as in bound = RatioClaim(...)")
+    return [Target(claim.id, claim, file) for claim in claims]
+
+
+def find_targets(names: Sequence[str]) -> list[Target]:
+    """Each name is an id, a number such as `theorem-15`, `file.py` or `file.py::id`."""
+    found = [target for name in names for target in _named(name)]
+    return list({target.address: target for target in found}.values())
+
+
+def _named(name: str) -> list[Target]:
+    file, separator, wanted = name.partition("::")
+    if not separator and not name.endswith(".py"):
+        return [_pick(name, catalogue())]
+    return [_pick(wanted, file_targets(file))] if separator else file_targets(file)
+
+
+def _pick(name: str, targets: Sequence[Target]) -> Target:
+    known = {alias: target for target in reversed(targets) if (alias := target.claim.alias)}
+    known |= {target.id: target for target in targets}
+    head, slash, step = name.partition("/")
+    if name not in known and slash and head in known:
+        steps = {target.claim.id: target for target in known[head].steps()}
+        if step not in steps:
+            raise unknown_name(f"step of {head}", step, steps)
+        return steps[step]
+    if name not in known:
+        raise unknown_name("claim", name, reversed(known))
+    return known[name]
+
+
+def with_steps(targets: Sequence[Target], steps: bool = True) -> list[Target]:
+    """Each target once, followed by its steps if they are wanted."""
+    listed = [each for target in targets for each in (target, *(target.steps() if steps else ()))]
+    return list({target.address: target for target in listed}.values())
+
+
+def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:
+    """Which version of the paper was read, wherever a fault in it is reported."""
+    faults = (target for target, fails in zip(targets, failing, strict=False) if fails)
+    if not any(target.file is None and not target.quick for target in faults):
+        return None
+    index = importlib.import_module("tdcheck.properties.index")
+    return f"Statements are those of {index.VERSION}."

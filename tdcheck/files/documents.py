@@ -1,0 +1,163 @@
+"""Instances and witnesses as JSON documents."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError, clip
+from tdcheck.model.jobs import Instance, Job, default_name
+from tdcheck.model.numbers import Exact, exact, exact_text
+from tdcheck.model.schedule import (
+    Objective,
+    Schedule,
+    not_before,
+    objective_named,
+    schedule_of,
+    waits,
+)
+
+FORMAT = 1
+MAX_NESTING = 50
+
+
+def parse_json(text: str) -> Any:
+    """Numbers stay text, so that they are read exactly; a key given twice is an error."""
+
+    def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"the key {clip(key)!r} is given twice")
+            found[key] = value
+        return found
+
+    too_deep = InputError(f"the JSON is nested more than {MAX_NESTING} deep")
+    try:
+        document = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=members
+        )
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise too_deep from None
+    level = [document]
+    for _ in range(MAX_NESTING + 1):
+        nested = (item for item in level if isinstance(item, dict | list))
+        level = [x for item in nested for x in (item.values() if isinstance(item, dict) else item)]
+    if level:
+        raise too_deep
+    return document
+
+
+def check_format(document: Mapping[str, Any]) -> None:
+    version = str(document.get("format", FORMAT))
+    if version != str(FORMAT):
+        raise InputError(f"format {clip(version)} is not known; this tdcheck reads format {FORMAT}")
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    beta = instance.beta
+    jobs = [
+        {"release": exact_text(job.release), "alpha": exact_text(job.alpha)}
+        | ({"beta": exact_text(job.beta)} if beta is None else {})
+        | ({} if job.name == default_name(job.index) else {"name": job.name})
+        for job in instance.jobs
+    ]
+    return ({} if beta is None else {"beta": exact_text(beta)}) | {"jobs": jobs}
+
+
+def _schedule_document(schedule: Schedule, objective: Objective) -> dict[str, Any]:
+    document = {"order": list(schedule.order), "cost": exact_text(objective(schedule))}
+    if waits(schedule):
+        document["starts"] = list(map(exact_text, schedule.starts))
+    return document
+
+
+def witness_document(witness: Witness) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    if witness.instance is not None:
+        first, *rest = (_schedule_document(each, witness.objective) for each in witness.schedules)
+        document |= instance_document(witness.instance)
+        document |= {"objective": witness.objective.name, "algorithm": first}
+        if rest[:-1]:
+            document["others"] = rest[:-1]
+        if rest:
+            document["reference"] = rest[-1]
+    if witness.ratio is not None:
+        document["ratio"] = exact_text(witness.ratio)
+    if witness.values:
+        document["values"] = {name: exact_text(value) for name, value in witness.values.items()}
+    return document
+
+
+def witness_from(document: Any) -> Witness:
+    """Every recorded figure is computed anew, and must agree."""
+    try:
+        return _witness(document)
+    except KeyError as missing:
+        raise InputError(f"{missing} is missing") from None
+    except (TypeError, AttributeError):
+        raise InputError("it does not have the shape of a witness") from None
+
+
+def _witness(document: Any) -> Witness:
+    values = {name: exact(value, name) for name, value in document.get("values", {}).items()}
+    if values and "jobs" not in document:
+        return Witness(values=values)
+    instance = Instance(
+        Job(job["release"], job["alpha"], job.get("beta", document.get("beta")), name=_name(job))
+        for job in document["jobs"]
+    )
+    objective = objective_named(document.get("objective", "makespan"))
+    last = [document["reference"]] if "reference" in document else []
+    listed = [document["algorithm"], *document.get("others", []), *last]
+    witness = Witness(
+        instance, tuple(_schedule(each, instance, objective) for each in listed), objective, values
+    )
+    _agree(document, "ratio", witness.ratio)
+    return witness
+
+
+def _name(job: Mapping[str, Any]) -> str:
+    return str(job.get("name", ""))
+
+
+def _schedule(document: Any, instance: Instance, objective: Objective) -> Schedule:
+    by_place = {str(job.index): job for job in instance.jobs}
+    order = [str(place) for place in document["order"]]
+    if sorted(order) != sorted(by_place):
+        raise InputError("an order does not list each job once")
+    starts = tuple(exact(start, "a start") for start in document.get("starts", [0] * len(order)))
+    schedule = schedule_of(map(not_before, (by_place[place] for place in order), starts))
+    if "starts" in document and (schedule.starts != starts or len(starts) != len(order)):
+        raise InputError("the recorded starts are not feasible")
+    _agree(document, "cost", objective(schedule))
+    return schedule
+
+
+def _agree(document: Mapping[str, Any], key: str, value: Exact | None) -> None:
+    if key in document and (value is None or document[key] != exact_text(value)):
+        recorded = exact(document[key], key)
+        if recorded != value:
+            raise InputError(f"the recorded {key} {clip(str(document[key]))} is not the true one")
+
+
+def readable_json(value: Any, depth: int = 0) -> str:
+    """JSON with one job, or one schedule, to a line."""
+    if isinstance(value, dict) and (depth == 0 or any(map(_is_nested, value.values()))):
+        items = [f"{json.dumps(k)}: {readable_json(v, depth + 1)}" for k, v in value.items()]
+        brackets = "{}"
+    elif isinstance(value, list) and _is_nested(value):
+        items, brackets = [readable_json(item, depth + 1) for item in value], "[]"
+    else:
+        return json.dumps(value)
+    inside = ",\n".join("  " * (depth + 1) + item for item in items)
+    return f"{brackets[0]}\n{inside}\n{'  ' * depth}{brackets[1]}"
+
+
+def _is_nested(value: Any) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(item, dict) or len(str(item)) > 40 for item in value)
+    return isinstance(value, dict)

@@ -1,0 +1,131 @@
+"""The counterexample store: one JSON file for each witness."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError
+from tdcheck.files.decoding import decode, read_bytes
+from tdcheck.files.documents import (
+    FORMAT,
+    check_format,
+    parse_json,
+    readable_json,
+    witness_document,
+    witness_from,
+)
+from tdcheck.files.output import slug, write_atomically
+from tdcheck.model.jobs import data
+
+DEFAULT_FOLDER = Path(".tdcheck", "counterexamples")
+
+_PACKAGE = Path(__file__).parent.parent
+# Inside the package when installed, and beside it in a checkout.
+SHIPPED = _PACKAGE / "counterexamples"
+if not SHIPPED.is_dir():
+    SHIPPED = _PACKAGE.parent / "counterexamples"
+
+COUNTEREXAMPLE, EXAMPLE, TIGHT = "counterexample", "example", "tight"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """kind: a counterexample, an example that proves "some instance", or a tight case."""
+
+    claim: str
+    part: str
+    kind: str
+    engine: str
+    witness: Witness
+    path: Path | None = None
+
+    @property
+    def identity(self) -> str:
+        """The same for entries that differ only in their engine or in how jobs are listed."""
+        witness = self.witness
+        runs = [[*map(data, each.jobs), each.starts] for each in witness.schedules[:1]]
+        facts = (self.claim, self.part, self.kind, sorted(witness.values.items()), runs)
+        return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()[:10]
+
+
+class Store:
+    """With a folder, that folder alone. Without, the default one and the shipped witnesses.
+
+    With `fresh`, nothing stored is offered, though finds are still saved.
+    """
+
+    def __init__(
+        self,
+        folder: str | Path | None = None,
+        fresh: bool = False,
+        warn: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self.folder = Path(folder or os.environ.get("TDCHECK_STORE") or DEFAULT_FOLDER)
+        if folder and os.path.lexists(self.folder) and not self.folder.is_dir():
+            raise InputError(f"the store {self.folder} is not a folder")
+        self._folders = [self.folder] if folder or fresh else [self.folder, SHIPPED]
+        self._fresh, self._warn = fresh, warn
+        self.damaged: list[Path] = []
+
+    @cached_property
+    def _known(self) -> dict[str, Entry]:
+        known: dict[str, Entry] = {}
+        for entry in self._read():
+            known.setdefault(entry.identity, entry)
+        return known
+
+    def _read(self) -> Iterator[Entry]:
+        for path in (each for folder in self._folders for each in sorted(folder.glob("*.json"))):
+            try:
+                yield read_entry(path)
+            except InputError as error:
+                self.damaged.append(path)
+                self._warn(f"{path} is damaged, and is left as it is: {error}")
+
+    def entries(self) -> list[Entry]:
+        return [] if self._fresh else list(self._known.values())
+
+    def save(self, entry: Entry) -> Path | None:
+        """Where the witness now is, or None after a warning that it could not be written."""
+        if entry.identity in self._known:
+            return self._known[entry.identity].path
+        stem = f"{slug(entry.claim)}-{entry.kind}-{entry.identity}"
+        names = (f"{stem}{f'-{turn}' if turn else ''}.json" for turn in count())
+        path = self.folder / next(name for name in names if self.folder / name not in self.damaged)
+        document = {"format": FORMAT, "claim": entry.claim}
+        document |= {"part": entry.part} if entry.part else {}
+        document |= {"kind": entry.kind, "engine": entry.engine, **witness_document(entry.witness)}
+        try:
+            write_atomically(path, readable_json(document) + "\n")
+        except InputError as error:
+            self._warn(f"{error}; the witness is shown but not saved (see --store)")
+            return None
+        self._known[entry.identity] = replace(entry, path=path)
+        return path
+
+
+def read_entry(path: Path) -> Entry:
+    document = parse_json(decode(read_bytes(path)).text)
+    if not isinstance(document, dict) or not isinstance(document.get("claim"), str):
+        raise InputError("it names no claim")
+    check_format(document)
+    part, kind, engine = (
+        str(document.get(key, default))
+        for key, default in (("part", ""), ("kind", COUNTEREXAMPLE), ("engine", "unknown"))
+    )
+    return Entry(document["claim"], part, kind, engine, witness_from(document), path)
+
+
+class NoStore(Store):
+    """Reads nothing and writes nothing."""
+
+    def entries(self) -> list[Entry]:
+        return []
+
+    def save(self, entry: Entry) -> None:
+        return None

@@ -1,0 +1,1 @@
+"""Running independent tasks in processes that can be stopped at any moment."""

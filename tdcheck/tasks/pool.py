@@ -1,0 +1,181 @@
+"""A queue of tasks with priorities, time limits and retries."""
+
+import heapq
+import itertools
+import math
+import os
+import queue
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from types import TracebackType
+from typing import Any, Self
+
+from tdcheck.errors import InputError
+from tdcheck.symbolic.userfile import MODULE_PREFIX
+from tdcheck.tasks.process import LocalSlot, Message, Slot
+
+OUT_OF_TIME = "out of time"
+INTERRUPTED = "interrupted"
+_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Resources:
+    """timeout: seconds for the whole command. scheduler: a Dask address, in place of processes."""
+
+    timeout: float | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.timeout is not None and not 0 < self.timeout < math.inf:
+            raise InputError(f"timeout is {self.timeout}, and must be a positive number of seconds")
+        if self.workers is not None and not 1 <= self.workers <= 1024:
+            raise InputError(f"workers is {self.workers}, and must be from 1 to 1024")
+
+
+@dataclass(eq=False)
+class Task:
+    """Runs `function(*arguments)`, a generator, in a worker.
+
+    `on_item` gets each value. `on_end` gets None, or why the task did not finish; it is not
+    called for a cancelled task. Both run in the caller's thread and may submit or cancel tasks.
+    """
+
+    label: str
+    function: Callable[..., Iterable[Any]]
+    arguments: tuple[Any, ...]
+    on_item: Callable[[Any], None]
+    on_end: Callable[[str | None], None] = lambda _: None
+    priority: float = 0  # the lowest goes first
+    seconds: float = math.inf
+    owner: object = None
+    tries: int = field(default=0, init=False)
+
+
+@dataclass(eq=False)
+class _Running:
+    task: Task
+    slot: Slot
+    deadline: float
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pool:
+    """`watch` is told what is running and how many tasks are finished and left."""
+
+    def __init__(
+        self, resources: Resources, watch: Callable[[list[str], int, int], None] | None = None
+    ) -> None:
+        self.deadline = time.monotonic() + (resources.timeout or math.inf)
+        self.interrupted = False
+        self._watch = watch
+        self._slots: list[Slot] = [LocalSlot() for _ in range(resources.workers or cores())]
+        self._close: Callable[[], None] = lambda: None
+        self._waiting: list[tuple[float, int, Task]] = []
+        self._running: list[_Running] = []
+        self._inbox: queue.Queue[tuple[_Running, Message]] = queue.Queue()
+        self._turn = itertools.count()
+        self._finished = 0
+
+    @property
+    def size(self) -> int:
+        return len(self._slots)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        for slot in self._slots:
+            slot.stop()
+        self._close()
+
+    def submit(self, task: Task) -> None:
+        heapq.heappush(self._waiting, (task.priority, next(self._turn), task))
+
+    def cancel(self, owner: object) -> None:
+        self._waiting = [entry for entry in self._waiting if entry[2].owner is not owner]
+        heapq.heapify(self._waiting)
+        for running in [each for each in self._running if each.task.owner is owner]:
+            running.slot.stop()
+            self._running.remove(running)
+
+    def run(self) -> None:
+        """Until no task is left, time is up, or Ctrl-C. A user's error is raised from here."""
+        try:
+            while (self._waiting or self._running) and time.monotonic() < self.deadline:
+                self._dispatch()
+                self._collect()
+        except KeyboardInterrupt:
+            self.interrupted = True
+        reason = INTERRUPTED if self.interrupted else OUT_OF_TIME
+        while self._running:
+            self._end(self._running[0], reason, stop=True)
+        while self._waiting:
+            heapq.heappop(self._waiting)[2].on_end(reason)
+
+    def _dispatch(self) -> None:
+        busy = [running.slot for running in self._running]
+        for slot in (each for each in self._slots if each not in busy):
+            if not self._waiting:
+                break
+            task = self._waiting[0][2]
+            running = _Running(task, slot, time.monotonic() + task.seconds)
+            payload = _payload(task)
+            self._running.append(running)
+            heapq.heappop(self._waiting)
+            task.tries += 1
+            slot.start(payload, lambda message, it=running: self._inbox.put((it, message)))  # type: ignore[misc]
+        if self._watch is not None:
+            labels = [running.task.label for running in self._running]
+            self._watch(labels, self._finished, len(labels) + len(self._waiting))
+
+    def _collect(self) -> None:
+        try:
+            running, (kind, value) = self._inbox.get(timeout=0.1)
+        except queue.Empty:
+            pass
+        else:
+            if running in self._running:
+                self._handle(running, kind, value)
+        for late in [each for each in self._running if each.deadline < time.monotonic()]:
+            if late in self._running:
+                self._end(late, OUT_OF_TIME, stop=True)
+
+    def _handle(self, running: _Running, kind: str, value: Any) -> None:
+        if kind == "item":
+            running.task.on_item(value)
+        elif kind == "rejected":
+            raise InputError(value)
+        elif kind == "lost" and running.task.tries < _TRIES:
+            self._running.remove(running)
+            self.submit(running.task)
+        else:
+            self._end(running, value, stop=False)
+
+    def _end(self, running: _Running, reason: str | None, stop: bool) -> None:
+        if stop:
+            running.slot.stop()
+        self._running.remove(running)
+        self._finished += 1
+        running.task.on_end(reason)
+
+
+def _payload(task: Task) -> bytes:
+    import cloudpickle
+
+    for name, module in list(sys.modules.items()):
+        if name.startswith(MODULE_PREFIX):
+            cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps((task.function, task.arguments))
+    except Exception as error:
+        raise InputError(
+            f"{task.label}: the code cannot be sent to a worker ({error}); keep open files, locks "
+            "and generators out of the variables that it uses"
+        ) from None

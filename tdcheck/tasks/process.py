@@ -1,0 +1,70 @@
+"""The parent's end of one worker process."""
+
+import json
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Protocol, TypeAlias
+
+# ("item", value) any number of times, and then one of ("done", None), ("rejected", message),
+# ("failed", reason) and ("lost", reason). Only a lost task is worth another try.
+Message: TypeAlias = tuple[str, Any]
+Deliver: TypeAlias = Callable[[Message], None]
+
+_BOOT = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from tdcheck.tasks.worker import serve; serve()"
+)
+
+
+class Slot(Protocol):
+    """A place that runs one task at a time."""
+
+    def start(self, payload: bytes, deliver: Deliver) -> None: ...
+
+    def stop(self) -> None:
+        """End the running task at once. The slot can be started again."""
+
+
+class LocalSlot:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def start(self, payload: bytes, deliver: Deliver) -> None:
+        if self._process is None or self._process.poll() is not None:
+            self.stop()
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOT, json.dumps(sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                start_new_session=True,  # Ctrl-C is for the parent to handle
+            )
+        relay = threading.Thread(target=_relay, args=(self._process, payload, deliver), daemon=True)
+        relay.start()
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            process.kill()
+            process.wait()
+            for pipe in (process.stdin, process.stdout):
+                with suppress(OSError, AttributeError):
+                    pipe.close()  # type: ignore[union-attr]
+
+
+def _relay(process: "subprocess.Popen[bytes]", payload: bytes, deliver: Deliver) -> None:
+    assert process.stdin is not None and process.stdout is not None
+    try:
+        process.stdin.write(pickle.dumps((sys.path, payload)))
+        process.stdin.flush()
+        kind = "item"
+        while kind == "item":
+            kind, value = pickle.load(process.stdout)
+            deliver((kind, value))
+    except Exception:
+        process.kill()
+        process.wait()
+        deliver(("lost", "a worker was killed or ran out of memory"))

@@ -1,0 +1,54 @@
+"""A worker process: reads tasks from standard input and streams what they yield."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+from tdcheck.errors import InputError, clip, debugging
+
+
+def _listen(source: BinaryIO, tasks: "queue.Queue[Any]") -> None:
+    try:
+        while True:
+            tasks.put(pickle.load(source))
+    finally:
+        os._exit(0)  # the command has ended, perhaps by kill -9, and nothing may outlive it
+
+
+def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
+    sys.path += [folder for folder in folders if folder not in sys.path]
+    try:
+        function, arguments = pickle.loads(payload)
+        for item in function(*arguments):
+            yield "item", item
+    except InputError as error:
+        yield "rejected", str(error)
+    except MemoryError:
+        yield "failed", "a worker ran out of memory"
+    except BaseException as error:
+        if debugging():
+            traceback.print_exc()
+        yield "failed", f"internal error ({type(error).__name__}: {clip(str(error), 200)})"
+    else:
+        yield "done", None
+
+
+def serve() -> None:
+    # Users' code may print or read; keep both away from the channel.
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    tasks: queue.Queue[Any] = queue.Queue()
+    threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
+    while True:
+        for message in _messages(*tasks.get()):
+            try:
+                sink.write(pickle.dumps(message))
+                sink.flush()
+            except BrokenPipeError:
+                os._exit(0)
