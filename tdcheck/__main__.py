@@ -1,0 +1,3 @@
+from tdcheck.cli.main import main
+
+main()

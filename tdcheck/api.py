@@ -1,0 +1,63 @@
+"""The commands, as Python functions."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.checking.inquiry import Options
+from tdcheck.checking.results import Result
+from tdcheck.checking.verify import check
+from tdcheck.claims.base import Claim
+from tdcheck.discovery.worst import find_worst
+from tdcheck.engines.findings import WorstCase
+from tdcheck.engines.problem import problem_of
+from tdcheck.errors import InputError
+from tdcheck.files.catalogue import Target, find_targets
+from tdcheck.files.store import NoStore, Store
+from tdcheck.model.space import Instances, rate_list
+from tdcheck.tasks.pool import Pool, Resources
+
+T = TypeVar("T")
+
+
+def _unless_interrupted(pool: Pool, result: T) -> T:
+    if pool.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def verify(
+    claim: Claim | str,
+    *,
+    n: int | None = None,
+    beta: object | Sequence[object] | None = None,
+    timeout: float | None = None,
+    store: str | Path | None = None,
+    workers: int | None = None,
+) -> Result:
+    """Check one claim, given itself or by name. Only with `store` are files read or written."""
+    targets = [Target(claim.id, claim)] if isinstance(claim, Claim) else find_targets([str(claim)])
+    if len(targets) != 1:
+        raise InputError(f"{claim} holds several claims; name one, as in {targets[0].address}")
+    betas = () if beta is None else rate_list(beta, "beta")
+    options = Options(n=n, betas=betas, limit_tasks=timeout is None)
+    with Pool(Resources(timeout, workers)) as pool:
+        (result,) = check(targets, options, Store(store) if store else NoStore(), pool)
+    return _unless_interrupted(pool, result)
+
+
+def worst(
+    algorithm: Algorithm | str,
+    n: int,
+    beta: object = None,
+    *,
+    objective: str = "makespan",
+    over: Instances | None = None,
+    timeout: float | None = None,
+    workers: int | None = None,
+) -> WorstCase:
+    """The exact worst ratio over instances of n jobs, or a lower bound if time runs out."""
+    problem = problem_of(algorithm, n, beta, objective, over)
+    with Pool(Resources(timeout, workers)) as pool:
+        return _unless_interrupted(pool, find_worst(problem, pool))

@@ -1,0 +1,81 @@
+"""What checking a claim comes to."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from tdcheck.claims.base import Verdict
+from tdcheck.claims.witness import Witness
+from tdcheck.engines.findings import Obligation
+
+ONLY_FUZZED = "fuzzing found nothing"
+
+
+class Evidence(NamedTuple):
+    engine: str
+    text: str
+
+
+class CrossCheck(NamedTuple):
+    confirmed: int = 0
+    undecided: int = 0
+    disagreements: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`claim`, `verdict`, `scope` and `witness` are stable; the rest serves the reports.
+
+    witness: the counterexample, or the example that proves "some instance".
+    detail: how the witness breaks the claim, or what stands in the way of a conclusion.
+    labels: where each of the witness's schedules comes from.
+    stale: stored counterexamples that no longer refute the claim.
+    """
+
+    claim: str
+    verdict: Verdict
+    scope: str
+    witness: Witness | None = None
+    detail: str = ""
+    title: str = ""
+    statement: str = ""
+    formula: str = ""
+    source: str = ""
+    reading: str = ""
+    address: str = ""
+    labels: tuple[str, ...] = ()
+    evidence: tuple[Evidence, ...] = ()
+    tightest: Witness | None = None
+    proof: tuple[str, ...] = ()
+    obligations: tuple[Obligation, ...] = ()
+    cross_check: CrossCheck | None = None
+    saved: tuple[Path, ...] = ()
+    stale: tuple[Path, ...] = ()
+    parts: tuple["Result", ...] = ()
+    breaks_at: str | None = None
+    repair: str | None = None
+    expected: str | None = None
+
+    def leaves(self) -> Iterator["Result"]:
+        yield from self.parts or (self,)
+
+    def surprises(self) -> list[str]:
+        """How it differs from what is recorded. A claim with no record is expected to pass."""
+        changes = []
+        if self.expected is None and not self.verdict.passes:
+            changes.append(f"{self.claim} is {self.verdict}, and no verdict is recorded for it")
+        for each in (self, *self.parts):
+            name = self.claim if each is self else f"{self.claim} ({each.claim})"
+            why = f" ({each.detail})" if each.detail else ""
+            if each.expected not in (None, each.verdict):
+                changes.append(f"{name} is {each.verdict}, but is recorded as {each.expected}{why}")
+            changes += [f"{path} no longer refutes {name}" for path in each.stale]
+        return changes
+
+
+def exit_code(verdicts: Iterable[Verdict]) -> int:
+    seen = set(verdicts)
+    if seen & {Verdict.REFUTED, Verdict.VACUOUS}:
+        return 1
+    return 3 if Verdict.UNKNOWN in seen else 0

@@ -1,0 +1,229 @@
+"""From findings to a verdict. Every `proved` and `holds` is issued in `_conclusion`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from tdcheck.checking.inquiry import Inquiry
+from tdcheck.checking.results import ONLY_FUZZED, CrossCheck, Evidence, Result
+from tdcheck.checking.work import Opinion, Replayed
+from tdcheck.claims.base import Checkable, Theorem, Verdict
+from tdcheck.claims.family import FamilyClaim
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim
+from tdcheck.claims.witness import Witness
+from tdcheck.engines.findings import (
+    Agreement,
+    Found,
+    Fuzzed,
+    NoProof,
+    Plan,
+    Proof,
+    Searched,
+    Undecided,
+)
+from tdcheck.files.catalogue import Target
+from tdcheck.files.store import TIGHT
+from tdcheck.model.numbers import annotated_text, short_text
+from tdcheck.model.space import set_text
+
+
+def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
+    """The verdict, its scope, and what explains it."""
+    claim, plan = inquiry.claim, inquiry.first(Plan)
+    if found := inquiry.first(Found):
+        verdict = Verdict.PROVED if claim.existential else Verdict.REFUTED
+        return verdict, _case_text(found.witness), found.detail
+    established = _searched_text(inquiry)
+    if disagreements := inquiry.disagreements():
+        return Verdict.UNKNOWN, "nothing is established", f"DISAGREEMENT: {disagreements[0]}"
+    searches, open_questions = inquiry.all(Searched), inquiry.all(Undecided)
+    met = any(each.met for each in searches)
+    fuzzed = any(each.applied for each in inquiry.all(Fuzzed))
+    suspect = any(each.untraceable or each.unexplained for each in open_questions)
+    if inquiry.first(Proof) and (met or fuzzed) and not suspect:
+        rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
+        return Verdict.PROVED, _with_premises(f"every n and {rates}", claim), ""
+    complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
+    if complete and not open_questions and not claim.existential:
+        if met:
+            return Verdict.HOLDS, _with_premises(established, claim), ""
+        if all(each.met is False for each in searches):
+            hint = "; larger cases do, so raise -n" if fuzzed else ""
+            scope = _with_premises(established, claim)
+            return Verdict.VACUOUS, scope, f"no case in this scope meets the premises{hint}"
+    sought = "example" if claim.existential else "counterexample"
+    scope = f"no {sought} with {established}" if established else "nothing is established"
+    if not established and fuzzed:
+        scope = "only tested"
+    return Verdict.UNKNOWN, scope, _obstacle(inquiry)
+
+
+def _obstacle(inquiry: Inquiry) -> str:
+    questions = inquiry.all(Undecided)
+    if worst := max(questions, key=lambda each: each.untraceable, default=None):
+        return worst.reason + ("; try a longer --timeout or a smaller -n" * worst.out_of_time)
+    if inquiry.options.only_fuzz:
+        return f"{ONLY_FUZZED}, which settles nothing; try verify"
+    if inquiry.claim.existential:
+        return "no example was found; try a larger -n, another --beta, or search"
+    return "no case was shown to meet the premises; try another --beta"
+
+
+def _case_text(witness: Witness) -> str:
+    rate = "jobs' own rates" if witness.beta is None else f"β = {short_text(witness.beta)}"
+    return f"n = {witness.size}, {rate}"
+
+
+def _with_premises(scope: str, claim: Checkable) -> str:
+    return f"{scope}, with {' and '.join(claim.premises())}" if claim.premises() else scope
+
+
+def _searched_text(inquiry: Inquiry) -> str:
+    claim, plan = inquiry.claim, inquiry.first(Plan)
+    size = "k" if isinstance(claim, FamilyClaim) else "n"
+    every, pieces = inquiry.searched_to(None), []
+    if every:
+        rates = "every β"
+        if isinstance(claim, InstanceClaim) and claim.over.rates is not None:
+            listed = claim.over.rate_set
+            rates = f"each job's rate in {set_text(listed)}" if listed else "any rate for each job"
+        pieces.append(f"{rates}, {size} ≤ {every}")
+    betas = [beta for beta in (plan.betas if plan else ()) if beta is not None]
+    for reached, same in groupby(sorted(betas, key=inquiry.searched_to), inquiry.searched_to):
+        if reached > every:
+            listed = tuple(same)
+            rates = (
+                f"β = {short_text(listed[0])}" if len(listed) == 1 else f"β ∈ {set_text(listed)}"
+            )
+            pieces.append(f"{rates}, {size} ≤ {reached}")
+    if pieces and isinstance(claim, FamilyClaim):
+        pieces[-1] += f", B ∈ {{{', '.join(map(str, claim.scale_formulas))}}}"
+    return "; ".join(pieces)
+
+
+def _evidence(inquiry: Inquiry) -> Iterator[Evidence]:
+    claim, found = inquiry.claim, inquiry.first(Found)
+    if found:
+        how = "stored" if found.engine == "store" else "found"
+        yield Evidence(found.engine, f"{how}, and replayed in exact arithmetic")
+        if inquiry.all(Proof):
+            yield Evidence("warning", "an engine proved this false claim; please report it")
+        return
+    for proof in inquiry.all(Proof)[:1]:
+        yield Evidence(proof.engine, proof.summary)
+    if searched := _searched_text(inquiry):
+        engine = "exact" if isinstance(claim, FamilyClaim) else "z3"
+        yield Evidence(engine, f"no {'' if claim.existential else 'counter'}example: {searched}")
+    if tight := inquiry.tightest():
+        worst, witness, bound = tight
+        assert worst.ratio is not None
+        reach = "at least " if worst.status != "exact" else "" if worst.attained else "supremum "
+        share = f"{float(worst.ratio / bound):.2%} of the bound"
+        text = f"ratio {reach}{annotated_text(worst.ratio)} at {_case_text(witness)}: {share}"
+        yield Evidence("tightest", text)
+    for fuzzed in inquiry.all(Fuzzed)[:1]:
+        text = f"{fuzzed.tried} cases, {fuzzed.applied} within the premises"
+        text += f", n ≤ {fuzzed.largest}, none fails" if fuzzed.applied else ""
+        if inquiry.options.only_fuzz and fuzzed.worst and fuzzed.worst.ratio:
+            text += f"; highest ratio {annotated_text(fuzzed.worst.ratio)}"
+        yield Evidence("hypothesis", text)
+    for agreement in inquiry.all(Agreement):
+        if agreement.difference is None:
+            text = f"symbolic and real runs agree on {agreement.tried} instances"
+            yield Evidence("hypothesis", text)
+    for failed in inquiry.all(NoProof)[:1]:
+        if not isinstance(claim, FamilyClaim):
+            yield Evidence("induction", f"no proof: {failed.reason}")
+    if outside := [each for each in inquiry.all(Replayed) if each.failure]:
+        text = f"outside this scope it is false, at {_case_text(outside[0].entry.witness)}"
+        yield Evidence("store", text)
+
+
+def _cross_check(inquiry: Inquiry) -> CrossCheck | None:
+    if not inquiry.options.cross_check or inquiry.all(Found):
+        return None
+    decided = {each.obligation: each.answer for each in inquiry.all(Opinion)}
+    answers = [(each.answer, decided.get(each, "unknown")) for each in inquiry.obligations()]
+    confirmed = sum(ours == theirs for ours, theirs in answers)
+    undecided = sum(theirs == "unknown" for _, theirs in answers)
+    return CrossCheck(confirmed, undecided, len(answers) - confirmed - undecided)
+
+
+def _labels(claim: Checkable) -> tuple[str, ...]:
+    if isinstance(claim, RatioClaim | FamilyClaim):
+        return claim.subject.name, "reference"
+    return tuple(each.name for each in claim.sources) if isinstance(claim, InstanceClaim) else ()
+
+
+def _proof_lines(inquiry: Inquiry, verdict: Verdict) -> tuple[str, ...]:
+    if (proof := inquiry.first(Proof)) and verdict is Verdict.PROVED:
+        return proof.lines
+    failed = inquiry.first(NoProof)
+    if failed is None or not failed.state or inquiry.all(Found):
+        return ()
+    return (
+        f"No proof: {failed.reason}.",
+        f"It fails from this state, which no instance need reach: {failed.state}.",
+    )
+
+
+def _leaf_result(inquiry: Inquiry) -> Result:
+    claim = inquiry.claim
+    verdict, scope, detail = _conclusion(inquiry)
+    found, tight, second = inquiry.first(Found), inquiry.tightest(), _cross_check(inquiry)
+    evidence = list(_evidence(inquiry))
+    if second is not None:
+        text = f"{second.confirmed} obligations confirmed, {second.undecided} not decided"
+        evidence.append(
+            Evidence("cvc5", text + f", {second.disagreements} DISAGREE" * (second[2] > 0))
+        )
+    replays = [each for each in inquiry.all(Replayed) if each.entry.kind != TIGHT]
+    return Result(
+        claim=claim.id,
+        verdict=verdict,
+        scope=scope,
+        witness=found.witness if found else None,
+        detail=detail,
+        title=claim.title,
+        statement=claim.statement,
+        formula=claim.formula,
+        source=claim.source,
+        reading=claim.reading,
+        labels=_labels(claim),
+        evidence=tuple(evidence),
+        tightest=tight[1] if tight and not found else None,
+        proof=_proof_lines(inquiry, verdict),
+        obligations=tuple(inquiry.obligations()),
+        cross_check=second,
+        saved=tuple(inquiry.saved),
+        stale=tuple(each.entry.path for each in replays if not each.failure and each.entry.path),
+        expected=claim.expected,
+    )
+
+
+def result_of(target: Target, inquiries: Sequence[Inquiry]) -> Result:
+    claim = target.claim
+    parts = tuple(map(_leaf_result, inquiries))
+    result = min(parts, key=lambda part: (part.verdict.strength, part.witness is not None))
+    if isinstance(claim, Theorem):
+        result = Result(
+            claim=claim.id,
+            verdict=result.verdict,
+            scope=result.scope,
+            witness=result.witness,
+            detail=result.detail,
+            title=claim.title,
+            statement=claim.statement,
+            source=claim.source,
+            reading=claim.reading,
+            labels=result.labels,
+            parts=parts,
+            expected=claim.expected,
+        )
+    return replace(
+        result,
+        claim=target.id,
+        address=target.address,
+        breaks_at=claim.breaks_at and f"{target.id}/{claim.breaks_at}",
+        repair=target.repair,
+    )

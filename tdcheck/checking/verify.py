@@ -1,0 +1,82 @@
+"""Checking claims and algorithms on a pool of workers."""
+
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.checking import work
+from tdcheck.checking.inquiry import Inquiry, Options
+from tdcheck.checking.results import ONLY_FUZZED, Result
+from tdcheck.checking.verdicts import result_of
+from tdcheck.claims.base import Theorem, Verdict, leaves
+from tdcheck.engines.findings import Agreement, Campaign, Undecided
+from tdcheck.errors import InputError
+from tdcheck.files.catalogue import Target
+from tdcheck.files.output import slug, write_atomically
+from tdcheck.files.store import Store
+from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.space import Instances
+from tdcheck.tasks.pool import Pool, Task
+
+
+def check(targets: Sequence[Target], options: Options, store: Store, pool: Pool) -> list[Result]:
+    """One result for each target, from what was established when the pool stopped."""
+    if options.cross_check and find_spec("cvc5") is None:
+        raise InputError("--cross-check needs cvc5: install tdcheck with its extra, [cvc5]")
+    inquiries = [
+        [
+            Inquiry(
+                leaf, target.id, leaf.id * isinstance(target.claim, Theorem), options, store, pool
+            )
+            for leaf in leaves(target.claim)
+        ]
+        for target in targets
+    ]
+    for parts in inquiries:
+        for inquiry in parts:
+            inquiry.start()
+    pool.run()
+    return list(map(result_of, targets, inquiries))
+
+
+def check_algorithms(
+    algorithms: Sequence[Algorithm], options: Options, store: Store, pool: Pool
+) -> Callable[[], list[Result]]:
+    """Compare each algorithm's symbolic runs with its real ones. Call the result after the run."""
+    seeds = [entry.witness.instance for entry in store.entries() if entry.witness.instance]
+    campaign = Campaign(
+        options.seed, options.examples, options.n, options.betas, bool(options.betas), seeds
+    )
+    outcomes: list[list[Agreement | Undecided | str | None]] = [[] for _ in algorithms]
+    for algorithm, heard in zip(algorithms, outcomes, strict=True):
+        arguments = (algorithm, campaign, MAKESPAN, Instances())
+        pool.submit(Task(algorithm.name, work.compare_runs, arguments, heard.append, heard.append))
+    names = [each.name for each in algorithms]
+    return lambda: [_agreement(name, heard[0]) for name, heard in zip(names, outcomes, strict=True)]
+
+
+def _agreement(name: str, outcome: Agreement | Undecided | str | None) -> Result:
+    verdict, scope = Verdict.UNKNOWN, "nothing is established"
+    detail = outcome.reason if isinstance(outcome, Undecided) else str(outcome)
+    if isinstance(outcome, Agreement):
+        verdict = Verdict.REFUTED if outcome.difference else Verdict.UNKNOWN
+        scope = f"tested on {outcome.tried} instances"
+        detail = outcome.difference or f"{ONLY_FUZZED} extra and nothing missing"
+    title = f"The symbolic and the real runs of {name} agree"
+    return Result(
+        claim=f"runs-agree/{name}", verdict=verdict, scope=scope, detail=detail, title=title
+    )
+
+
+def export_obligations(results: Sequence[Result], folder: Path) -> int:
+    """Write the problems that the verdicts rest on, and say how many there are."""
+    count = 0
+    for result in results:
+        for leaf in result.leaves():
+            stem = slug(result.claim) + ("" if leaf is result else f"--{slug(leaf.claim)}")
+            for number, obligation in enumerate(leaf.obligations, 1):
+                name = f"{stem}--{number:02}-{slug(obligation.name)[:50]}.smt2"
+                write_atomically(folder / name, obligation.script)
+                count += 1
+    return count

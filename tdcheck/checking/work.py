@@ -1,0 +1,143 @@
+"""What workers do for `verify` and `fuzz`. Engines load here, so the parent stays light."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.claims.base import Checkable
+from tdcheck.claims.schedules import RatioClaim
+from tdcheck.engines.findings import (
+    Agreement,
+    Campaign,
+    Found,
+    Obligation,
+    Plan,
+    Searched,
+    Undecided,
+)
+from tdcheck.engines.problem import Problem
+from tdcheck.errors import Untraceable
+from tdcheck.files.store import Entry
+from tdcheck.model.numbers import Exact, short_text
+from tdcheck.model.schedule import Objective
+from tdcheck.model.space import Instances
+
+# Sizes that are searched in a fixed order, so that the first counterexample is a smallest one.
+SCOUTED = 3
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """A stored witness, and how it breaks the claim, if it does."""
+
+    entry: Entry
+    failure: str | None
+
+
+@dataclass(frozen=True)
+class Opinion:
+    obligation: Obligation
+    answer: str
+
+
+def replay(claim: Checkable, entries: Sequence[Entry]) -> Iterator[Replayed]:
+    for entry in entries:
+        yield Replayed(entry, claim.judge(entry.witness).failure)
+
+
+def scout(
+    claim: Checkable, size: int, betas: tuple[Exact, ...], export: bool
+) -> Iterator[Plan | Found | Searched | Undecided]:
+    """Settle the plan, and search its smallest sizes."""
+    from tdcheck.engines import rates
+
+    rates.check_formulas(claim, size, betas)
+    plan = Plan(
+        size, (None,) if rates.has_own_rates(claim) else betas or rates.betas_for(claim, size)
+    )
+    yield plan
+    for n in range(1, min(size - 1, SCOUTED) + 1):
+        for beta in plan.betas:
+            for finding in search(claim, n, beta, export, None):
+                yield finding
+                if not isinstance(finding, Searched):
+                    return
+
+
+def search(
+    claim: Checkable, n: int, beta: Exact | None, export: bool, seconds: float | None
+) -> Iterator[Found | Searched | Undecided]:
+    """With `seconds` the search is optional, and yields nothing if it cannot be done."""
+    from tdcheck.engines import bounded
+
+    deadline = None if seconds is None else time.monotonic() + seconds
+    try:
+        yield bounded.search(claim, n, beta, export=export, deadline=deadline)
+    except bounded.OutOfTime:
+        if seconds is None:
+            at = "" if beta is None else f", β = {short_text(beta)}"
+            yield Undecided(f"Z3 gave no answer at n = {n}{at}")
+    except Untraceable as refusal:
+        if seconds is None:
+            yield Undecided(str(refusal), untraceable=True)
+
+
+def search_every_beta(
+    claim: Checkable, size: int, export: bool, seconds: float
+) -> Iterator[Found | Searched | Undecided]:
+    deadline = time.monotonic() + seconds
+    for n in range(1, size + 1):
+        findings = list(search(claim, n, None, export, deadline - time.monotonic()))
+        yield from findings
+        if not findings or not isinstance(findings[0], Searched):
+            return
+
+
+def prove(claim: Checkable) -> Iterator[object]:
+    from tdcheck.engines.proof import prover
+
+    yield prover.prove(claim)
+
+
+def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[object]:
+    """The worst case at the largest size that the premise allows."""
+    from tdcheck.engines.supremum import worst_case
+
+    sizes = range(size, 0, -1)
+    n = next((n for n in sizes if beta is None or claim.limit(Exact(n), beta) is not None), None)
+    if n is None:
+        return
+    try:
+        for worst in worst_case(Problem(claim.subject, claim.cost, n, beta, claim.over)):
+            if worst.witness is not None and claim.judge(worst.witness).applies:
+                yield worst
+    except Untraceable:
+        return
+
+
+def fuzz(claim: Checkable, campaign: Campaign) -> Iterator[object]:
+    from tdcheck.engines.fuzzing.claims import fuzz_claim
+
+    try:
+        yield from fuzz_claim(claim, campaign)
+    except Untraceable as refusal:
+        yield Undecided(str(refusal), untraceable=True)
+
+
+def compare_runs(
+    algorithm: Algorithm, campaign: Campaign, objective: Objective, over: Instances
+) -> Iterator[Agreement | Undecided]:
+    from tdcheck.engines.fuzzing.agreement import check_agreement
+
+    try:
+        yield check_agreement(algorithm, campaign, objective, over)
+    except Untraceable as refusal:
+        yield Undecided(str(refusal), untraceable=True)
+
+
+def cross_check(obligations: Sequence[Obligation]) -> Iterator[Opinion]:
+    from tdcheck.engines.crosscheck import second_opinion
+
+    for obligation in obligations:
+        yield Opinion(obligation, second_opinion(obligation))

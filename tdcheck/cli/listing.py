@@ -1,0 +1,36 @@
+"""`tdcheck list`."""
+
+import click
+
+from tdcheck.algorithms.registry import ALGORITHMS
+from tdcheck.cli import shared
+from tdcheck.files.catalogue import catalogue, find_targets, with_steps
+from tdcheck.model.schedule import OBJECTIVES
+from tdcheck.report import terminal
+from tdcheck.report.documents import claims_document
+
+
+@click.command("list")
+@click.argument("names", nargs=-1, metavar="[TARGET]...")
+@click.option("--steps", is_flag=True, help="List the steps of the proofs too.")
+@shared.as_json
+def command(names: tuple[str, ...], steps: bool, as_json: bool) -> None:
+    """List the claims, with their recorded verdicts, and the algorithms."""
+    targets = with_steps(find_targets(names) if names else catalogue(), steps)
+    if as_json:
+        built_in = {"algorithms": list(ALGORITHMS), "objectives": list(OBJECTIVES)}
+        shared.print_json({"claims": claims_document(targets), **built_in})
+        return
+    rows = [
+        (
+            target.id,
+            terminal.styled(claim.expected or "", terminal.STYLES.get(claim.expected or "", "")),
+            ": ".join(filter(None, (claim.source, claim.title or claim.statement))),
+        )
+        for target in targets
+        for claim in [target.claim]
+    ]
+    terminal.table(rows, ("claim", "recorded", "statement"))
+    terminal.say()
+    terminal.say(f"algorithms: {', '.join(ALGORITHMS)}")
+    terminal.say(f"objectives: {', '.join(OBJECTIVES)}")

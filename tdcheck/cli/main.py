@@ -1,0 +1,77 @@
+"""The entry point. Every failure ends as a message and an exit code."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from tdcheck.errors import InputError, Untraceable, clip, debugging, unknown_name
+
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
+
+# Each command's module, loaded only when needed.
+_COMMANDS = {
+    "list": "listing",
+    "verify": "verify",
+    "worst": "worst",
+    "fuzz": "fuzz",
+    "run": "run",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        if cmd_name not in _COMMANDS:
+            raise unknown_name("command", cmd_name, _COMMANDS)
+        return import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="tdcheck")
+def tdcheck() -> None:
+    """Check approximation-ratio claims about time-dependent scheduling.
+
+    Start with: tdcheck verify theorem-ectf
+    """
+
+
+def run(arguments: list[str] | None = None) -> int:
+    try:
+        code = tdcheck.main(arguments, "tdcheck", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+    except (InputError, Untraceable) as error:
+        return _fail(str(error), BAD_INPUT)
+    except (BrokenPipeError, SystemExit):  # click and rich exit by themselves on a closed pipe
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except Exception as error:
+        if debugging():
+            raise
+        fault = f"{type(error).__name__}: {clip(str(error), 200)}"
+        return _fail(f"a fault in tdcheck ({fault}); TDCHECK_DEBUG=1 shows where", INTERNAL_ERROR)
+    return code or 0
+
+
+def _fail(message: str, code: int) -> int:
+    from tdcheck.report.terminal import warn
+
+    warn(message, "error")
+    return code
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run())

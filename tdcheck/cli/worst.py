@@ -1,0 +1,43 @@
+"""`tdcheck worst`."""
+
+import click
+
+from tdcheck.cli import shared
+from tdcheck.cli.main import INTERRUPTED
+from tdcheck.discovery.worst import find_worst
+from tdcheck.engines.problem import problem_of
+from tdcheck.model.space import Instances
+from tdcheck.report.documents import worst_document
+from tdcheck.report.worst import show_worst
+from tdcheck.tasks.pool import Resources
+
+
+@click.command("worst")
+@click.argument("algorithm")
+@click.option("-n", type=int, required=True, metavar="N", help="The number of jobs.")
+@click.option("--beta", metavar="B", help="The rate that all jobs share.")
+@shared.objective
+@shared.over
+@shared.resources
+@shared.as_json
+def command(
+    algorithm: str,
+    n: int,
+    beta: str | None,
+    objective: str,
+    over: Instances,
+    resources: Resources,
+    as_json: bool,
+) -> int:
+    """Compute an algorithm's exact worst ratio, with a witness.
+
+    ALGORITHM is a built-in's name, or file.py:name. Exits 3 if only a lower bound is reached.
+    """
+    problem = problem_of(algorithm, n, beta, objective, over)
+    with shared.working(resources) as pool:
+        worst = find_worst(problem, pool)
+    if as_json:
+        shared.print_json(worst_document(worst))
+    else:
+        show_worst(problem, worst)
+    return INTERRUPTED if pool.interrupted else 3 * (worst.status == "lower-bound")

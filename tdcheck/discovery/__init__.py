@@ -1,0 +1,1 @@
+"""Finding worst cases: exactly, by search, and over whole tables."""

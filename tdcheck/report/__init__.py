@@ -1,0 +1,1 @@
+"""Showing results: in a terminal, as JSON, and in documents."""

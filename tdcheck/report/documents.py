@@ -1,0 +1,71 @@
+"""The JSON that commands print."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tdcheck.checking.results import Result
+from tdcheck.engines.findings import WorstCase
+from tdcheck.files.catalogue import Target
+from tdcheck.files.documents import witness_document
+from tdcheck.model.numbers import exact_text
+from tdcheck.model.schedule import Schedule
+
+
+def _present(**members: Any) -> dict[str, Any]:
+    return {key: value for key, value in members.items() if value}
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    return {
+        "claim": result.claim,
+        "verdict": str(result.verdict),
+        "scope": result.scope,
+    } | _present(
+        witness=result.witness and witness_document(result.witness),
+        detail=result.detail,
+        title=result.title,
+        statement=result.statement,
+        source=result.source,
+        reading=result.reading,
+        expected=result.expected,
+        repair=result.repair,
+        breaks_at=result.breaks_at,
+        evidence=[each._asdict() for each in result.evidence],
+        tightest=result.tightest and witness_document(result.tightest),
+        proof=list(result.proof),
+        cross_check=result.cross_check and result.cross_check._asdict(),
+        saved=list(map(str, result.saved)),
+        parts=list(map(result_document, result.parts)),
+    )
+
+
+def worst_document(worst: WorstCase) -> dict[str, Any]:
+    return {
+        "ratio": None if worst.ratio is None else exact_text(worst.ratio),
+        "status": worst.status,
+        "attained": worst.attained,
+        "witness": worst.witness and witness_document(worst.witness),
+    } | _present(note=worst.note)
+
+
+def schedule_document(name: str, schedule: Schedule) -> dict[str, Any]:
+    return {
+        "algorithm": name,
+        "order": list(schedule.order),
+        "makespan": exact_text(schedule.makespan),
+        "total_completion": exact_text(schedule.total_completion),
+    }
+
+
+def claims_document(targets: Sequence[Target]) -> list[dict[str, Any]]:
+    return [
+        {"claim": target.id, "statement": target.claim.statement}
+        | _present(
+            alias=target.claim.alias,
+            title=target.claim.title,
+            source=target.claim.source,
+            expected=target.claim.expected,
+            steps=[step.id for step in target.steps()],
+        )
+        for target in targets
+    ]

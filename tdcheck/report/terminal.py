@@ -1,0 +1,100 @@
+"""Printing to a terminal or a pipe. Text is never read as markup."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TextIO
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from tdcheck.report.text import printable
+
+STYLES = {
+    "proved": "bold green",
+    "holds": "green",
+    "refuted": "bold red",
+    "vacuous": "bold magenta",
+    "unknown": "bold yellow",
+}
+Cell = str | Text
+
+
+def _console(file: TextIO) -> Console:
+    console = Console(file=file, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, 100)
+    return console
+
+
+def styled(text: Cell, style: str = "") -> Text:
+    return text if isinstance(text, Text) else Text(printable(text), style)
+
+
+def say(*pieces: Cell) -> None:
+    """One line, which the terminal may wrap but a pipe gets whole."""
+    _console(sys.stdout).print(Text.assemble(*map(styled, pieces)), soft_wrap=True)
+
+
+def warn(text: str, kind: str = "warning") -> None:
+    line = Text.assemble((f"{kind}: ", "bold red" if kind == "error" else "yellow"), styled(text))
+    _console(sys.stderr).print(line, soft_wrap=True)
+
+
+def table(
+    rows: Iterable[Sequence[Cell]],
+    header: Sequence[str] = (),
+    indent: int = 0,
+    right: Sequence[int] = (),
+) -> None:
+    """Aligned columns without borders. Only the last column gives way when space is short."""
+    listed = [list(map(styled, row)) for row in rows]
+    if not listed:
+        return
+    console = _console(sys.stdout)
+    grid = Table(box=None, show_header=bool(header), pad_edge=False, header_style="bold")
+    count = len(listed[0])
+    for at in range(count):
+        widest = max(row[at].cell_len for row in listed)
+        fits = at < count - 1 and widest <= console.width * 0.65 and count <= 3
+        justify = "right" if at in right else "left"
+        title = styled(header[at]) if header else ""
+        grid.add_column(title, overflow="fold", no_wrap=fits, justify=justify)  # type: ignore[arg-type]
+    for row in listed:
+        grid.add_row(*row)
+    for line in console.render_lines(Padding(grid, (0, 0, 0, indent)), pad=False):
+        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
+        text.rstrip()
+        console.print(text, soft_wrap=True)
+
+
+def width() -> int:
+    return _console(sys.stdout).width
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[list[str], int, int], None]]:
+    """A live line on a terminal; elsewhere a plain line every few seconds. On standard error."""
+    import time
+
+    console = _console(sys.stderr)
+    began = told = time.monotonic()
+
+    def line(labels: list[str], done: int, left: int) -> str:
+        doing = printable(labels[0]) if labels else "starting"
+        return f"{time.monotonic() - began:.0f} s, {done} of {done + left} tasks done · {doing}"
+
+    if not console.is_terminal:
+
+        def report(labels: list[str], done: int, left: int) -> None:
+            nonlocal told
+            if time.monotonic() - told >= 15:
+                told = time.monotonic()
+                console.print(line(labels, done, left), soft_wrap=True)
+
+        yield report
+        return
+    with console.status("starting", refresh_per_second=8) as status:
+        yield lambda *state: status.update(Text(line(*state), no_wrap=True, overflow="ellipsis"))

@@ -1,0 +1,63 @@
+"""Verdicts in a terminal: the answer first, then one line for each piece of evidence."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.text import Text
+
+from tdcheck.checking.results import ONLY_FUZZED, Result
+from tdcheck.claims.base import Verdict
+from tdcheck.report import terminal
+from tdcheck.report.schedules import witness_rows
+from tdcheck.report.terminal import STYLES, Cell, styled
+from tdcheck.report.text import heading, pointers, tally
+
+# More results than this are listed in a table, and only the failing ones in full.
+_IN_FULL = 3
+
+
+def _verdict(result: Result) -> Text:
+    return styled(str(result.verdict), STYLES[result.verdict])
+
+
+def show_results(results: Sequence[Result], proofs: bool, failures: bool) -> None:
+    """Of many results, those that fail are shown in full only with `failures`."""
+    detailed = list(results)
+    if len(results) > 1:
+        terminal.say(styled(tally(results), "bold"))
+    if len(results) > _IN_FULL:
+        terminal.table([_verdict(each), each.claim, each.scope] for each in results)
+        detailed = [each for each in results if proofs or (failures and _needs_a_look(each))]
+    for result in detailed:
+        if len(results) > 1:
+            terminal.say()
+        _show(result, proofs)
+
+
+def _needs_a_look(result: Result) -> bool:
+    return not result.verdict.passes and not result.detail.startswith(ONLY_FUZZED)
+
+
+def _show(result: Result, proofs: bool) -> None:
+    terminal.say(styled(result.claim, "bold"), ": ", _verdict(result), f" ({result.scope})")
+    terminal.say(heading(result))
+    rows: list[tuple[Cell, Cell]] = []
+    for part in result.parts:
+        lines = list(_evidence(part, proofs))
+        title = styled(part.title or part.statement, "bold")
+        if part.verdict is Verdict.PROVED and not proofs and not (part.witness or part.tightest):
+            rows.append((_verdict(part), f"{part.title or part.statement} ({lines[0][0]})"))
+        else:
+            rows += [(_verdict(part), title), *((f"  {label}", text) for label, text in lines)]
+    if not result.parts:
+        rows += _evidence(result, proofs)
+    terminal.table([*rows, *pointers(result)], indent=2)
+
+
+def _evidence(result: Result, proofs: bool) -> Iterator[tuple[str, str]]:
+    if result.detail:
+        yield "witness" if result.witness else "why", result.detail
+    if result.witness:
+        yield from witness_rows(result.witness, result.labels)
+    yield from result.evidence
+    if proofs:
+        yield from (("proof" * (not at), line) for at, line in enumerate(result.proof))
