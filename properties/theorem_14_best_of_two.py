@@ -43,6 +43,7 @@ claim = RatioClaim(
     "theorem-best-of-two",
     "best-of-two",
     at_most=2,
+    n=4,
     over=TWO_RELEASES,
     title="Best-of-Two is 2-approximate when there are two release times",
     source="Theorem 14",

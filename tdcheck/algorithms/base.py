@@ -22,10 +22,23 @@ def first(options: Sequence[Any]) -> Any:
     return options[0]
 
 
+def keeping_to(order: Sequence[int]) -> TieBreak:
+    """Break ties between jobs as this order of input positions does."""
+    place = {index: at for at, index in enumerate(order)}
+    return lambda tied: min(
+        tied, key=lambda each: place[each.index] if isinstance(each, Job) else 0
+    )
+
+
 class Algorithm(ABC):
     """Something that schedules jobs. Where it has ties, it has several runs."""
 
     name: str
+
+    @property
+    def code(self) -> Callable[..., Any] | None:
+        """The user's function behind it, if there is one."""
+        return None
 
     def __call__(self, jobs: Instance | Sequence[Job], objective: str = "makespan") -> Schedule:
         """The schedule, with ties broken by input order. Works inside other algorithms too."""

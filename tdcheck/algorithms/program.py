@@ -21,6 +21,10 @@ class Program(Algorithm):
         check_parameters(function, "jobs")
         self.function, self.name = function, name_of(function)
 
+    @property
+    def code(self) -> Callable[[list[Job]], Any]:
+        return self.function
+
     def order(self, jobs: Sequence[Job]) -> list[Job | Delayed]:
         """What the function returns, checked to be each job once."""
         result = self.function(list(jobs))

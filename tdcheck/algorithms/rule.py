@@ -13,10 +13,13 @@ from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO, Exact, Number, from_float
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, schedule_of, waits
 from tdcheck.symbolic.usercode import place_of
-from tdcheck.symbolic.values import is_number
+from tdcheck.symbolic.values import is_number, oracle
 
 Key: TypeAlias = Callable[[Job, Number], Any]
 Yielding: TypeAlias = Callable[[Job, Job, Number], Any]
+
+_FEW = 60
+MAX_PLAIN_JOBS = 2000
 
 
 def key_parts(key: Any) -> tuple[Number, ...]:
@@ -39,6 +42,10 @@ class PriorityRule(Algorithm):
             check_parameters(yields_to, "job", "other", "now")
         self.key, self.yields_to, self.name = key, yields_to, name_of(key)
 
+    @property
+    def code(self) -> Key:
+        return self.key
+
     def candidates(self, waiting: Sequence[Job], now: Number) -> list[Job]:
         """The jobs that tie for the next place, in input order."""
         keyed = [(key_parts(self.key(job, now)), job) for job in waiting]
@@ -58,6 +65,16 @@ class PriorityRule(Algorithm):
     ) -> Schedule:
         waiting, order, now = list(jobs), [], ZERO
         with running(self.key, jobs):
+            if len(jobs) > _FEW and ties is first and oracle.get() is None:
+                from tdcheck.algorithms.dispatch import fast_order  # it imports this module
+
+                if (fast := fast_order(self, jobs)) is not None:
+                    return schedule_of(fast)
+                if len(jobs) > MAX_PLAIN_JOBS:
+                    raise InputError(
+                        f"{self.name} must compare all jobs at each step here, and so takes at "
+                        f"most {MAX_PLAIN_JOBS:,} jobs"
+                    )
             while waiting:
                 job = ties(self.candidates(waiting, now))
                 waiting = [other for other in waiting if other is not job]

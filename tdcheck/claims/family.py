@@ -12,11 +12,13 @@ from tdcheck.claims.identity import formula_requirements
 from tdcheck.claims.witness import Witness
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number
-from tdcheck.model.optimum import MAX_JOBS, optimum
+from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import objective_named
 from tdcheck.symbolic.formula import Formula
 from tdcheck.symbolic.usercode import patience, place_of, reporting
 from tdcheck.symbolic.values import real
+
+_MAX_SIZE = 60
 
 
 @dataclass(eq=False, repr=False)
@@ -80,7 +82,7 @@ class FamilyClaim(Checkable):
         if set(witness.values) != {"k", "B"} or witness.beta is None:
             return OUTSIDE
         k, scale = witness.values["k"], witness.values["B"]
-        if k not in range(1, MAX_JOBS + 1) or not any(
+        if k not in range(1, _MAX_SIZE + 1) or not any(
             formula({"k": k, "beta": witness.beta}) == scale for formula in self.scale_formulas
         ):
             return OUTSIDE

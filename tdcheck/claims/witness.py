@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
-from tdcheck.model.optimum import OptimumTooLarge, optimum
+from tdcheck.model.optimum import MAX_JOBS, bracket
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, not_before, schedule_of
 
-# Past this size the optimum may take long, and any reference gives a valid lower bound.
-MAX_OPTIMISED_JOBS = 12
+# Any reference gives a valid lower bound, so the optimum is not waited for.
+_OPTIMUM_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -61,16 +61,19 @@ class Witness:
         """With the true optimum for a reference, where that is within reach."""
         assert self.instance is not None
         best = schedule_of(self.schedules[-1])
-        try:
-            if self.size <= MAX_OPTIMISED_JOBS:
-                best = min(best, optimum(self.instance.jobs, self.objective), key=self.objective)
-        except OptimumTooLarge:
-            pass
+        if self.size <= MAX_JOBS:
+            found = bracket(self.instance.jobs, self.objective, _OPTIMUM_SECONDS).schedule
+            best = min(best, found, key=self.objective)
         return replace(self, schedules=(*self.schedules[:-1], best))
 
     def __str__(self) -> str:
         values = [f"{name} = {short_text(value)}" for name, value in self.values.items()]
         return ", ".join([*values, *([str(self.instance)] if self.instance else [])])
+
+
+def ratio_of(witness: Witness) -> Exact:
+    """For ranking: 0 where there is no ratio."""
+    return witness.ratio or ZERO
 
 
 def _holds(schedule: Schedule) -> list[Exact]:

@@ -6,8 +6,8 @@ from tdcheck.cli import shared
 from tdcheck.cli.main import INTERRUPTED
 from tdcheck.discovery.worst import find_worst
 from tdcheck.engines.problem import problem_of
+from tdcheck.files.documents import worst_document
 from tdcheck.model.space import Instances
-from tdcheck.report.documents import worst_document
 from tdcheck.report.worst import show_worst
 from tdcheck.tasks.pool import Resources
 

@@ -1,28 +1,66 @@
 """The exact worst ratio, on a pool of workers."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
+from tdcheck.claims.witness import ratio_of
+from tdcheck.discovery import work
+from tdcheck.discovery.search import Search
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
-from tdcheck.errors import Untraceable
+from tdcheck.engines.readable import explained
 from tdcheck.tasks.pool import Pool, Task
 
+# From this size on, the question is split into cubes, about two for each worker.
+_CUBES_FROM = 8
+_FALLBACK_PASSES = (8, 16, 32, 64)
 
-def _solve(problem: Problem) -> Iterator[WorstCase | str]:
-    from tdcheck.engines.supremum import worst_case
-
-    try:
-        yield from worst_case(problem)
-    except Untraceable as refusal:
-        yield str(refusal)
+Heard = list[WorstCase | str | None]
 
 
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
-    heard: list[WorstCase | str | None] = []
-    pool.submit(Task("worst case", _solve, (problem,), heard.append, heard.append))
+    """Search for hints, then solve. Where the solver cannot be used, the search's bound stands."""
+    search = None
+    if problem.n >= work.HINTED_FROM:
+        search = _searched(problem, pool, [work.HINT_EFFORT // 2] * 2 + [work.HINT_EFFORT] * 2)
+    depth = 0
+    if search and search.best and pool.size > 1 and problem.n >= _CUBES_FROM and not search.note:
+        depth = min(pool.size.bit_length(), problem.n - 2)
+    hints = list(search.best.values()) if search else []
+    shares: list[Heard] = []
+    for cube in product((False, True), repeat=depth):
+        shares.append(heard := [])
+        label = f"solving part {len(shares)} of {2**depth}"
+        pool.submit(Task(label, work.solve, (problem, hints, cube), heard.append, heard.append))
     pool.run()
-    cases = [each for each in heard if isinstance(each, WorstCase)]
-    notes = [each for each in heard if isinstance(each, str)]
-    best = cases[-1] if cases else WorstCase(None, "lower-bound", None, None)
-    return replace(best, note=notes[0]) if notes else best
+    worst = merged(shares)
+    if worst.status == "lower-bound":
+        if search is None and not pool.stopping:
+            search = _searched(problem, pool, _FALLBACK_PASSES)
+        found = search.result() if search else worst
+        if (found.ratio or 0) > (worst.ratio or 0):
+            worst = replace(found, note=worst.note)
+    return explained(problem, worst)
+
+
+def _searched(problem: Problem, pool: Pool, passes: Sequence[int]) -> Search:
+    search = Search(problem, pool, passes)
+    search.start()
+    pool.run()
+    return search
+
+
+def merged(shares: Sequence[Heard]) -> WorstCase:
+    """One answer from what each share of the solutions gave. It is exact only if all of them are."""
+    cases = [[each for each in heard if isinstance(each, WorstCase)] for heard in shares]
+    every = [case for listed in cases for case in listed]
+    if unbounded := next((case for case in every if case.status == "unbounded"), None):
+        return unbounded
+    if all(listed and listed[-1].status == "exact" for listed in cases):
+        last = (listed[-1] for listed in cases)
+        return max(last, key=lambda case: (case.ratio or 0, bool(case.attained)))
+    reasons = [each for heard in shares for each in heard if isinstance(each, str)]
+    note = next(iter(reasons + [case.note for case in every if case.note]), "Z3 gave no answer")
+    witness = max((case.witness for case in every if case.witness), key=ratio_of, default=None)
+    return WorstCase(witness and witness.ratio, "lower-bound", None, witness, note)

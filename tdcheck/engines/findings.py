@@ -113,6 +113,8 @@ class WorstCase:
 
     status: "exact" (the supremum), "lower-bound", or "unbounded" (then ratio is None).
     attained: whether an instance reaches the ratio; None where that is not known.
+    fewest: the witness without the jobs that it does not need, if there are such.
+    ties: the ties that the witness's ratio depends on. tie_free: a case close by that has none.
     """
 
     ratio: Exact | None
@@ -120,3 +122,6 @@ class WorstCase:
     attained: bool | None
     witness: Witness | None
     note: str = ""
+    fewest: Witness | None = None
+    ties: tuple[str, ...] = ()
+    tie_free: Witness | None = None

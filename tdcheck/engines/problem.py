@@ -1,15 +1,18 @@
 """A question about a worst ratio: whose, and over which instances."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.base import Algorithm, keeping_to
+from tdcheck.algorithms.choices import BestOf
 from tdcheck.algorithms.registry import resolve
-from tdcheck.claims.witness import Witness
+from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.simplify import simplified
 from tdcheck.errors import InputError
+from tdcheck.model.jobs import Instance, data
 from tdcheck.model.numbers import Exact, non_negative
-from tdcheck.model.schedule import Objective, objective_named
+from tdcheck.model.schedule import Objective, objective_named, schedule_of
 from tdcheck.model.space import Instances
 
 MAX_EXACT_SIZE = 40
@@ -24,6 +27,47 @@ class Problem:
     n: int
     beta: Exact | None
     space: Instances
+
+    @property
+    def parts(self) -> Sequence[Algorithm]:
+        """The algorithms whose best schedule counts."""
+        return self.algorithm.parts if isinstance(self.algorithm, BestOf) else [self.algorithm]
+
+    def witness_on(self, instance: Instance, *orders: Sequence[int]) -> Witness | None:
+        """Run the algorithm exactly, so that whatever comes of it is a true witness.
+
+        The last order is the reference's. Those before it break ties: one, or one for each part.
+        """
+        if not self.space.admits(instance.jobs):
+            return None
+        *own, reference = orders
+        parts = self.parts if len(own) > 1 else [self.algorithm]
+        runs = [
+            part.run(instance.jobs, self.objective, keeping_to(order))
+            for part, order in zip(parts, own, strict=True)
+        ]
+        run = min(runs, key=self.objective)
+        best = min(schedule_of(instance.jobs[at] for at in reference), run, key=self.objective)
+        return Witness(instance, (run, best), self.objective)
+
+    def padded(self, witness: Witness) -> Witness | None:
+        """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
+        assert witness.instance is not None
+        rows = [data(job) for job in witness.instance.jobs]
+        filler = (min(row[0] for row in rows), 0, rows[0][2])
+        front = range(len(rows), self.n)
+        orders = ([*front, *each.order] for each in witness.schedules)
+        return self.witness_on(Instance(rows + [filler] * len(front)), *orders)
+
+    def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
+        """The best witness of this size that these smaller or equal ones give; fewest jobs first."""
+        best = None
+        for witness in sorted(witnesses, key=lambda each: (-ratio_of(each), each.size)):
+            if best is not None and ratio_of(best) >= ratio_of(witness):
+                break
+            grown = witness if witness.size == self.n else self.padded(witness)
+            best = max(filter(None, (best, grown)), key=ratio_of, default=None)
+        return best
 
     def replays(self, witness: Witness) -> bool:
         assert witness.instance is not None

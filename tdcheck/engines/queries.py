@@ -66,7 +66,9 @@ def broken(trace: Trace[list[Requirement]]) -> Condition:
 
 
 def _instance_query(claim: InstanceClaim, n: int, rate: Number, in_range: Condition) -> Query:
-    encoding = Encoding(claim.sources, claim.cost, n, rate, claim.over)
+    encoding = Encoding(
+        claim.sources, claim.cost, n, rate, claim.over, isinstance(claim, RatioClaim)
+    )
     constraints = [*encoding.constraints, in_range]
     schedules: list[Schedule] = list(encoding.schedules)
     scaled: Condition = True

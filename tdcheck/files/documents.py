@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.findings import WorstCase
 from tdcheck.errors import InputError, clip
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text
@@ -90,6 +91,24 @@ def witness_document(witness: Witness) -> dict[str, Any]:
     if witness.values:
         document["values"] = {name: exact_text(value) for name, value in witness.values.items()}
     return document
+
+
+def present(**members: Any) -> dict[str, Any]:
+    return {key: value for key, value in members.items() if value}
+
+
+def worst_document(worst: WorstCase) -> dict[str, Any]:
+    return {
+        "ratio": None if worst.ratio is None else exact_text(worst.ratio),
+        "status": worst.status,
+        "attained": worst.attained,
+        "witness": worst.witness and witness_document(worst.witness),
+    } | present(
+        note=worst.note,
+        fewest=worst.fewest and witness_document(worst.fewest),
+        ties=list(worst.ties),
+        tie_free=worst.tie_free and witness_document(worst.tie_free),
+    )
 
 
 def witness_from(document: Any) -> Witness:

@@ -33,7 +33,9 @@ def _lifted(method: Callable[..., Any], wrap: bool) -> Callable[..., Any]:
         if isinstance(other, float) and math.isfinite(other):
             other = from_float(other)
         result = method(self, other)
-        return Exact(result) if wrap and type(result) is Fraction else result
+        if wrap and type(result) is Fraction:
+            result.__class__ = Exact  # it is new, and this is three times faster than a copy
+        return result
 
     return apply
 
@@ -110,6 +112,18 @@ def non_negative(value: object, what: str) -> Exact:
     if number < 0:
         raise InputError(f"{what} is {short_text(number)}, and must not be negative")
     return number
+
+
+def total(values: Sequence[Number]) -> Number:
+    """The sum. Long fractions are reduced once, at the end, since reducing is what takes time."""
+    if not all(isinstance(value, Fraction) for value in values):
+        return sum(values, ZERO)
+    top, bottom = 0, 1
+    for value in values:
+        shared = math.gcd(bottom, value.denominator)
+        top = top * (value.denominator // shared) + value.numerator * (bottom // shared)
+        bottom *= value.denominator // shared
+    return Exact(top, bottom)
 
 
 def common_unit(values: Sequence[Fraction]) -> Fraction:

@@ -1,87 +1,151 @@
-"""The exact optimum, by dynamic programming over sets of finished jobs."""
+"""The exact optimum, by branch and bound over orders."""
 
+import heapq
+import math
+import time
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Job, completion_time
+from tdcheck.model.jobs import Job
+from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import Objective, Schedule, schedule_of
 
-# Sets of jobs that one call may visit: every instance of 18 jobs, and most of far more.
-MAX_STATES = 2**18
-MAX_JOBS = 60
+MAX_JOBS = 200
+# Sets of finished jobs that are remembered, which bounds the memory.
+_REMEMBERED = 3_000_000
 
 
-class OptimumTooLarge(InputError):
-    """The instance is beyond the exact optimum's reach."""
+@dataclass(frozen=True)
+class Bracket:
+    """The best schedule found, and a cost that no schedule is below."""
 
-
-class _Prefix(NamedTuple):
-    now: Fraction
-    cost: Fraction
-    order: tuple[int, ...]
-
-
-class _Times(NamedTuple):
-    release: Fraction
-    alpha: Fraction
-    beta: Fraction
+    schedule: Schedule
+    lower_bound: Exact
+    optimal: bool
 
 
 def optimum(jobs: Sequence[Job], objective: Objective) -> Schedule:
-    """A schedule of least cost.
+    """A schedule of least cost."""
+    return bracket(jobs, objective, math.inf).schedule
 
-    Finishing a set of jobs earlier and at less cost never hurts, so each set keeps only the
-    prefixes that no other beats on both.
-    """
+
+def good_order(jobs: Sequence[Job], objective: Objective) -> tuple[int, ...]:
+    """The first order that the search reaches, which is often optimal."""
+    search = _Search(jobs, objective, -math.inf)
+    search.solve()
+    return search.best_order
+
+
+def bracket(jobs: Sequence[Job], objective: Objective, seconds: float) -> Bracket:
+    """The optimum, or what is known of it when time runs out."""
     if len(jobs) > MAX_JOBS:
-        raise OptimumTooLarge(f"the exact optimum takes at most {MAX_JOBS} jobs, not {len(jobs)}")
-    times = [_Times(Fraction(job.release), Fraction(job.alpha), Fraction(job.beta)) for job in jobs]
-    layer = {0: [_Prefix(Fraction(0), Fraction(0), ())]}
-    visited = 0
-    for _ in jobs:
-        grown: dict[int, list[_Prefix]] = {}
-        for done, prefixes in layer.items():
-            waiting = [index for index in range(len(jobs)) if not done >> index & 1]
-            for now, cost, order in prefixes:
-                for index, end in _useful_moves(times, waiting, now):
-                    prefix = _Prefix(end, objective.extend(cost, end), (*order, index))
-                    grown.setdefault(done | 1 << index, []).append(prefix)
-            if visited + len(grown) > MAX_STATES:
-                raise OptimumTooLarge(
-                    f"the exact optimum of these {len(jobs)} jobs needs more than "
-                    f"{MAX_STATES:,} states"
-                )
-        visited += len(grown)
-        layer = {done: _undominated(prefixes) for done, prefixes in grown.items()}
-    (finished,) = layer.values()
-    return schedule_of(jobs[index] for index in finished[-1].order)
+        raise InputError(f"the exact optimum takes at most {MAX_JOBS} jobs, not {len(jobs):,}")
+    search = _Search(jobs, objective, time.monotonic() + seconds)
+    lower = search.solve()
+    schedule = schedule_of(jobs[index] for index in search.best_order)
+    return Bracket(schedule, Exact(lower, search.unit), lower == search.best)
 
 
-def _useful_moves(
-    times: list[_Times], waiting: list[int], now: Fraction
-) -> Iterator[tuple[int, Fraction]]:
-    """The jobs that may run next in some optimal schedule, with their completion times."""
-    starts = {index: max(now, times[index].release) for index in waiting}
-    ends = {i: completion_time(starts[i], times[i].alpha, times[i].beta) for i in waiting}
-    first_end = min(ends.values())
-    # Once every job is released, swapping two of one rate to shortest first delays nothing.
-    all_released = all(start == now for start in starts.values())
-    seen = set()
-    for index in sorted(waiting, key=ends.__getitem__):
-        kind = times[index].beta if all_released else (starts[index], *times[index][1:])
-        # Another job would fit whole into the gap before this one.
-        if starts[index] > first_end or kind in seen:
-            continue
-        seen.add(kind)
-        yield index, ends[index]
+class _Search:
+    """Times are whole multiples of 1/unit, so that the search runs on integers."""
 
+    def __init__(self, jobs: Sequence[Job], objective: Objective, deadline: float) -> None:
+        self._extend, self._deadline = objective.extend, deadline
+        self._divisor = math.lcm(*(job.beta.denominator for job in jobs))
+        whole = math.lcm(*(value.denominator for job in jobs for value in (job.release, job.alpha)))
+        self.unit = whole * self._divisor ** (len(jobs) + 1)
+        self._release = [int(job.release * self.unit) for job in jobs]
+        self._alpha = [int(job.alpha * self.unit) for job in jobs]
+        self._growth = [int((1 + job.beta) * self._divisor) for job in jobs]
+        self._least_growth = min(self._growth)
+        # A job's fixed time begins when its deteriorating time is over, so never before this.
+        self._ready = [
+            r * x // self._divisor for r, x in zip(self._release, self._growth, strict=True)
+        ]
+        self._seen: dict[int, list[tuple[int, int]]] = {}
+        self.best: float = math.inf
+        self.best_order: tuple[int, ...] = ()
 
-def _undominated(prefixes: list[_Prefix]) -> list[_Prefix]:
-    """By rising time, and so by falling cost."""
-    kept: list[_Prefix] = []
-    for prefix in sorted(prefixes):
-        if not kept or prefix.cost < kept[-1].cost:
-            kept.append(prefix)
-    return kept
+    def solve(self) -> int:
+        """Depth first, best bound first. Returns a lower bound on the optimum."""
+        waiting = sorted(range(len(self._alpha)), key=self._ready.__getitem__)
+        stack: list[tuple[int, int, int, int, int, tuple[int, ...], list[int]]]
+        stack = [(0, 0, 0, 0, 0, (), waiting)]
+        while stack and (not self.best_order or time.monotonic() < self._deadline):
+            bound, now, cost, started, done, order, waiting = stack.pop()
+            if bound >= self.best:
+                continue
+            if not waiting:
+                self.best, self.best_order = cost, order
+                continue
+            children = []
+            last = order[-1] if order else None
+            for job, start, end in self._moves(waiting, now, last, started):
+                total, rest = self._extend(cost, end), [each for each in waiting if each != job]
+                if self._is_new(done | 1 << job, end, total):
+                    least = max(bound, self._bound(rest, end, total))
+                    children.append(
+                        (least, end, total, start, done | 1 << job, (*order, job), rest)
+                    )
+            stack += sorted(children, reverse=True)
+        return int(min([self.best, *(entry[0] for entry in stack)]))
+
+    def _moves(
+        self, waiting: list[int], now: int, last: int | None, last_start: int
+    ) -> Iterator[tuple[int, int, int]]:
+        """The jobs that may be next in some optimum, with their start and completion."""
+        release, alpha, growth = self._release, self._alpha, self._growth
+        starts = {job: max(now, release[job]) for job in waiting}
+        ends = {job: starts[job] * growth[job] // self._divisor + alpha[job] for job in waiting}
+        first_end = min(ends.values())
+        # Once every job is released, jobs of one rate run shortest first.
+        all_released = max(starts.values()) == now
+        kinds = set()
+        for job in sorted(waiting, key=ends.__getitem__):
+            kind = growth[job] if all_released else (starts[job], alpha[job], growth[job])
+            # Past the first end, another job would fit whole into the gap before this one.
+            if starts[job] > first_end or kind in kinds:
+                continue
+            kinds.add(kind)
+            better_swapped = (
+                last is not None
+                and growth[job] == growth[last] > self._divisor
+                and alpha[job] < alpha[last]
+                and release[job] <= last_start
+            )
+            if not better_swapped:
+                yield job, starts[job], ends[job]
+
+    def _is_new(self, done: int, now: int, cost: int) -> bool:
+        """Finishing the same jobs later and at more cost never helps."""
+        if any(time <= now and paid <= cost for time, paid in self._seen.get(done, ())):
+            return False
+        if done in self._seen or len(self._seen) < _REMEMBERED:
+            self._seen.setdefault(done, []).append((now, cost))
+        return True
+
+    def _bound(self, waiting: list[int], now: int, cost: int) -> int:
+        """The cost if fixed times could be preempted, shortest remainder first.
+
+        After each completion the clock is multiplied by the least 1 + β. No schedule's k-th
+        completion is earlier than this one's.
+        """
+        ready, count = self._ready, len(waiting)
+        remainders: list[int] = []
+        arrived = 0
+        for _ in waiting:
+            now = now * self._least_growth // self._divisor
+            while True:
+                if not remainders:
+                    now = max(now, ready[waiting[arrived]])
+                while arrived < count and ready[waiting[arrived]] <= now:
+                    heapq.heappush(remainders, self._alpha[waiting[arrived]])
+                    arrived += 1
+                if arrived == count or now + remainders[0] <= ready[waiting[arrived]]:
+                    break
+                remainders[0] -= ready[waiting[arrived]] - now
+                now = ready[waiting[arrived]]
+            now += heapq.heappop(remainders)
+            cost = self._extend(cost, now)
+        return cost

@@ -6,7 +6,7 @@ from functools import reduce
 
 from tdcheck.errors import InputError, unknown_name
 from tdcheck.model.jobs import Job, completion_time, later
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact, Number, total
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Schedule:
 
     @property
     def total_completion(self) -> Number:
-        return sum(self.completions, ZERO)
+        return total(self.completions)
 
     @property
     def total_alpha(self) -> Number:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import Exact, non_negative, short_text
+from tdcheck.model.jobs import Instance, Job
+from tdcheck.model.numbers import ZERO, Exact, non_negative, short_text
 
 ANY_RATES = "any"
 
@@ -53,6 +53,20 @@ class Instances:
             and not (self.zero_alpha and any(job.alpha for job in jobs))
             and any(job.release or job.alpha for job in jobs)  # a positive optimum
         )
+
+    def nearest(self, rows: Sequence[Sequence[Exact]]) -> Instance:
+        """An instance near these (release, alpha, beta) that meets the premises on times."""
+        least = min(row[0] for row in rows)
+        floor = (least or Exact(1, 100)) if self.positive_releases else ZERO
+        releases = [floor if row[0] == least else max(floor, row[0]) for row in rows]
+        last = sorted(set(releases))[: self.release_times][-1]
+        jobs = [
+            [min(release, last), ZERO if self.zero_alpha else row[1], row[2]]
+            for release, row in zip(releases, rows, strict=True)
+        ]
+        if not any(release or alpha for release, alpha, _ in jobs):
+            jobs[0][1] = Exact(1)
+        return Instance(jobs)
 
     def premises(self) -> list[str]:
         """In words, what differs from the default."""

@@ -4,15 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from tdcheck.checking.results import Result
-from tdcheck.engines.findings import WorstCase
 from tdcheck.files.catalogue import Target
-from tdcheck.files.documents import witness_document
+from tdcheck.files.documents import present, witness_document
 from tdcheck.model.numbers import exact_text
 from tdcheck.model.schedule import Schedule
-
-
-def _present(**members: Any) -> dict[str, Any]:
-    return {key: value for key, value in members.items() if value}
 
 
 def result_document(result: Result) -> dict[str, Any]:
@@ -20,7 +15,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "claim": result.claim,
         "verdict": str(result.verdict),
         "scope": result.scope,
-    } | _present(
+    } | present(
         witness=result.witness and witness_document(result.witness),
         detail=result.detail,
         title=result.title,
@@ -39,15 +34,6 @@ def result_document(result: Result) -> dict[str, Any]:
     )
 
 
-def worst_document(worst: WorstCase) -> dict[str, Any]:
-    return {
-        "ratio": None if worst.ratio is None else exact_text(worst.ratio),
-        "status": worst.status,
-        "attained": worst.attained,
-        "witness": worst.witness and witness_document(worst.witness),
-    } | _present(note=worst.note)
-
-
 def schedule_document(name: str, schedule: Schedule) -> dict[str, Any]:
     return {
         "algorithm": name,
@@ -60,7 +46,7 @@ def schedule_document(name: str, schedule: Schedule) -> dict[str, Any]:
 def claims_document(targets: Sequence[Target]) -> list[dict[str, Any]]:
     return [
         {"claim": target.id, "statement": target.claim.statement}
-        | _present(
+        | present(
             alias=target.claim.alias,
             title=target.claim.title,
             source=target.claim.source,

@@ -103,7 +103,8 @@ def randomness_watch(place: str, closely: bool) -> Iterator[None]:
         if event == "c_call" and _is_unrepeatable(function):
             places.append(current_place() or place)
 
-    state, profiler, collecting = random.getstate(), sys.getprofile(), gc.isenabled()
+    state, collecting = random.getstate(), gc.isenabled()
+    closely = closely and sys.getprofile() is None  # a running profiler keeps its hook
     if closely:
         gc.disable()  # Hypothesis reads the clock at each collection
         sys.setprofile(notice)
@@ -111,7 +112,7 @@ def randomness_watch(place: str, closely: bool) -> Iterator[None]:
         yield
     finally:
         if closely:
-            sys.setprofile(profiler)
+            sys.setprofile(None)
         if closely and collecting:
             gc.enable()
     if places or random.getstate() != state:

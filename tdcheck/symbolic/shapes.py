@@ -11,13 +11,22 @@ _MAX_SPLITS = 4
 
 
 def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
-    """An equivalent condition that compares no maxima or choices.
+    """An equivalent condition made of inequalities, `and` and `or`, without maxima or choices.
 
     `c <= max(a, b)` becomes `c <= a or c <= b`. That is about ten times faster to refute, since
     the solver need not decide which of a and b is larger.
     """
     if condition.op in ("and", "or"):
         return terms.connect(condition.op, (split_cases(each, depth) for each in condition.args))
+    if condition.op == "==":
+        sides = (terms.compare("<=", terms.scale(condition.args[0], sign)) for sign in (1, -1))
+        return split_cases(terms.connect("and", sides), depth)
+    if condition.op == "not" and condition.args[0].op in ("and", "or", "=="):
+        inner = split_cases(condition.args[0], 0)
+        if inner.op not in ("and", "or"):
+            return split_cases(terms.negate(inner), depth)
+        dual = "or" if inner.op == "and" else "and"
+        return split_cases(terms.connect(dual, map(terms.negate, inner.args)), depth)
     if condition.op not in ("<", "<=") or not depth:
         return condition
     poly = condition.args[0]

@@ -13,6 +13,9 @@ from tdcheck.symbolic.smtlib import Writer
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, is_linear
 
+# Past this many megabytes Z3 gives up, which costs an `unknown` and not the machine.
+z3.set_param("memory_max_size", 1700)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -33,6 +36,8 @@ class Solver:
     ) -> None:
         self._context = z3.Context()
         self._z3 = make(ctx=self._context)
+        if make is z3.SimpleSolver:
+            self._z3.set(phase_selection=0)  # trying false first halves the time on our problems
         self._writer = Writer(native=True)
         self._switches: dict[Node, Any] = {}
         self.add(*conditions)

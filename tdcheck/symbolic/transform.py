@@ -37,13 +37,19 @@ def is_linear(roots: Iterable[Node]) -> bool:
 
 
 class Substitution:
-    """Replaces variables by polynomials; `finish` may rewrite each rebuilt polynomial."""
+    """Replaces variables, and the `known` atoms, by polynomials.
+
+    `finish` may rewrite each rebuilt polynomial.
+    """
 
     def __init__(
-        self, values: Mapping[str, Node], finish: Callable[[Node], Node] = lambda poly: poly
+        self,
+        values: Mapping[str, Node],
+        finish: Callable[[Node], Node] = lambda poly: poly,
+        known: Mapping[Node, Node] | None = None,
     ) -> None:
         self._values, self._finish = values, finish
-        self._done: dict[Node, Node] = {}
+        self._done = dict(known or {})
 
     def __call__(self, node: Node) -> Node:
         if node not in self._done:

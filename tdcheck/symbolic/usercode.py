@@ -1,5 +1,6 @@
 """Calling users' code, so that its faults are reported at their line and not ours."""
 
+import os
 import signal
 import sys
 import sysconfig
@@ -16,7 +17,7 @@ from tdcheck.errors import InputError, clip
 # Processor seconds after which one call on a small instance counts as a loop without end.
 PATIENCE = 5.0
 
-_PACKAGE = str(Path(__file__).parent.parent)
+_PACKAGE = str(Path(__file__).parent.parent) + os.sep
 _LIBRARIES = (_PACKAGE, *(sysconfig.get_path(name) for name in ("stdlib", "purelib")), "<frozen")
 _CATALOGUE = str(Path(_PACKAGE, "properties"))
 
@@ -25,10 +26,15 @@ class Endless(BaseException):
     """Raised inside code that has run out of patience."""
 
 
+def is_library(file: str) -> bool:
+    """Whether code is Python's, a package's or tdcheck's, as against a user's or the catalogue's."""
+    return file.startswith(_LIBRARIES) and not file.startswith(_CATALOGUE)
+
+
 def _innermost(frames: Iterable[tuple[FrameType, int]]) -> str | None:
     for frame, line in frames:
         file = frame.f_code.co_filename
-        if not file.startswith(_LIBRARIES) or file.startswith(_CATALOGUE):
+        if not is_library(file):
             return f"{file}:{line}"
     return None
 

@@ -36,3 +36,13 @@ def load_file(file: str | Path) -> ModuleType:
         del sys.modules[name]
         raise
     return module
+
+
+def user_modules() -> list[ModuleType]:
+    """The loaded files, and the plain modules beside them that have been imported."""
+    modules = {name: module for name, module in list(sys.modules.items()) if "." not in name}
+    files = {name: str(getattr(module, "__file__", "")) for name, module in modules.items()}
+    own = {name for name in modules if name.startswith(MODULE_PREFIX)}
+    folders = {str(Path(files[name]).resolve().parent) for name in own}
+    beside = {name for name, file in files.items() if str(Path(file).parent) in folders}
+    return [modules[name] for name in own | beside - {"__main__"}]

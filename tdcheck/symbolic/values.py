@@ -257,6 +257,11 @@ def exactly(count: int, conditions: Iterable[Condition]) -> Condition:
     return condition(terms.exactly(count, [formula(each) for each in conditions]))
 
 
+def inverse(value: Number) -> Number:
+    """1/value, for a caller who knows that it is not 0. Unlike `/`, it does not branch."""
+    return number(terms.reciprocal(term(value)))
+
+
 def by_cases(value: Condition) -> Condition:
     """The same condition in the shape of `shapes.split_cases`."""
     return condition(split_cases(value.node)) if isinstance(value, SymBool) else value

@@ -5,7 +5,6 @@ import itertools
 import math
 import os
 import queue
-import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from types import TracebackType
 from typing import Any, Self
 
 from tdcheck.errors import InputError
-from tdcheck.symbolic.userfile import MODULE_PREFIX
+from tdcheck.symbolic.userfile import user_modules
 from tdcheck.tasks.process import LocalSlot, Message, Slot
 
 OUT_OF_TIME = "out of time"
@@ -66,6 +65,17 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _slots(resources: Resources) -> tuple[list[Slot], Callable[[], None]]:
+    """The places to run tasks in, and what closes them."""
+    if resources.scheduler is None:
+        return [LocalSlot() for _ in range(resources.workers or cores())], lambda: None
+    from tdcheck.tasks.cluster import Cluster, DaskSlot
+
+    cluster = Cluster(resources.scheduler)
+    count = resources.workers or cluster.threads() or 2
+    return [DaskSlot(cluster) for _ in range(count)], cluster.close
+
+
 class Pool:
     """`watch` is told what is running and how many tasks are finished and left."""
 
@@ -75,8 +85,8 @@ class Pool:
         self.deadline = time.monotonic() + (resources.timeout or math.inf)
         self.interrupted = False
         self._watch = watch
-        self._slots: list[Slot] = [LocalSlot() for _ in range(resources.workers or cores())]
-        self._close: Callable[[], None] = lambda: None
+        self.headline = ""  # what progress shows in place of the running task
+        self._slots, self._close = _slots(resources)
         self._waiting: list[tuple[float, int, Task]] = []
         self._running: list[_Running] = []
         self._inbox: queue.Queue[tuple[_Running, Message]] = queue.Queue()
@@ -86,6 +96,10 @@ class Pool:
     @property
     def size(self) -> int:
         return len(self._slots)
+
+    @property
+    def stopping(self) -> bool:
+        return self.interrupted or time.monotonic() >= self.deadline
 
     def __enter__(self) -> Self:
         return self
@@ -108,7 +122,7 @@ class Pool:
     def run(self) -> None:
         """Until no task is left, time is up, or Ctrl-C. A user's error is raised from here."""
         try:
-            while (self._waiting or self._running) and time.monotonic() < self.deadline:
+            while (self._waiting or self._running) and not self.stopping:
                 self._dispatch()
                 self._collect()
         except KeyboardInterrupt:
@@ -133,7 +147,8 @@ class Pool:
             slot.start(payload, lambda message, it=running: self._inbox.put((it, message)))  # type: ignore[misc]
         if self._watch is not None:
             labels = [running.task.label for running in self._running]
-            self._watch(labels, self._finished, len(labels) + len(self._waiting))
+            left = len(labels) + len(self._waiting)
+            self._watch([self.headline] if self.headline else labels, self._finished, left)
 
     def _collect(self) -> None:
         try:
@@ -156,7 +171,7 @@ class Pool:
             self._running.remove(running)
             self.submit(running.task)
         else:
-            self._end(running, value, stop=False)
+            self._end(running, value, stop=kind != "done")
 
     def _end(self, running: _Running, reason: str | None, stop: bool) -> None:
         if stop:
@@ -169,9 +184,9 @@ class Pool:
 def _payload(task: Task) -> bytes:
     import cloudpickle
 
-    for name, module in list(sys.modules.items()):
-        if name.startswith(MODULE_PREFIX):
-            cloudpickle.register_pickle_by_value(module)
+    # A worker may be on another machine, so users' files and what they import travel by value.
+    for module in user_modules():
+        cloudpickle.register_pickle_by_value(module)
     try:
         return cloudpickle.dumps((task.function, task.arguments))
     except Exception as error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from tdcheck.engines.encoding.keys import AnonymousJob
+from tdcheck.algorithms.tracing import AnonymousJob
 from tdcheck.model.jobs import Job, data, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
@@ -78,7 +78,7 @@ class Order:
 class Layout:
     """The jobs of all instances of one size, numbered in the order of one schedule.
 
-    That schedule then needs no permutation, which is what makes the search fast.
+    That schedule then needs no permutation.
     `beta` is exact or symbolic, and is ignored where jobs have their own rates.
     """
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from tdcheck.algorithms.program import Program
-from tdcheck.engines.encoding.keys import mismatch
+from tdcheck.algorithms.tracing import mismatch
 from tdcheck.engines.encoding.layout import Layout
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import Instance, Job, data, default_name

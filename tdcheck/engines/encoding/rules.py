@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.engines.encoding.keys import TracedRule, precedes, traced_rule
+from tdcheck.algorithms.tracing import TracedRule, precedes, traced_rule
 from tdcheck.engines.encoding.layout import Layout, Order, equal
+from tdcheck.model.jobs import completion_time
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
+from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import (
     Condition,
     all_of,
@@ -53,15 +55,23 @@ class _Step:
     ) -> None:
         self._picks = picks
         self.constraints: list[Condition] = []
-        ends = {j: layout.jobs[j].completion(now) for j in waiting}
-        self.end = self._picked(ends, real(f"end{label}"))
-        keys = {j: traced.key(layout.jobs[j], now) for j in waiting}
-        least = []
-        for at in range(len(traced.parts)):
-            parts = {j: key[at] for j, (key, _) in keys.items()}
-            is_end = all(term(parts[j]) is term(ends[j]) for j in waiting)
-            own = real(f"key{at + 1}.{label}", non_negative=False)
-            least.append(self.end if is_end else self._picked(parts, own))
+        self._variables: dict[tuple[Node, ...], Number] = {}
+        jobs = {j: layout.jobs[j] for j in waiting}
+        ends = {j: job.completion(now) for j, job in jobs.items()}
+        if traced.starts_with_end or layout.beta is None:
+            self.end = self._picked(ends, f"end{label}", non_negative=True)
+        else:
+            # Tying the end to the parts that keys are made of is ten times faster.
+            start = self._picked({j: job.start(now) for j, job in jobs.items()}, f"at{label}", True)
+            alpha = self._picked({j: job.alpha for j, job in jobs.items()}, f"a{label}", True)
+            self.end = completion_time(start, alpha, layout.beta)
+            self._variables[tuple(map(term, ends.values()))] = self.end
+            self.constraints.append(start >= now)
+        keys = {j: traced.key(job, now) for j, job in jobs.items()}
+        least = [
+            self._picked({j: key[at] for j, (key, _) in keys.items()}, f"key{at + 1}.{label}")
+            for at in range(len(traced.parts))
+        ]
         yields, raises = _yielding(traced, layout, waiting, now)
         self.fails = any_of([raises, *(all_of([waiting[j], keys[j][1]]) for j in waiting)])
         all_yield = any(each is not False for each in yields.values()) and flag(f"yields{label}")
@@ -73,12 +83,16 @@ class _Step:
                 implies(picks[j], negation(behind)),
             ]
 
-    def _picked(self, values: dict[int, Number], variable: Number) -> Number:
-        """Make the variable equal the picked job's value."""
-        self.constraints += [
-            implies(self._picks[j], by_cases(equal(variable, value))) for j, value in values.items()
-        ]
-        return variable
+    def _picked(self, values: dict[int, Number], name: str, non_negative: bool = False) -> Number:
+        """A variable that equals the picked job's value; one for each such list of values."""
+        listed = tuple(map(term, values.values()))
+        if listed not in self._variables:
+            variable = self._variables[listed] = real(name, non_negative)
+            self.constraints += [
+                implies(self._picks[j], by_cases(equal(variable, value)))
+                for j, value in values.items()
+            ]
+        return self._variables[listed]
 
 
 def _yielding(

@@ -8,11 +8,12 @@ from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import AnonymousJob, traced_rule
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.encoding.keys import AnonymousJob
 from tdcheck.engines.encoding.layout import Layout, Order, PlacedJob, equal, is_time, mixed
 from tdcheck.engines.encoding.programs import input_bindings, traced_program
 from tdcheck.engines.encoding.rules import rule_run
+from tdcheck.engines.encoding.shortcuts import equal_jobs_in_order, no_better_swap
 from tdcheck.model.jobs import Instance, Job, completion_time, data
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Objective, Schedule, not_before, schedule_of
@@ -24,9 +25,11 @@ from tdcheck.symbolic.values import (
     all_of,
     any_of,
     exactly,
+    first_case,
     flag,
     formula,
     implies,
+    inverse,
     real,
     substitution,
     value_at,
@@ -47,18 +50,37 @@ class Encoding:
         n: int,
         beta: Number,
         space: Instances,
+        costs_only: bool = False,
     ) -> None:
+        """With `costs_only` the last source is a reference, and only costs will be compared.
+
+        Solutions may then be left out where another has the same instance and costs, or a
+        cheaper reference.
+        """
+        self._costs_only = costs_only
         self.sources, self.objective = sources, objective
         self.layout = Layout(n, beta if space.rates is None else None, space)
         self.constraints = self.layout.constraints
         self.fails: Condition = False
         self._optimal: list[tuple[Schedule, Objective]] = []
         self._input: Order | None = None
-        last = len(sources) - 1
+        self.free_orders: list[Order] = []
+        numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
+        self.numbered_by_reference = numbering > 0
         self.schedules = [
-            self.layout.schedule(self._run(source, f"s{at + 1}", numbered=at == last))
+            self.layout.schedule(self._run(source, f"s{at + 1}", numbered=at == numbering))
             for at, source in enumerate(sources)
         ]
+
+    def _follows_reference(self, first: Algorithm) -> bool:
+        """Whether to number the jobs in the last schedule's order, and not in the first's.
+
+        Either is sound. The reference's order is far faster for a rule that keeps pace with it
+        position by position, and far slower for the others.
+        """
+        if isinstance(first, PriorityRule):
+            return traced_rule(first, self.layout.beta).looks_ahead
+        return isinstance(first, Optimal)
 
     @cached_property
     def optimality(self) -> list[Condition]:
@@ -110,16 +132,23 @@ class Encoding:
     def _run(self, source: Algorithm, label: str, numbered: bool) -> Schedule:
         if isinstance(source, BestOf):
             return self._best_of(source, label, numbered)
-        copies = not isinstance(source, PriorityRule)
+        free_timing = isinstance(source, AnyOrder) and source.may_wait
+        copies = not (free_timing or isinstance(source, PriorityRule))
         order = self.layout.numbering() if numbered else self.layout.free_order(label, copies)
+        self.free_orders += [] if numbered else [order]
         if isinstance(source, PriorityRule):
             schedule, fails = rule_run(source, self.layout, order, label)
             self.fails = any_of([self.fails, fails])
+            if self._costs_only and not numbered and not self.numbered_by_reference:
+                self.constraints += equal_jobs_in_order(self.layout, order)
             return schedule
         if isinstance(source, Program):
             return self._program(source, order, label)
-        if isinstance(source, AnyOrder) and source.may_wait:
-            return self._any_timing(order, label)
+        if free_timing:
+            schedule = self._any_timing(order, label)
+            if self._costs_only and not numbered:
+                self.constraints += no_better_swap(self.layout, order, schedule.completions)
+            return schedule
         schedule = schedule_of(order.jobs)
         if isinstance(source, Optimal):
             self._optimal.append((schedule, source.objective or self.objective))
@@ -128,14 +157,23 @@ class Encoding:
         return schedule
 
     def _any_timing(self, order: Order, label: str) -> Schedule:
-        """Free start times need no case split on which bound is the tight one."""
-        starts = [real(f"start{k + 1}.{label}") for k in range(len(order.jobs))]
-        now, completions = ZERO, []
-        for job, start in zip(order.jobs, starts, strict=True):
-            self.constraints += [start >= now, start >= job.release]
-            now = completion_time(start, job.alpha, job.beta)
-            completions.append(now)
-        return Schedule(tuple(order.jobs), tuple(starts), tuple(completions))
+        """Completion times with lower bounds only, so that no maximum needs a case split."""
+        layout, now = self.layout, ZERO
+        starts, ends = [], []
+        for k, here in enumerate(order.jobs):
+            end = real(f"end{k + 1}.{label}")
+            if layout.beta is not None:
+                self.constraints.append(end >= completion_time(now, ZERO, layout.beta))
+            for job, pick, done in zip(layout.jobs, here.picks, order.done[k + 1], strict=True):
+                self.constraints.append(
+                    implies(pick, end >= completion_time(now, job.alpha, job.beta))
+                )
+                if pick is not False:
+                    self.constraints.append(implies(done, end >= job.completion(ZERO)))
+            each = ((end - job.alpha) * inverse(1 + job.beta) for job in layout.jobs)
+            starts.append(first_case(zip(here.picks, each, strict=True)))
+            ends.append(now := end)
+        return Schedule(tuple(order.jobs), tuple(starts), tuple(ends))
 
     def _program(self, program: Program, order: Order, label: str) -> Schedule:
         """Each path, with its inputs renamed to the positions that it gives them."""

@@ -52,7 +52,7 @@ def instances(
         release, alpha, _ = rows[-1]
         after = draw(st.sampled_from(landmarks))
         landmarks += [Job(release, alpha, rate).completion(now) for now in (after, landmarks[-1])]
-    return _admitted(draw(st.permutations(rows)), over)
+    return over.nearest(draw(st.permutations(rows)))
 
 
 def _job_near(
@@ -70,21 +70,6 @@ def _job_near(
     else:
         alpha = draw(_SIZES) if style else ZERO
     return Exact(release), Exact(max(ZERO, alpha)), rate
-
-
-def _admitted(rows: Sequence[Sequence[Exact]], over: Instances) -> Instance:
-    """The nearest instance that meets the premises."""
-    least = min(row[0] for row in rows)
-    floor = (least or Exact(1, 100)) if over.positive_releases else ZERO
-    releases = [floor if row[0] == least else max(floor, row[0]) for row in rows]
-    levels = sorted(set(releases))[: over.release_times]
-    jobs = [
-        [min(release, levels[-1]), ZERO if over.zero_alpha else row[1], row[2]]
-        for release, row in zip(releases, rows, strict=True)
-    ]
-    if not any(release or alpha for release, alpha, _ in jobs):
-        jobs[0][1] = Exact(1)
-    return Instance(jobs)
 
 
 @st.composite
@@ -119,4 +104,4 @@ def mutations(
             rows.append(list(rows[at]))
         elif len(rows) < max_jobs:
             rows.append(list(_job_near(draw, landmarks, [row[1] for row in rows], rows[at][2])))
-    return _admitted(rows, over)
+    return over.nearest(rows)

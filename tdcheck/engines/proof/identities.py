@@ -17,7 +17,6 @@ from tdcheck.engines.proof.algebra import EULER, Algebra, Expr
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, Exact
-from tdcheck.symbolic import terms
 from tdcheck.symbolic.formula import Formula
 from tdcheck.symbolic.values import (
     E,
@@ -25,10 +24,9 @@ from tdcheck.symbolic.values import (
     any_of,
     first_case,
     implies,
+    inverse,
     negation,
-    number,
     real,
-    term,
 )
 
 
@@ -201,7 +199,7 @@ class _Atoms:
             raise Stuck(f"the power {power} is beyond the induction")
         base = self.convert(power.base) if index == 1 else self._exponential(power.base, index)
         result = base ** abs(int(whole))
-        return result if whole > 0 else number(terms.reciprocal(term(result)))
+        return result if whole > 0 else inverse(result)
 
     def _exponential(self, symbol: Expr, index: Expr) -> Any:
         """base^index, with what is true of it for any index from 1, Bernoulli's bound included."""

@@ -7,8 +7,8 @@ first k-1; call it the rival. The rule's k-th job has a key no larger than the r
 from itertools import islice, product
 
 from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.schedules import REFERENCE, RatioClaim
-from tdcheck.engines.encoding.keys import precedes, traced_rule
 from tdcheck.engines.findings import Proof
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.templates import proposals

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
+from tdcheck.algorithms.tracing import AnonymousJob
 from tdcheck.claims.schedules import TOTALS, InstanceClaim
-from tdcheck.engines.encoding.keys import AnonymousJob
 from tdcheck.engines.proof.ledger import Ledger
 from tdcheck.engines.queries import symbolic_rate
 from tdcheck.model.jobs import Job, completion_time, later

@@ -11,7 +11,7 @@ from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic.tracer import Trace, explore
-from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.transform import Point, walk
 from tdcheck.symbolic.usercode import Endless, patience, place_of
 from tdcheck.symbolic.values import (
     Condition,
@@ -24,6 +24,7 @@ from tdcheck.symbolic.values import (
     real,
     refusal,
     substitution,
+    term,
     value_at,
 )
 
@@ -65,6 +66,13 @@ class TracedRule:
     key_fails: Condition
     yielding: Condition
     yielding_fails: Condition
+    starts_with_end: bool  # the key's first part is the job's completion time
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the key's first part depends on both α and the time, as a completion does."""
+        names = {node.args[0] for node in walk(map(term, self.parts[:1])) if node.op == "var"}
+        return {"this.alpha", "key.now"} <= names
 
     def key(self, job: Job, now: Number) -> tuple[list[Number], Condition]:
         """The job's key as finite numbers, and when computing it raises an error."""
@@ -104,9 +112,10 @@ def _traced_rule(rule: PriorityRule, beta: Exact | None) -> TracedRule:
     yielding = explore(lambda: yields(job, other, now), rule.yields_to)
     _spot_check(keys, key, beta, rule.key)
     _spot_check(yielding, yields, beta, rule.yields_to or rule.key)
-    return TracedRule(
-        _merged(keys), keys.fails, yielding.where(lambda value: value[0]), yielding.fails
-    )
+    parts = _merged(keys)
+    starts_with_end = bool(parts) and term(parts[0]) is term(job.completion(now))
+    gives_way = yielding.where(lambda value: value[0])
+    return TracedRule(parts, keys.fails, gives_way, yielding.fails, starts_with_end)
 
 
 def _merged(keys: Trace[tuple[Number, ...]]) -> tuple[Number, ...]:

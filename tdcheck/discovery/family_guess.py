@@ -1,0 +1,102 @@
+"""Guessing a family of instances from witnesses of several sizes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+
+from tdcheck.claims.witness import Witness
+from tdcheck.model.jobs import Instance
+from tdcheck.model.numbers import Exact
+from tdcheck.symbolic.formula import Formula
+
+_NAMES = ("j", "n", "beta", "eps")
+_TOLERANCE = Fraction(1, 20)
+SEGMENTS = ("j = 1", "1 < j < n", "j = n")
+
+
+def _pool() -> list[Formula]:
+    """Values in units of the largest α, simplest first."""
+    exponents = ("(j - 1)", "j", "(j - 2)", "(n - j)", "(n - 1)")
+    bodies = ["1"] + [
+        shape.format(exponent)
+        for shape in ("((1 + beta)^{} - 1)/beta", "(1 + beta)^{}")
+        for exponent in exponents
+    ]
+    scaled = (
+        f"{body}{scale}"
+        for scale in ("", "/(1 + beta)", "*(1 + beta)", "/(1 + beta)^2")
+        for body in bodies
+    )
+    return [Formula(text.removeprefix("1*"), _NAMES) for text in ("0", *scaled)]
+
+
+@dataclass(frozen=True)
+class Family:
+    """(release, α) of job j, for each of SEGMENTS. `eps` is small and positive."""
+
+    jobs: tuple[tuple[str, str], ...]
+
+    def member(self, n: int, beta: Exact) -> Instance:
+        values = {"n": Exact(n), "beta": beta, "eps": Exact(1, 10**4 * n) / (1 + beta) ** n}
+        formulas = [[Formula(text, _NAMES) for text in pair] for pair in self.jobs]
+        return Instance(
+            (
+                [each(values | {"j": Exact(j)}) for each in formulas[_segment(j, n)]]
+                for j in range(1, n + 1)
+            ),
+            beta,
+        )
+
+    def __str__(self) -> str:
+        rows = list(zip(SEGMENTS, self.jobs, strict=True))
+        if self.jobs[1] == self.jobs[2]:
+            rows[1:] = [("j > 1", self.jobs[1])]
+        return "; ".join(f"{where}: ({release}, {alpha})" for where, (release, alpha) in rows)
+
+
+def _segment(j: int, n: int) -> int:
+    return 0 if j == 1 else 2 if j == n else 1
+
+
+def guesses(witnesses: Sequence[Witness]) -> Iterator[Family]:
+    """Families that the witnesses resemble, with the small changes that strict choices need."""
+    samples: dict[tuple[int, int], list[tuple[dict[str, Exact], Fraction]]] = {}
+    for witness in witnesses:
+        assert witness.instance is not None
+        jobs = sorted(witness.instance.jobs, key=lambda job: (job.release, -job.alpha))
+        unit = max(job.alpha for job in jobs) or 1
+        for j, job in enumerate(jobs, 1):
+            values = {"j": Exact(j), "n": Exact(len(jobs)), "beta": job.beta}
+            for side, value in enumerate((job.release, job.alpha)):
+                samples.setdefault((_segment(j, len(jobs)), side), []).append(
+                    (values, value / unit)
+                )
+    pool = _pool()
+    texts = {
+        slot: next(
+            (each.text for each in pool if all(_near(each(v), seen) for v, seen in listed)), None
+        )
+        for slot, listed in samples.items()
+        if all(values["beta"] for values, _ in listed)
+    }
+    if len(texts) < 2 * len(SEGMENTS) or None in texts.values():
+        return
+    for later, drift in product(("", " + eps", " - eps"), ("", " + (n - j)*eps", " + j*eps")):
+        yield Family(
+            tuple(
+                (
+                    _nudged(str(texts[segment, 0]), later if segment else ""),
+                    _nudged(str(texts[segment, 1]), drift if texts[segment, 1] != "0" else ""),
+                )
+                for segment in range(len(SEGMENTS))
+            )
+        )
+
+
+def _near(expected: Fraction, seen: Fraction) -> bool:
+    return abs(expected - seen) <= _TOLERANCE * (expected or 1)
+
+
+def _nudged(text: str, change: str) -> str:
+    return ("eps" if "+" in change else text) if text == "0" else text + change

@@ -1,0 +1,112 @@
+"""The anytime search, on a pool of workers that share their best witnesses."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, count, islice, repeat
+
+from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.discovery import work
+from tdcheck.engines.findings import WorstCase
+from tdcheck.engines.problem import Problem
+from tdcheck.engines.readable import explained
+from tdcheck.model.numbers import rounded_text
+from tdcheck.tasks.pool import INTERRUPTED, OUT_OF_TIME, Pool, Task
+
+MAX_SIZE = 400
+DEFAULT_SECONDS = 30.0
+_RUNG_SECONDS = 3.0
+_MAX_STRANGERS = 30
+_MAX_LOST_PASSES = 3
+
+
+def efforts() -> Iterable[int]:
+    """Tries at each size in each pass: few at first, for an early answer."""
+    return chain((2, 8, 12, 16, 24, 32), repeat(48))
+
+
+class Search:
+    """Keeps every worker busy with passes until `efforts` or the time runs out."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        pool: Pool,
+        passes: Iterable[int],
+        seed: int = 0,
+        stored: Sequence[Witness] = (),
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._problem, self._pool, self._then = problem, pool, then
+        self._passes = zip(count(), passes)
+        self._seed, self._open, self._lost = seed, 0, 0
+        self.best: dict[int, Witness] = {}
+        self.note, self.unbounded = "", None
+        fitting = (each for each in stored if each.size <= problem.n and len(each.schedules) == 2)
+        self._strangers = sorted(fitting, key=lambda each: (each.beta != problem.beta, -each.size))
+
+    def start(self) -> None:
+        sizes = work.rungs_to_solve(self._problem)
+        for share in (sizes[:-1], sizes[-1:]):
+            self._submit("solving small sizes", work.solved_rungs, (share,), _RUNG_SECONDS)
+
+    def _submit(
+        self,
+        label: str,
+        function: Callable[..., Iterable[object]],
+        arguments: tuple[object, ...],
+        seconds: float,
+    ) -> None:
+        self._open += 1
+        full = (self._problem, *arguments)
+        self._pool.submit(
+            Task(label, function, full, self._hear, self._ended, seconds=seconds, owner=self)
+        )
+
+    def _hear(self, found: Witness | WorstCase | str) -> None:
+        if isinstance(found, str):
+            self.note = found
+            return
+        if isinstance(found, WorstCase) and found.status == "unbounded" and found.witness:
+            self.unbounded = found if found.witness.size == self._problem.n else self.unbounded
+        witness = found.witness if isinstance(found, WorstCase) else found
+        if witness is not None:
+            known = self.best.get(witness.size, witness)
+            self.best[witness.size] = max(witness, known, key=ratio_of)
+            top = max(self.best.values(), key=ratio_of)
+            self._pool.headline = (
+                f"best ratio {rounded_text(ratio_of(top), 7)} with {top.size} jobs"
+            )
+
+    def _ended(self, problem: str | None) -> None:
+        self._open -= 1
+        if problem not in (None, OUT_OF_TIME, INTERRUPTED):
+            self.note, self._lost = problem or "", self._lost + 1
+        if self._pool.stopping or (self._open and not self.best):
+            return
+        wanted = (
+            0 if self.unbounded or self._lost > _MAX_LOST_PASSES else self._pool.size - self._open
+        )
+        for turn, effort in islice(self._passes, max(0, wanted)):
+            strangers = self._strangers[: _MAX_STRANGERS * (turn == 0)]
+            arguments = (list(self.best.values()), strangers, f"{self._seed}/{turn}", effort)
+            self._submit(f"pass {turn + 1}", work.climb, arguments, float("inf"))
+        if not self._open:
+            self._then()
+
+    def result(self) -> WorstCase:
+        if self.unbounded is not None:
+            return self.unbounded
+        witness = self._problem.best_padded(self.best.values())
+        if witness is None:
+            return WorstCase(None, "lower-bound", None, None, self.note or "time ran out too soon")
+        witness = self._problem.polished(witness, ratio_of(witness))
+        return WorstCase(witness.ratio, "lower-bound", None, witness, self.note)
+
+
+def find_bad_instance(
+    problem: Problem, pool: Pool, seed: int, stored: Sequence[Witness]
+) -> WorstCase:
+    """The best that is found until the pool's time is up, or Ctrl-C."""
+    search = Search(problem, pool, efforts(), seed, stored)
+    search.start()
+    pool.run()
+    return explained(problem, search.result())

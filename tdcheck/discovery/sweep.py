@@ -1,0 +1,202 @@
+"""Worst ratios over a table of sizes and rates, and what can be guessed from them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+
+from tdcheck.checking.work import prove
+from tdcheck.claims.base import leaves
+from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.witness import ratio_of
+from tdcheck.discovery import closed_form, family_guess, work
+from tdcheck.discovery.worst import Heard, merged
+from tdcheck.engines.findings import Proof, WorstCase
+from tdcheck.engines.problem import Problem
+from tdcheck.files.catalogue import catalogue
+from tdcheck.files.cells import CellFolder
+from tdcheck.model.numbers import Exact, exact_text
+from tdcheck.model.optimum import optimum
+from tdcheck.model.space import Instances
+from tdcheck.symbolic.formula import Formula
+from tdcheck.tasks.pool import Pool, Task
+
+CELL_SECONDS = 30.0
+# New cells that test a guess have at most this many jobs; so have the members of a guessed family.
+_PROBE_SIZE, _MEMBER_SIZE = 4, 8
+_GUESSES_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Cell:
+    problem: Problem
+    worst: WorstCase
+    reused: bool = False
+
+
+@dataclass(frozen=True)
+class Conjecture:
+    """`tested` cells were not used to find it, and all agree with it."""
+
+    text: str
+    when: str
+    fitted: int
+    tested: int
+    proved_as_bound: bool = False
+
+
+@dataclass
+class Sweep:
+    """`bounds` are the claims on this algorithm, by their ids."""
+
+    cells: list[Cell]
+    bounds: dict[str, RatioClaim] = field(default_factory=dict)
+    formula: Conjecture | None = None
+    family: Conjecture | None = None
+
+
+def claimed_bounds(problem: Problem) -> dict[str, RatioClaim]:
+    """The catalogue's upper bounds that speak of these instances."""
+    return {
+        target.id: part
+        for target in catalogue()
+        for part in leaves(target.claim)
+        if isinstance(part, RatioClaim)
+        and not part.existential
+        and (part.subject, part.cost) == (problem.algorithm, problem.objective)
+        and part.over in (problem.space, Instances())
+    }
+
+
+def bound_at(claim: RatioClaim, problem: Problem) -> object:
+    """The claim's bound on a cell, or None where it says nothing."""
+    if not (problem.beta or claim.allows_zero_rate):
+        return None
+    return claim.limit(Exact(problem.n), problem.beta)
+
+
+class Sweeper:
+    def __init__(self, pool: Pool, seconds: float, folder: CellFolder | None) -> None:
+        self._pool, self._seconds, self._folder = pool, seconds, folder
+
+    def sweep(self, problems: Sequence[Problem], bounds: dict[str, RatioClaim]) -> Sweep:
+        result = Sweep(self._cells(problems), bounds)
+        exact = [c for c in result.cells if c.worst.status == "exact" and c.problem.n > 1]
+        covered = exact
+        for conjecture, covered in islice(self._formulas(exact), 1):  # noqa: B007
+            result.formula = self._with_proof(conjecture, problems[0])
+        result.family = _family(covered, result.formula.when if result.formula else "")
+        return result
+
+    def _cells(self, problems: Sequence[Problem], keep: bool = True) -> list[Cell]:
+        folder = self._folder if keep else None
+        cells: dict[Problem, Cell] = {}
+
+        def ended(problem: Problem, heard: Heard, reason: str | None) -> None:
+            cells[problem] = Cell(problem, merged([[*heard, reason]]))
+            finished = cells[problem].worst.status != "lower-bound" or not self._pool.stopping
+            if folder is not None and finished:
+                folder.save(problem, cells[problem].worst, self._seconds)
+
+        for problem in problems:
+            if folder is not None and (stored := folder.load(problem, self._seconds)):
+                cells[problem] = Cell(problem, stored, reused=True)
+                continue
+            heard: Heard = []
+            label, on_end = f"n = {problem.n}, β = {problem.beta}", partial(ended, problem, heard)
+            self._pool.submit(
+                Task(
+                    label,
+                    work.solve_alone,
+                    (problem,),
+                    heard.append,
+                    on_end,
+                    problem.n,
+                    self._seconds,
+                )
+            )
+        self._pool.run()
+        return [cells[problem] for problem in problems]
+
+    def _formulas(self, cells: Sequence[Cell]) -> Iterator[tuple[Conjecture, list[Cell]]]:
+        """Each is fitted without the largest size, and tested there and at new values of β."""
+        table: dict[Fraction, dict[int, Fraction]] = {}
+        for cell in cells:
+            assert cell.problem.beta is not None and cell.worst.ratio is not None
+            table.setdefault(cell.problem.beta, {})[cell.problem.n] = cell.worst.ratio
+        training = {b: {n: v for n, v in col.items() if n < max(col)} for b, col in table.items()}
+        tried = 0
+        for fit in closed_form.fits(training):
+            formula = Formula(fit.text, ("n", "beta"))
+            covered = [cell for cell in cells if cell.problem.beta in fit.betas]
+            if not _agrees(formula, covered) or (tried := tried + 1) > _GUESSES_TRIED:
+                continue
+            low, high = fit.betas[0], fit.betas[-1]
+            sizes = range(2, _PROBE_SIZE + 1) if fit.general else ()
+            rates = {
+                Exact(low + (high - low) * share) for share in (Fraction(2, 7), Fraction(9, 11))
+            }
+            new = [
+                replace(covered[0].problem, n=n, beta=b)
+                for b in sorted(rates - {*table})
+                for n in sizes
+            ]
+            probes = [each for each in self._cells(new, keep=False) if each.worst.status == "exact"]
+            if _agrees(formula, probes):
+                tested = len(fit.betas) + len(probes)
+                fitted = len(covered) - len(fit.betas)
+                yield Conjecture(fit.text, _range_text(fit.betas), fitted, tested), covered
+
+    def _with_proof(self, conjecture: Conjecture, problem: Problem) -> Conjecture:
+        claim = RatioClaim(
+            "conjecture",
+            problem.algorithm,
+            conjecture.text,
+            when=conjecture.when or None,
+            objective=problem.objective.name,
+            over=problem.space,
+        )
+        heard: list[object] = []
+        self._pool.submit(Task("induction", prove, (claim,), heard.append, seconds=10))
+        self._pool.run()
+        return replace(conjecture, proved_as_bound=any(isinstance(each, Proof) for each in heard))
+
+
+def _agrees(formula: Formula, cells: Sequence[Cell]) -> bool:
+    return all(
+        formula({"n": Exact(cell.problem.n), "beta": cell.problem.beta}) == cell.worst.ratio
+        for cell in cells
+    )
+
+
+def _range_text(fitted: Sequence[Fraction]) -> str:
+    """A guess is not stretched beyond the least and the largest β that bear it out."""
+    low, high = exact_text(fitted[0]), exact_text(fitted[-1])
+    return f"beta == {low}" if low == high else f"{low} <= beta <= {high}"
+
+
+def _family(cells: Sequence[Cell], when: str) -> Conjecture | None:
+    """Fitted to the witnesses of one size, and run on every other cell."""
+    cells = [cell for cell in cells if cell.problem.n <= _MEMBER_SIZE]
+    for size in sorted({cell.problem.n for cell in cells} - {2}, reverse=True):
+        witnesses = [c.worst.witness for c in cells if c.problem.n == size and c.worst.witness]
+        for sample in (witnesses, *([each] for each in witnesses)):
+            for family in family_guess.guesses(sample):
+                if len(sample) < len(cells) and all(_reaches(family, cell) for cell in cells):
+                    return Conjecture(str(family), when, len(sample), len(cells) - len(sample))
+    return None
+
+
+def _reaches(family: family_guess.Family, cell: Cell) -> bool:
+    """Whether the member has the cell's ratio; within 1% where no instance attains that."""
+    problem, worst = cell.problem, cell.worst
+    assert problem.beta is not None and worst.ratio is not None
+    instance = family.member(problem.n, problem.beta)
+    best = optimum(instance.jobs, problem.objective).order
+    listed = range(problem.n)
+    # Ties fall for the earlier job, for the later one, or against the first alone.
+    orders = (listed, listed[::-1], [*listed[1:], 0])
+    found = [problem.witness_on(instance, order, best) for order in orders]
+    reached = max((ratio_of(each) for each in found if each), default=0)
+    return reached >= worst.ratio * (1 if worst.attained else Fraction(99, 100))

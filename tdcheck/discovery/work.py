@@ -1,0 +1,72 @@
+"""What workers do for `worst`, `search` and `sweep`. Engines load here."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from tdcheck.claims.witness import Witness
+from tdcheck.engines.findings import WorstCase
+from tdcheck.engines.problem import Problem
+from tdcheck.errors import Untraceable
+
+# From this size on, a quick search saves the solver more than it costs.
+HINTED_FROM = 7
+HINT_EFFORT = 24
+_SOLVED_RUNGS = 5
+
+
+def solve(
+    problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
+) -> Iterator[WorstCase | str]:
+    """Text, if any, says why the solver cannot be used."""
+    from tdcheck.engines.supremum import worst_case
+
+    try:
+        yield from worst_case(problem, hints, cube)
+    except Untraceable as refusal:
+        yield str(refusal)
+
+
+def solved_rungs(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase | str]:
+    """Small sizes, solved exactly, for a search to grow from."""
+    for n in sizes:
+        for outcome in solve(replace(problem, n=n), (), ()):
+            if isinstance(outcome, str) or outcome.status != "lower-bound":
+                yield outcome
+            if isinstance(outcome, str) or outcome.note:
+                return
+
+
+def rungs_to_solve(problem: Problem) -> range:
+    return range(2, min(problem.n, _SOLVED_RUNGS) + 1)
+
+
+def climb(
+    problem: Problem, known: Sequence[Witness], strangers: Sequence[Witness], seed: str, effort: int
+) -> Iterator[Witness]:
+    """One pass up the ladder of sizes."""
+    from tdcheck.engines.search.ladder import Ladder
+
+    ladder = Ladder(problem, {witness.size: witness for witness in known}, seed)
+    yield from ladder.adopt(strangers)
+    yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort, math.inf)
+
+
+def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:
+    """The whole of `worst` as one task, for a cell of a sweep."""
+    hints: list[Witness] = []
+
+    def searched() -> Iterator[WorstCase]:
+        for witness in climb(problem, hints, (), "0", HINT_EFFORT):
+            hints.append(witness)
+        if best := problem.best_padded(hints):
+            yield WorstCase(best.ratio, "lower-bound", None, best)
+
+    if problem.n >= HINTED_FROM:
+        rungs = solved_rungs(problem, rungs_to_solve(problem)[:3])
+        hints += [each.witness for each in rungs if isinstance(each, WorstCase) and each.witness]
+        yield from searched()
+    for outcome in solve(problem, hints, ()):
+        yield outcome
+        if isinstance(outcome, str) and problem.n < HINTED_FROM:
+            yield from searched()
