@@ -10,6 +10,7 @@ from . import (
     lemma_10_load_bound,
     lemma_11_release_bound,
     observation_09_order,
+    open_cases,
     remark_fixed_times,
     table_1_classical,
     table_1_starred,
@@ -19,6 +20,7 @@ from . import (
     theorem_15_ectf,
     theorem_16_sum_to_makespan,
     theorem_17_makespan_to_sum,
+    tight_families,
 )
 
 # Places such as l.323 are lines of this version's LaTeX source.
@@ -46,4 +48,4 @@ PAPER = [
     *table_1_classical.CLAIMS,
 ]
 
-CLAIMS = [*PAPER]
+CLAIMS = [*PAPER, *tight_families.CLAIMS, *open_cases.CLAIMS]

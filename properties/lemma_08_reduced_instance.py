@@ -40,6 +40,7 @@ claim = ScheduleClaim(
     keeps_order_without_gaps,
     ["non-interfering"],
     title="On the reduced instance Non-Interfering keeps its order and leaves no gap",
+    shown="r_new[k] == min(r[k], sum((1 + beta)^(k-1-i)*alpha[i], i, 1, k-1)) and q_new[k] == 0",
     source="Lemma 8",
     reading="For some way to break ties. An order without gaps is a run of Non-Interfering exactly "
     "when no shorter, later job is released before a job completes.",

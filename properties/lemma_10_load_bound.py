@@ -31,6 +31,7 @@ claim = ScheduleClaim(
     within(2),
     SCHEDULES,
     title="After the last critical job, each prefix load is at most twice the optimum's",
+    shown="sum(alpha[i], i, ell+1, k) <= 2*sum(alpha[gamma[j]], j, 1, k)",
     source="Lemma 10",
     reading="ℓ is 0 when no job is critical.",
     expected="holds",

@@ -34,6 +34,7 @@ claim = ScheduleClaim(
     release_bound,
     ["optimal"],
     title="With jobs numbered by release, T* ≥ Σ β^(n-i)·r_i",
+    shown="T_star >= sum(beta^(n-i)*r[i], i, 1, n)",
     source="Lemma 11",
     expected="holds",
     steps=[

@@ -101,6 +101,7 @@ STEPS = [
         "eq-3-third",
         eq_3_third,
         "T* ≥ Σ β^(n-i+1)·r_i, with jobs in the algorithm's order",
+        shown="T_star >= sum(beta^(n-i+1)*r[i], i, 1, n)",
         source="Eq. (3), third term",
         reading="Lemma 11 numbers jobs by release, but Eq. (2) needs the algorithm's order.",
         expected="refuted",

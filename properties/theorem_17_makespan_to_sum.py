@@ -34,6 +34,7 @@ claim = ScheduleClaim(
     SCHEDULES,
     n=2,
     title="A schedule with ratio ρ for makespan has ratio at most (1 + 1/β)·ρ for total completion",
+    shown="sum(C[i], i, 1, n)/sum(C_star[i], i, 1, n) <= (1 + 1/beta)*(T/T_star)",
     source="Theorem 17",
     reading="For any feasible schedule; ρ is its true ratio.",
     expected="proved",

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from tdcheck.algorithms.program import algorithm
     from tdcheck.algorithms.registry import best_of, builtin
     from tdcheck.algorithms.rule import priority_rule
-    from tdcheck.api import verify, worst
+    from tdcheck.api import search, verify, worst
     from tdcheck.claims.base import Theorem
     from tdcheck.claims.family import FamilyClaim
     from tdcheck.claims.identity import Identity
@@ -43,6 +43,7 @@ __all__ = [
     "read_instance",
     "require",
     "schedule_of",
+    "search",
     "verify",
     "worst",
 ]
@@ -51,7 +52,7 @@ _HOMES = {
     "algorithms.program": ("algorithm",),
     "algorithms.registry": ("best_of", "builtin"),
     "algorithms.rule": ("priority_rule",),
-    "api": ("verify", "worst"),
+    "api": ("search", "verify", "worst"),
     "claims.base": ("Theorem",),
     "claims.family": ("FamilyClaim",),
     "claims.identity": ("Identity",),

@@ -9,6 +9,7 @@ from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result
 from tdcheck.checking.verify import check
 from tdcheck.claims.base import Claim
+from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.discovery.worst import find_worst
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import problem_of
@@ -61,3 +62,20 @@ def worst(
     problem = problem_of(algorithm, n, beta, objective, over)
     with Pool(Resources(timeout, workers)) as pool:
         return _unless_interrupted(pool, find_worst(problem, pool))
+
+
+def search(
+    algorithm: Algorithm | str,
+    n: int,
+    beta: object = None,
+    *,
+    objective: str = "makespan",
+    over: Instances | None = None,
+    timeout: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+) -> WorstCase:
+    """The worst instance of n jobs that is found in the time: a lower bound on the ratio."""
+    problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
+    with Pool(Resources(timeout, workers)) as pool:
+        return _unless_interrupted(pool, find_bad_instance(problem, pool, seed, ()))

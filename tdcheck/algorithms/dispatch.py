@@ -100,7 +100,7 @@ def _is_deadline(poly: Node, job: Job, other: Job, now: Number) -> bool:
 
 @dataclass
 class _Yielding:
-    """Of the released jobs only the shortest can be free. A tree finds each job's likeliest cause."""
+    """Of the released jobs only the shortest can be free. A tree finds what it may yield to."""
 
     rule: PriorityRule
     jobs: Sequence[Job]

@@ -53,7 +53,7 @@ def _parts(value: Any) -> list[Any]:
         return [Path(str(file)).read_bytes(), members] if own else [value.__name__]
     if isinstance(value, type):
         file = getattr(sys.modules.get(value.__module__), "__file__", None)
-        own = value.__module__.startswith(MODULE_PREFIX) or (file and not is_library(file))
+        own = value.__module__.startswith(MODULE_PREFIX) or bool(file and not is_library(file))
         members = {
             k: v
             for k, v in vars(value).items()

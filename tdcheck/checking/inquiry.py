@@ -26,7 +26,7 @@ from tdcheck.engines.findings import (
 )
 from tdcheck.errors import InputError
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
-from tdcheck.model.numbers import Exact, short_text
+from tdcheck.model.numbers import Exact, exact_text, short_text
 from tdcheck.symbolic.values import approximation
 from tdcheck.tasks.pool import OUT_OF_TIME, Pool, Task
 
@@ -58,6 +58,11 @@ class Options:
     def __post_init__(self) -> None:
         if self.n is not None and not 1 <= self.n <= MAX_SIZE:
             raise InputError(f"n is {self.n}, and must be from 1 to {MAX_SIZE}")
+
+    def arguments(self) -> list[str]:
+        """The narrowing, as given on the command line."""
+        size = ["-n", str(self.n)] if self.n else []
+        return size + [word for beta in self.betas for word in ("--beta", exact_text(beta))]
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.findings import Obligation
+from tdcheck.model.display import html_table
 
 ONLY_FUZZED = "fuzzing found nothing"
 
@@ -23,13 +24,14 @@ class CrossCheck(NamedTuple):
     disagreements: int = 0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """`claim`, `verdict`, `scope` and `witness` are stable; the rest serves the reports.
 
     witness: the counterexample, or the example that proves "some instance".
     detail: how the witness breaks the claim, or what stands in the way of a conclusion.
     labels: where each of the witness's schedules comes from.
+    mathematics: the statement, as lines of LaTeX. arguments: what makes `verify` repeat it.
     stale: stored counterexamples that no longer refute the claim.
     """
 
@@ -40,10 +42,11 @@ class Result:
     detail: str = ""
     title: str = ""
     statement: str = ""
-    formula: str = ""
+    mathematics: tuple[str, ...] = ()
     source: str = ""
     reading: str = ""
-    address: str = ""
+    arguments: tuple[str, ...] = ()
+    step_of: str | None = None
     labels: tuple[str, ...] = ()
     evidence: tuple[Evidence, ...] = ()
     tightest: Witness | None = None
@@ -56,6 +59,15 @@ class Result:
     breaks_at: str | None = None
     repair: str | None = None
     expected: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<{self.claim}: {self.verdict} ({self.scope})>"
+
+    def _repr_html_(self) -> str:
+        rows = [("scope", self.scope), *([("detail", self.detail)] if self.detail else [])]
+        rows += [each for leaf in self.leaves() for each in leaf.evidence]
+        shown = self.witness.html(self.labels) if self.witness else ""
+        return html_table((self.claim, self.verdict), rows) + shown
 
     def leaves(self) -> Iterator["Result"]:
         yield from self.parts or (self,)

@@ -1,5 +1,6 @@
 """From findings to a verdict. Every `proved` and `holds` is issued in `_conclusion`."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -22,7 +23,7 @@ from tdcheck.engines.findings import (
     Undecided,
 )
 from tdcheck.files.catalogue import Target
-from tdcheck.files.store import TIGHT
+from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
 from tdcheck.model.numbers import annotated_text, short_text
 from tdcheck.model.space import set_text
 
@@ -97,7 +98,8 @@ def _searched_text(inquiry: Inquiry) -> str:
             )
             pieces.append(f"{rates}, {size} ≤ {reached}")
     if pieces and isinstance(claim, FamilyClaim):
-        pieces[-1] += f", B ∈ {{{', '.join(map(str, claim.scale_formulas))}}}"
+        scales = ", ".join(map(str, claim.scale_formulas))
+        pieces[-1] += f", B ∈ {{{scales}}}" if len(claim.scale_formulas) > 1 else f", B = {scales}"
     return "; ".join(pieces)
 
 
@@ -118,7 +120,7 @@ def _evidence(inquiry: Inquiry) -> Iterator[Evidence]:
         worst, witness, bound = tight
         assert worst.ratio is not None
         reach = "at least " if worst.status != "exact" else "" if worst.attained else "supremum "
-        share = f"{float(worst.ratio / bound):.2%} of the bound"
+        share = f"{math.floor(worst.ratio / bound * 1000) / 10:g}% of the bound"
         text = f"ratio {reach}{annotated_text(worst.ratio)} at {_case_text(witness)}: {share}"
         yield Evidence("tightest", text)
     for fuzzed in inquiry.all(Fuzzed)[:1]:
@@ -177,7 +179,9 @@ def _leaf_result(inquiry: Inquiry) -> Result:
         evidence.append(
             Evidence("cvc5", text + f", {second.disagreements} DISAGREE" * (second[2] > 0))
         )
-    replays = [each for each in inquiry.all(Replayed) if each.entry.kind != TIGHT]
+    replays = [
+        each for each in inquiry.all(Replayed) if each.entry.kind in (COUNTEREXAMPLE, EXAMPLE)
+    ]
     return Result(
         claim=claim.id,
         verdict=verdict,
@@ -186,7 +190,7 @@ def _leaf_result(inquiry: Inquiry) -> Result:
         detail=detail,
         title=claim.title,
         statement=claim.statement,
-        formula=claim.formula,
+        mathematics=tuple(claim.mathematics()),
         source=claim.source,
         reading=claim.reading,
         labels=_labels(claim),
@@ -223,7 +227,8 @@ def result_of(target: Target, inquiries: Sequence[Inquiry]) -> Result:
     return replace(
         result,
         claim=target.id,
-        address=target.address,
+        arguments=(target.address, *inquiries[0].options.arguments()),
+        step_of=target.step_of,
         breaks_at=claim.breaks_at and f"{target.id}/{claim.breaks_at}",
         repair=target.repair,
     )

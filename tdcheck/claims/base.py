@@ -14,6 +14,7 @@ from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.space import rate_list
 from tdcheck.symbolic.formula import Arithmetic, Formula
+from tdcheck.symbolic.latex import latex_of, name_of
 
 
 class Verdict(StrEnum):
@@ -74,10 +75,9 @@ class Claim(ABC):
     def statement(self) -> str:
         """What is checked, as a formula where there is one."""
 
-    @property
-    def formula(self) -> str:
-        """The part of the statement that is a formula, for typesetting."""
-        return ""
+    def mathematics(self) -> Iterator[str]:
+        """The statement's formulas, as lines of LaTeX."""
+        return iter(())
 
     @property
     def alias(self) -> str | None:
@@ -194,6 +194,15 @@ class Checkable(Claim):
     def premises(self) -> list[str]:
         """In words, for the scope."""
         return [self.premise.text] if self.premise else []
+
+    def typeset(self, relation: Formula | None, *assumed: str) -> Iterator[str]:
+        """The relation, and then what it assumes."""
+        if relation is not None:
+            yield latex_of(relation)
+        sides = [*assumed, *([latex_of(self.premise)] if self.premise else [])]
+        sides += [f"{name_of(name)} = {latex_of(f)}" for name, f in self.abbreviations.items()]
+        if sides:
+            yield r"\text{where}\quad " + r",\quad ".join(sides)
 
     def with_abbreviations(self, text: str) -> str:
         used = ", ".join(f"{name} = {formula}" for name, formula in self.abbreviations.items())

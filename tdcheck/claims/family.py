@@ -1,6 +1,6 @@
 """Families of instances, such as the ones behind lower bounds."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from tdcheck.algorithms.rule import check_parameters
 from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
 from tdcheck.claims.identity import formula_requirements
 from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError, unknown_name
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.optimum import optimum
@@ -19,6 +20,7 @@ from tdcheck.symbolic.usercode import patience, place_of, reporting
 from tdcheck.symbolic.values import real
 
 _MAX_SIZE = 60
+_TIES = ("worst", "listed")
 
 
 @dataclass(eq=False, repr=False)
@@ -26,7 +28,8 @@ class FamilyClaim(Checkable):
     """A relation that each member of a family meets.
 
     `jobs(k, beta, B)` gives the member of size k as (release, alpha) pairs. The relation may name
-    k, n, beta, B, `cost` (the algorithm's, under the worst ties) and `optimum`.
+    k, n, beta, B, `cost` (the algorithm's) and `optimum`.
+    ties: "worst" tries every way to break them, and "listed" favours the job listed first.
     scales: the values of B to run, as formulas in k and beta. Here `n=` is the largest k.
     """
 
@@ -35,11 +38,14 @@ class FamilyClaim(Checkable):
     relation: str
     _: KW_ONLY
     scales: Sequence[object] = (1,)
+    ties: str = "worst"
     objective: str = "makespan"
 
     def prepare(self) -> None:
         self.subject = resolve(self.algorithm)
         self.cost = objective_named(self.objective)
+        if self.ties not in _TIES:
+            raise unknown_name("way to break ties", str(self.ties), _TIES)
         check_parameters(self.jobs, "k", "beta", "B")
         self.parse_premise(["k", "beta", "B"])
         listed = self.scales if isinstance(self.scales, list | tuple) else [self.scales]
@@ -51,9 +57,8 @@ class FamilyClaim(Checkable):
     def default_size(self) -> int:
         return 5
 
-    @property
-    def formula(self) -> str:
-        return self.conclusion.text
+    def mathematics(self) -> Iterator[str]:
+        return self.typeset(self.conclusion)
 
     @property
     def statement(self) -> str:
@@ -72,10 +77,13 @@ class FamilyClaim(Checkable):
             return None
         with reporting(place_of(self.jobs)), patience():
             instance = Instance(self.jobs(k, beta, scale), beta)
+        if instance.beta != beta:
+            raise InputError(f"{place_of(self.jobs)}: the jobs of a family share its beta")
         best = optimum(instance.jobs, self.cost)
         if not self.cost(best):
             return None
-        own = self.subject.worst_run(instance.jobs, self.cost)
+        run = self.subject.worst_run if self.ties == "worst" else self.subject.run
+        own = run(instance.jobs, self.cost)
         return Witness(instance, (own, best), self.cost, values)
 
     def judge(self, witness: Witness) -> Judgement:

@@ -1,7 +1,7 @@
 """Identities and inequalities between formulas, for every n."""
 
 import ast
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic.formula import Arithmetic, Formula
+from tdcheck.symbolic.latex import latex_of, name_of
 from tdcheck.symbolic.tracer import Trace, explore
 from tdcheck.symbolic.values import Condition, all_of, any_of, real
 
@@ -79,9 +80,9 @@ class Identity(Checkable):
     def default_size(self) -> int:
         return 6
 
-    @property
-    def formula(self) -> str:
-        return self.conclusion.text
+    def mathematics(self) -> Iterator[str]:
+        defined = [f"{{{name_of(name)}}}_i = {latex_of(f)}" for name, f in self.definitions.items()]
+        return self.typeset(self.conclusion, *defined, *map(latex_of, self.conditions))
 
     @property
     def statement(self) -> str:

@@ -1,7 +1,8 @@
 """Claims about the schedules of every instance: ratios, and properties in general."""
 
+import re
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -14,9 +15,10 @@ from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Number, annotated_text
-from tdcheck.model.schedule import Schedule, objective_named
+from tdcheck.model.schedule import MAKESPAN, Schedule, objective_named
 from tdcheck.model.space import Instances
 from tdcheck.symbolic.formula import Formula
+from tdcheck.symbolic.latex import latex_of
 
 # The running quantities of a schedule that an invariant may name.
 TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")
@@ -132,9 +134,12 @@ class RatioClaim(InstanceClaim):
         # The optimum is the best of all references, so no minimum is ever encoded.
         return self.subject, ANY_SCHEDULE
 
-    @property
-    def formula(self) -> str:
-        return f"cost/optimum {'>=' if self.existential else '<='} {self.bound}"
+    def mathematics(self) -> Iterator[str]:
+        cost = "T" if self.cost is MAKESPAN else r"\sum C"
+        sign = r"\ge" if self.existential else r"\le"
+        some = r"\quad\text{on some instance}" * self.existential
+        yield rf"\frac{{{cost}}}{{{cost}^{{*}}}} {sign} {latex_of(self.bound)}{some}"
+        yield from self.typeset(None)
 
     @property
     def statement(self) -> str:
@@ -171,10 +176,13 @@ class ScheduleClaim(InstanceClaim):
 
     `check` gets one schedule for each entry of `schedules`, and returns or yields conditions.
     On a case where it gives none, the premise is not met.
+    shown: a formula in any names, for reports to typeset. It is not checked.
     """
 
     check: Callable[..., Any]
     schedules: Sequence[Algorithm | str]
+    _: KW_ONLY
+    shown: str | None = None
 
     def prepare(self) -> None:
         if not isinstance(self.schedules, list | tuple) or not self.schedules:
@@ -182,6 +190,13 @@ class ScheduleClaim(InstanceClaim):
         self._sources = tuple(resolve(each, SCHEDULES) for each in self.schedules)
         check_parameters(self.check, *(each.name for each in self._sources))
         self.prepare_instances(TOTALS)
+        self._shown = None
+        if self.shown is not None:
+            names = re.findall(r"[A-Za-z]\w*", str(self.shown))
+            self._shown = Formula(self.shown, names, condition=True, sequences=names)
+
+    def mathematics(self) -> Iterator[str]:
+        return self.typeset(self._shown)
 
     @property
     def sources(self) -> tuple[Algorithm, ...]:

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from tdcheck.model.jobs import Instance
+from tdcheck.model.display import escaped, html_table
+from tdcheck.model.jobs import Instance, data
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
 from tdcheck.model.optimum import MAX_JOBS, bracket
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, not_before, schedule_of
+from tdcheck.pictures.images import image_uri
+from tdcheck.pictures.layout import Chart, chart_of
 
 # Any reference gives a valid lower bound, so the optimum is not waited for.
 _OPTIMUM_SECONDS = 0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Witness:
     """An instance with schedules for it, or values for a formula's variables, or both.
 
@@ -66,9 +70,37 @@ class Witness:
             best = min(best, found, key=self.objective)
         return replace(self, schedules=(*self.schedules[:-1], best))
 
-    def __str__(self) -> str:
-        values = [f"{name} = {short_text(value)}" for name, value in self.values.items()]
-        return ", ".join([*values, *([str(self.instance)] if self.instance else [])])
+    def values_text(self) -> str:
+        return ", ".join(f"{name} = {short_text(value)}" for name, value in self.values.items())
+
+    def table(self, labels: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
+        """A row for each job: its data, then its start and completion in each schedule."""
+        assert self.instance is not None
+        rows: list[list[object]] = [[job.name, *data(job)] for job in self.instance.jobs]
+        header = ["job", "release", "α", "β"]
+        for label, schedule in zip(labels, self.schedules, strict=False):
+            header += [f"{label}: start", "end"]
+            for job, *times in zip(schedule, schedule.starts, schedule.completions, strict=True):
+                rows[job.index] += times
+        return header, rows
+
+    def chart(self, labels: Sequence[str]) -> Chart:
+        return chart_of(self.schedules, labels, self.objective)
+
+    def html(self, labels: Sequence[str] = ("algorithm", "reference")) -> str:
+        text = f"<p>{escaped(self.values_text())}</p>" if self.values else ""
+        if self.instance is None:
+            return text
+        chart = self.chart(labels)
+        described = escaped("; ".join(panel.title for panel in chart.panels))
+        picture = f'<img alt="{described}" src="{image_uri(chart)}">'
+        return text + html_table(*self.table(labels)) + picture
+
+    _repr_html_ = html
+
+    def __repr__(self) -> str:
+        ratio = [f"ratio {short_text(self.ratio)}"] if self.ratio else []
+        return "; ".join(filter(None, (*ratio, self.values_text(), str(self.instance or ""))))
 
 
 def ratio_of(witness: Witness) -> Exact:

@@ -26,8 +26,7 @@ def _names_algorithm(name: str) -> bool:
 @click.option(
     "--examples", type=click.IntRange(1), default=1000, metavar="N", help="Cases for each target."
 )
-@click.option("-n", type=int, metavar="N", help="The most jobs in a case.")
-@shared.betas("Fuzz only at this β; may be repeated.")
+@shared.narrowing
 @click.option("--steps", is_flag=True, help="Fuzz the steps of the printed proofs too.")
 @shared.fresh
 @shared.store

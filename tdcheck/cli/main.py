@@ -17,8 +17,11 @@ _COMMANDS = {
     "list": "listing",
     "verify": "verify",
     "worst": "worst",
+    "search": "search",
+    "sweep": "sweep",
     "fuzz": "fuzz",
     "run": "run",
+    "report": "report",
 }
 
 

@@ -1,16 +1,22 @@
 """Options and plumbing that several commands have in common."""
 
+import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from functools import wraps
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
 
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError
 from tdcheck.files.documents import FORMAT, readable_json
+from tdcheck.files.output import write_atomically
 from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances, rate_list
+from tdcheck.pictures.images import format_of, image_of
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Pool, Resources
 
@@ -75,6 +81,42 @@ def betas(help_text: str) -> Callable[[Command], Command]:
     return click.option(
         "--beta", "betas", multiple=True, metavar="B", callback=_rates, help=help_text
     )
+
+
+def narrowing(command: Command) -> Command:
+    size = click.option("-n", type=int, metavar="N", help="The most jobs in a case.")
+    return size(betas("Keep to this β; may be repeated.")(command))
+
+
+def writable(context: object, parameter: object, file: str | None) -> str | None:
+    """Find out before the work, not after it, that its file cannot be written."""
+    if file is not None:
+        folder = next(each for each in Path(file).absolute().parents if each.exists())
+        if Path(file).is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(
+                f"cannot write {file}: it is a folder, or its folder cannot be written"
+            )
+    return file
+
+
+def _drawable(context: object, parameter: object, file: str | None) -> str | None:
+    if file is not None:
+        format_of(file)
+    return writable(context, parameter, file)
+
+
+plot = click.option(
+    "--plot", metavar="FILE", callback=_drawable, help="Draw to .svg, .png or .pdf."
+)
+
+
+def draw(file: str | None, witness: Witness | None, labels: Sequence[str]) -> None:
+    if file is None:
+        return
+    if witness is None or not witness.schedules:
+        terminal.warn(f"there is no schedule to draw, so {file} is not written")
+        return
+    write_atomically(Path(file), image_of(witness.chart(labels), format_of(file)))
 
 
 @contextmanager

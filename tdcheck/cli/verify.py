@@ -9,14 +9,16 @@ from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result, exit_code
 from tdcheck.checking.verify import check, export_obligations
 from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
 from tdcheck.cli.main import INTERRUPTED
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target, catalogue, find_targets, version_note, with_steps
+from tdcheck.files.output import write_atomically
 from tdcheck.files.store import SHIPPED, Store
 from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances
-from tdcheck.report import terminal
+from tdcheck.report import summaries, terminal
 from tdcheck.report.documents import result_document
 from tdcheck.report.verdicts import show_results
 from tdcheck.tasks.pool import Resources
@@ -25,8 +27,7 @@ from tdcheck.tasks.pool import Resources
 @click.command("verify")
 @click.argument("names", nargs=-1, metavar="[TARGET]...")
 @click.option("--all", "everything", is_flag=True, help="Check the whole catalogue.")
-@click.option("-n", type=int, metavar="N", help="The most jobs to search.")
-@shared.betas("Search only at this β; may be repeated.")
+@shared.narrowing
 @click.option("--steps", is_flag=True, help="Check the steps of the printed proofs too.")
 @click.option("--proof", is_flag=True, help="Print each proof, or where the induction failed.")
 @click.option("--expected", is_flag=True, help="Exit 0 only if verdicts are the recorded ones.")
@@ -34,6 +35,8 @@ from tdcheck.tasks.pool import Resources
 @shared.store
 @click.option("--export-smt", metavar="DIR", help="Write the obligations as SMT-LIB 2.")
 @click.option("--cross-check", is_flag=True, help="Have cvc5 decide the obligations again.")
+@click.option("--junit", metavar="FILE", callback=shared.writable, help="Write JUnit XML.")
+@shared.plot
 @click.option("--algorithm", metavar="A", help="Ask about this algorithm, with --at-most.")
 @click.option("--at-most", metavar="FORMULA", help="The bound, in beta and n.")
 @click.option("--when", metavar="CONDITION", help="A premise, such as 'beta >= 1'.")
@@ -54,6 +57,8 @@ def command(
     store: str | None,
     export_smt: str | None,
     cross_check: bool,
+    junit: str | None,
+    plot: str | None,
     algorithm: str | None,
     at_most: str | None,
     when: str | None,
@@ -92,9 +97,24 @@ def command(
     if export_smt is not None:
         count = export_obligations(results, Path(export_smt))
         terminal.warn(f"{count} obligations written to {export_smt}", "note")
+    if junit is not None:
+        write_atomically(Path(junit), summaries.junit(results, expected))
+    shared.draw(plot, *_most_telling(results))
     if pool.interrupted:
         return INTERRUPTED
     return int(bool(changes)) if expected else exit_code(each.verdict for each in results)
+
+
+def _most_telling(results: Sequence[Result]) -> tuple[Witness | None, Sequence[str]]:
+    """The first counterexample, or else the first example or tightest case, with its labels."""
+    leaves = [leaf for result in results for leaf in result.leaves()]
+    cases = [
+        (leaf.witness, leaf) for leaf in sorted(leaves, key=lambda leaf: leaf.verdict.strength)
+    ]
+    cases += [(leaf.tightest, leaf) for leaf in leaves]
+    return next(
+        ((case, leaf.labels) for case, leaf in cases if case and case.schedules), (None, ())
+    )
 
 
 def _quick_question(
@@ -109,6 +129,7 @@ def _quick_question(
         return []
     claim = RatioClaim("question", algorithm, at_most, when=when, objective=objective, over=over)
     claim.id = ", ".join([claim.statement, *claim.premises()])
+    claim.title = "The bound, on every instance and however ties are broken"
     return [Target(claim.id, claim, quick=True)]
 
 

@@ -1,23 +1,34 @@
 """`tdcheck worst`."""
 
+from functools import reduce
+
 import click
 
 from tdcheck.cli import shared
 from tdcheck.cli.main import INTERRUPTED
 from tdcheck.discovery.worst import find_worst
-from tdcheck.engines.problem import problem_of
+from tdcheck.engines.findings import WorstCase
+from tdcheck.engines.problem import Problem, problem_of
 from tdcheck.files.documents import worst_document
 from tdcheck.model.space import Instances
 from tdcheck.report.worst import show_worst
 from tdcheck.tasks.pool import Resources
 
 
+def problem_options(command: shared.Command) -> shared.Command:
+    options = (
+        click.argument("algorithm"),
+        click.option("-n", type=int, required=True, metavar="N", help="The number of jobs."),
+        click.option("--beta", metavar="B", help="The rate that all jobs share."),
+        shared.objective,
+        shared.over,
+    )
+    return reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
 @click.command("worst")
-@click.argument("algorithm")
-@click.option("-n", type=int, required=True, metavar="N", help="The number of jobs.")
-@click.option("--beta", metavar="B", help="The rate that all jobs share.")
-@shared.objective
-@shared.over
+@problem_options
+@shared.plot
 @shared.resources
 @shared.as_json
 def command(
@@ -26,6 +37,7 @@ def command(
     beta: str | None,
     objective: str,
     over: Instances,
+    plot: str | None,
     resources: Resources,
     as_json: bool,
 ) -> int:
@@ -36,8 +48,13 @@ def command(
     problem = problem_of(algorithm, n, beta, objective, over)
     with shared.working(resources) as pool:
         worst = find_worst(problem, pool)
+    show(problem, worst, plot, as_json)
+    return INTERRUPTED if pool.interrupted else 3 * (worst.status == "lower-bound")
+
+
+def show(problem: Problem, worst: WorstCase, plot: str | None, as_json: bool) -> None:
     if as_json:
         shared.print_json(worst_document(worst))
     else:
         show_worst(problem, worst)
-    return INTERRUPTED if pool.interrupted else 3 * (worst.status == "lower-bound")
+    shared.draw(plot, worst.fewest or worst.witness, (problem.algorithm.name, "reference"))

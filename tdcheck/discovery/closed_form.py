@@ -57,7 +57,7 @@ class _Term:
 _TERMS = sorted(
     (
         _Term(sign * Fraction(size), i, j)
-        for size, sign, i, j in product((1, 2, 3, "1/2"), (1, -1), range(-2, 3), range(-2, 4))
+        for size, sign, i, j in product(("1", "2", "3", "1/2"), (1, -1), range(-2, 3), range(-2, 4))
     ),
     key=lambda term: term.size,
 )
@@ -93,7 +93,7 @@ def _coefficients(
 
 def fits(table: Table) -> Iterator[Fit]:
     """Formulas that reproduce whole columns of the table, those that cover most first."""
-    found = []
+    found: list[tuple[int, int, int, Fit]] = []
     for name, shape in _SHAPES.items():
         columns = {
             beta: pair

@@ -39,7 +39,8 @@ class Search:
         self._passes = zip(count(), passes)
         self._seed, self._open, self._lost = seed, 0, 0
         self.best: dict[int, Witness] = {}
-        self.note, self.unbounded = "", None
+        self.note = ""
+        self.unbounded: WorstCase | None = None
         fitting = (each for each in stored if each.size <= problem.n and len(each.schedules) == 2)
         self._strangers = sorted(fitting, key=lambda each: (each.beta != problem.beta, -each.size))
 

@@ -1,7 +1,7 @@
 """Worst ratios over a table of sizes and rates, and what can be guessed from them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -16,13 +16,12 @@ from tdcheck.engines.findings import Proof, WorstCase
 from tdcheck.engines.problem import Problem
 from tdcheck.files.catalogue import catalogue
 from tdcheck.files.cells import CellFolder
-from tdcheck.model.numbers import Exact, exact_text
+from tdcheck.model.numbers import Exact, Number, exact_text
 from tdcheck.model.optimum import optimum
 from tdcheck.model.space import Instances
 from tdcheck.symbolic.formula import Formula
 from tdcheck.tasks.pool import Pool, Task
 
-CELL_SECONDS = 30.0
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
 _PROBE_SIZE, _MEMBER_SIZE = 4, 8
 _GUESSES_TRIED = 3
@@ -32,6 +31,7 @@ _GUESSES_TRIED = 3
 class Cell:
     problem: Problem
     worst: WorstCase
+    bounds: dict[str, Number]  # the claimed bounds that speak of this cell, by their claims
     reused: bool = False
 
 
@@ -48,10 +48,8 @@ class Conjecture:
 
 @dataclass
 class Sweep:
-    """`bounds` are the claims on this algorithm, by their ids."""
-
     cells: list[Cell]
-    bounds: dict[str, RatioClaim] = field(default_factory=dict)
+    claims: list[str]
     formula: Conjecture | None = None
     family: Conjecture | None = None
 
@@ -69,19 +67,27 @@ def claimed_bounds(problem: Problem) -> dict[str, RatioClaim]:
     }
 
 
-def bound_at(claim: RatioClaim, problem: Problem) -> object:
-    """The claim's bound on a cell, or None where it says nothing."""
-    if not (problem.beta or claim.allows_zero_rate):
-        return None
-    return claim.limit(Exact(problem.n), problem.beta)
-
-
 class Sweeper:
-    def __init__(self, pool: Pool, seconds: float, folder: CellFolder | None) -> None:
-        self._pool, self._seconds, self._folder = pool, seconds, folder
+    """Each cell gets `seconds`."""
 
-    def sweep(self, problems: Sequence[Problem], bounds: dict[str, RatioClaim]) -> Sweep:
-        result = Sweep(self._cells(problems), bounds)
+    def __init__(
+        self, pool: Pool, seconds: float, folder: CellFolder | None, claims: dict[str, RatioClaim]
+    ) -> None:
+        self._pool, self._seconds, self._folder, self._claims = pool, seconds, folder, claims
+
+    def _bounds(self, problem: Problem) -> dict[str, Number]:
+        values = {
+            name: claim.limit(Exact(problem.n), problem.beta)
+            for name, claim in self._claims.items()
+            if problem.beta or claim.allows_zero_rate
+        }
+        return {name: value for name, value in values.items() if value is not None}
+
+    def sweep(self, problems: Sequence[Problem]) -> Sweep:
+        cells = self._cells(problems)
+        result = Sweep(
+            cells, [name for name in self._claims if any(name in c.bounds for c in cells)]
+        )
         exact = [c for c in result.cells if c.worst.status == "exact" and c.problem.n > 1]
         covered = exact
         for conjecture, covered in islice(self._formulas(exact), 1):  # noqa: B007
@@ -92,16 +98,17 @@ class Sweeper:
     def _cells(self, problems: Sequence[Problem], keep: bool = True) -> list[Cell]:
         folder = self._folder if keep else None
         cells: dict[Problem, Cell] = {}
+        bounds = {problem: self._bounds(problem) if keep else {} for problem in problems}
 
         def ended(problem: Problem, heard: Heard, reason: str | None) -> None:
-            cells[problem] = Cell(problem, merged([[*heard, reason]]))
+            cells[problem] = Cell(problem, merged([[*heard, reason]]), bounds[problem])
             finished = cells[problem].worst.status != "lower-bound" or not self._pool.stopping
             if folder is not None and finished:
                 folder.save(problem, cells[problem].worst, self._seconds)
 
         for problem in problems:
             if folder is not None and (stored := folder.load(problem, self._seconds)):
-                cells[problem] = Cell(problem, stored, reused=True)
+                cells[problem] = Cell(problem, stored, bounds[problem], reused=True)
                 continue
             heard: Heard = []
             label, on_end = f"n = {problem.n}, β = {problem.beta}", partial(ended, problem, heard)

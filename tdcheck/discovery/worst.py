@@ -30,7 +30,8 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     hints = list(search.best.values()) if search else []
     shares: list[Heard] = []
     for cube in product((False, True), repeat=depth):
-        shares.append(heard := [])
+        heard: Heard = []
+        shares.append(heard)
         label = f"solving part {len(shares)} of {2**depth}"
         pool.submit(Task(label, work.solve, (problem, hints, cube), heard.append, heard.append))
     pool.run()
@@ -52,7 +53,7 @@ def _searched(problem: Problem, pool: Pool, passes: Sequence[int]) -> Search:
 
 
 def merged(shares: Sequence[Heard]) -> WorstCase:
-    """One answer from what each share of the solutions gave. It is exact only if all of them are."""
+    """One answer from what each share of the solutions gave. It is exact only if all are."""
     cases = [[each for each in heard if isinstance(each, WorstCase)] for heard in shares]
     every = [case for listed in cases for case in listed]
     if unbounded := next((case for case in every if case.status == "unbounded"), None):
@@ -63,4 +64,4 @@ def merged(shares: Sequence[Heard]) -> WorstCase:
     reasons = [each for heard in shares for each in heard if isinstance(each, str)]
     note = next(iter(reasons + [case.note for case in every if case.note]), "Z3 gave no answer")
     witness = max((case.witness for case in every if case.witness), key=ratio_of, default=None)
-    return WorstCase(witness and witness.ratio, "lower-bound", None, witness, note)
+    return WorstCase(witness.ratio if witness else None, "lower-bound", None, witness, note)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tdcheck.claims.witness import Witness
+from tdcheck.model.display import html_table
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 
@@ -125,3 +126,9 @@ class WorstCase:
     fewest: Witness | None = None
     ties: tuple[str, ...] = ()
     tie_free: Witness | None = None
+
+    def _repr_html_(self) -> str:
+        table = html_table(
+            ("ratio", "status", "attained"), [(self.ratio, self.status, self.attained)]
+        )
+        return table + (self.witness.html() if self.witness else "")

@@ -60,7 +60,7 @@ class Problem:
         return self.witness_on(Instance(rows + [filler] * len(front)), *orders)
 
     def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
-        """The best witness of this size that these smaller or equal ones give; fewest jobs first."""
+        """The best witness of this size that these, of no larger size, give."""
         best = None
         for witness in sorted(witnesses, key=lambda each: (-ratio_of(each), each.size)):
             if best is not None and ratio_of(best) >= ratio_of(witness):

@@ -83,7 +83,7 @@ def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
     if not isinstance(rule, PriorityRule):
         return ()
     deadline = time.monotonic() + _SECONDS
-    decisive = []
+    decisive: list[str] = []
     for place, rival in _ties(rule, own):
         if time.monotonic() > deadline:
             return (*decisive, "perhaps more, from position " + str(place + 1))

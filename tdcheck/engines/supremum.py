@@ -110,7 +110,7 @@ class _Climb:
         return all_of([*same, self._own >= ratio_of(witness) * self._reference])
 
     def _add_prefix_lemmas(self) -> None:
-        """Try whether each prefix is no worse than the best smaller witness, and keep what is proved."""
+        """While it can be proved, add that a prefix is no worse than the best witness its size."""
         if not (self._encoding.numbered_by_reference and self._encoding.scale_free):
             return
         for k in range(1, self._problem.n * bool(self._hints)):

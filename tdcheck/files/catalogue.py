@@ -21,6 +21,7 @@ class Target:
     id: str
     claim: Claim
     file: str | None = None
+    step_of: str | None = None
     quick: bool = False  # asked on the command line
 
     @property
@@ -34,7 +35,10 @@ class Target:
         return self.id if self.file is None else f"{self.file}::{self.id}"
 
     def steps(self) -> list["Target"]:
-        return [Target(f"{self.id}/{each.id}", each, self.file) for each in self.claim.all_steps()]
+        return [
+            Target(f"{self.id}/{each.id}", each, self.file, self.id)
+            for each in self.claim.all_steps()
+        ]
 
 
 def claims_in(module: ModuleType) -> list[Claim]:

@@ -30,12 +30,14 @@ SHIPPED = _PACKAGE / "counterexamples"
 if not SHIPPED.is_dir():
     SHIPPED = _PACKAGE.parent / "counterexamples"
 
-COUNTEREXAMPLE, EXAMPLE, TIGHT = "counterexample", "example", "tight"
+COUNTEREXAMPLE, EXAMPLE, TIGHT, RECORD = "counterexample", "example", "tight", "record"
 
 
 @dataclass(frozen=True)
 class Entry:
-    """kind: a counterexample, an example that proves "some instance", or a tight case."""
+    """kind: a counterexample, an example that proves "some instance", a claim's tightest case,
+    or a search's record.
+    """
 
     claim: str
     part: str

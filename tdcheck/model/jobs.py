@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tdcheck.errors import InputError
+from tdcheck.model.display import html_table
 from tdcheck.model.numbers import Exact, Number, non_negative, short_text
 
 
@@ -96,6 +97,9 @@ class Instance:
     def times(self) -> list[Exact]:
         """Each job's release and alpha, in one list."""
         return [time for job in self.jobs for time in (job.release, job.alpha)]
+
+    def _repr_html_(self) -> str:
+        return html_table(("job", "release", "α", "β"), ([j.name, *data(j)] for j in self.jobs))
 
     def __str__(self) -> str:
         width = 3 if self.beta is None else 2

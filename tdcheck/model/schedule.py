@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from tdcheck.errors import InputError, unknown_name
+from tdcheck.model.display import cell_text, html_table
 from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Exact, Number, total
 
@@ -79,6 +80,14 @@ class Schedule:
     def position(self, job: Job) -> int:
         """Where a job, perhaps taken from another schedule, runs in this one; from 0."""
         return self.jobs.index(job)
+
+    def _repr_html_(self) -> str:
+        rows = zip(
+            (j.name for j in self.jobs), self.gaps, self.starts, self.completions, strict=True
+        )
+        costs = map(cell_text, (self.makespan, self.total_completion))
+        caption = "makespan {}, total completion {}".format(*costs)
+        return html_table(("job", "gap", "start", "completion"), rows, caption)
 
     def __len__(self) -> int:
         return len(self.jobs)

@@ -6,8 +6,6 @@ from typing import Any
 from tdcheck.checking.results import Result
 from tdcheck.files.catalogue import Target
 from tdcheck.files.documents import present, witness_document
-from tdcheck.model.numbers import exact_text
-from tdcheck.model.schedule import Schedule
 
 
 def result_document(result: Result) -> dict[str, Any]:
@@ -32,15 +30,6 @@ def result_document(result: Result) -> dict[str, Any]:
         saved=list(map(str, result.saved)),
         parts=list(map(result_document, result.parts)),
     )
-
-
-def schedule_document(name: str, schedule: Schedule) -> dict[str, Any]:
-    return {
-        "algorithm": name,
-        "order": list(schedule.order),
-        "makespan": exact_text(schedule.makespan),
-        "total_completion": exact_text(schedule.total_completion),
-    }
 
 
 def claims_document(targets: Sequence[Target]) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Printing to a terminal or a pipe. Text is never read as markup."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
@@ -10,7 +11,10 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from tdcheck.report.text import printable
+from tdcheck.model.display import printable
+from tdcheck.model.schedule import Objective, Schedule
+from tdcheck.pictures import strips as drawing
+from tdcheck.pictures.layout import chart_of
 
 STYLES = {
     "proved": "bold green",
@@ -20,6 +24,7 @@ STYLES = {
     "unknown": "bold yellow",
 }
 Cell = str | Text
+_DRAWN_JOBS = 40
 
 
 def _console(file: TextIO) -> Console:
@@ -70,15 +75,21 @@ def table(
         console.print(text, soft_wrap=True)
 
 
-def width() -> int:
-    return _console(sys.stdout).width
+def strips(
+    schedules: Sequence[Schedule], labels: Sequence[str], objective: Objective
+) -> list[tuple[str, str]]:
+    """Rows that draw the schedules to one scale, where they are few enough to make out."""
+    if not schedules or len(schedules[0]) > _DRAWN_JOBS:
+        return []
+    chart = chart_of(schedules, labels, objective)
+    width = max(10, min(64, _console(sys.stdout).width - max(map(len, labels)) - 12))
+    drawn = [drawing.strip(panel, width) for panel in chart.panels]
+    return [*zip(labels, drawn, strict=False), ("", drawing.legend(chart))]
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[list[str], int, int], None]]:
     """A live line on a terminal; elsewhere a plain line every few seconds. On standard error."""
-    import time
-
     console = _console(sys.stderr)
     began = told = time.monotonic()
 

@@ -1,19 +1,21 @@
 """Wording that every kind of report shares."""
 
-import unicodedata
+import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
+from tdcheck.claims.witness import Witness
+from tdcheck.model.jobs import Instance, data, default_name
+from tdcheck.model.numbers import short_text
+from tdcheck.model.schedule import Schedule
 
+Row = tuple[str, str]
 
-def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that it cannot steer a display."""
-    return "".join(
-        repr(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp") else char
-        for char in text
-    )
+# Past this many jobs, times are left out; past the second, so is the middle of a list.
+_TIMED, _LISTED = 8, 40
 
 
 def tally(results: Sequence[Result]) -> str:
@@ -26,13 +28,77 @@ def heading(result: Result) -> str:
     return ": ".join(filter(None, (result.source, result.title or result.statement)))
 
 
-def pointers(result: Result) -> list[tuple[str, str]]:
+def command_of(result: Result) -> str:
+    return shlex.join(["tdcheck", "verify", *result.arguments])
+
+
+def detail(result: Result) -> list[Row]:
+    return [("witness" if result.witness else "why", result.detail)] if result.detail else []
+
+
+def facts(result: Result) -> list[Row]:
+    """What a document says of a result, apart from its witness and its parts."""
+    own = [] if result.parts else [*detail(result), *result.evidence]
+    return [
+        ("scope", result.scope),
+        *([("reading", result.reading)] if result.reading else []),
+        *own,
+    ]
+
+
+def pointers(result: Result) -> list[Row]:
     """Where a reader goes from a claim that fails."""
     if result.verdict not in (Verdict.REFUTED, Verdict.VACUOUS):
         return []
     leads = [
         ("reading", result.reading),
-        ("breaks at", result.breaks_at and f"{result.breaks_at} (checked with --steps)"),
+        ("breaks at", result.breaks_at),
         ("repair", result.repair),
     ]
     return [(label, text) for label, text in leads if text]
+
+
+def account(result: Result) -> list[Row]:
+    """A result in plain text, with its witness."""
+    shown = witness_rows(result.witness, result.labels) if result.witness else ()
+    return [("scope", result.scope), *detail(result), *shown, *pointers(result)]
+
+
+def _elided(items: Sequence[str]) -> list[str]:
+    if len(items) <= _LISTED:
+        return list(items)
+    return [*items[: _LISTED - 5], f"… {len(items) - _LISTED} more …", *items[-5:]]
+
+
+def jobs_text(instance: Instance) -> str:
+    """Neighbours with equal data are grouped, as in `J1..J3=(0,5)`."""
+    width = 3 if instance.beta is None else 2
+    items = []
+    for values, same in groupby(instance.jobs, key=data):
+        jobs = list(same)
+        plain = all(job.name == default_name(job.index) for job in jobs)
+        names = [job.name for job in jobs]
+        label = f"{names[0]}..{names[-1]}" if plain and len(jobs) > 2 else ",".join(_elided(names))
+        items.append(f"{label}=({','.join(map(short_text, values[:width]))})")
+    rate = "" if instance.beta is None else f"β = {short_text(instance.beta)}; "
+    return f"{rate}({', '.join(('release', 'α', 'β')[:width])}): {' '.join(_elided(items))}"
+
+
+def run_text(schedule: Schedule) -> str:
+    """Each job with its start and completion."""
+    if len(schedule) > _TIMED:
+        return " ".join(_elided([job.name for job in schedule]))
+    return " ".join(
+        f"{job.name}[{short_text(start)},{short_text(end)}]"
+        for job, start, end in zip(schedule, schedule.starts, schedule.completions, strict=True)
+    )
+
+
+def witness_rows(witness: Witness, labels: Sequence[str]) -> Iterator[Row]:
+    if witness.values:
+        yield "values", witness.values_text()
+    if witness.instance is not None:
+        yield "jobs", jobs_text(witness.instance)
+    for label, schedule in zip(labels, witness.schedules, strict=False):
+        cost = short_text(witness.objective(schedule))
+        yield label, f"cost {cost}: {run_text(schedule)}"

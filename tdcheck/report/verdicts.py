@@ -7,9 +7,8 @@ from rich.text import Text
 from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.claims.base import Verdict
 from tdcheck.report import terminal
-from tdcheck.report.schedules import witness_rows
 from tdcheck.report.terminal import STYLES, Cell, styled
-from tdcheck.report.text import heading, pointers, tally
+from tdcheck.report.text import detail, heading, pointers, tally, witness_rows
 
 # More results than this are listed in a table, and only the failing ones in full.
 _IN_FULL = 3
@@ -54,10 +53,11 @@ def _show(result: Result, proofs: bool) -> None:
 
 
 def _evidence(result: Result, proofs: bool) -> Iterator[tuple[str, str]]:
-    if result.detail:
-        yield "witness" if result.witness else "why", result.detail
-    if result.witness:
-        yield from witness_rows(result.witness, result.labels)
+    yield from detail(result)
+    if witness := result.witness:
+        yield from witness_rows(witness, result.labels)
+        if result.verdict is Verdict.REFUTED:
+            yield from terminal.strips(witness.schedules, result.labels, witness.objective)
     yield from result.evidence
     if proofs:
         yield from (("proof" * (not at), line) for at, line in enumerate(result.proof))

@@ -1,11 +1,14 @@
 """A worst case in a terminal."""
 
+from collections.abc import Iterator
+
+from tdcheck.claims.witness import ratio_of
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
-from tdcheck.model.numbers import annotated_text, short_text
+from tdcheck.model.numbers import annotated_text, rounded_text, short_text
 from tdcheck.model.space import set_text
 from tdcheck.report import terminal
-from tdcheck.report.schedules import witness_rows
+from tdcheck.report.text import jobs_text, witness_rows
 
 
 def problem_text(problem: Problem) -> str:
@@ -31,8 +34,22 @@ def show_worst(problem: Problem, worst: WorstCase) -> None:
     terminal.say("worst ratio ", terminal.styled(answer_text(worst), "bold"))
     terminal.say(problem_text(problem))
     rows = [("note", worst.note)] if worst.note else []
-    if worst.witness is not None and worst.witness.ratio is not None:
-        if worst.witness.ratio != worst.ratio:
-            rows.append(("witness", f"ratio {annotated_text(worst.witness.ratio)}"))
-        rows += witness_rows(worst.witness, (problem.algorithm.name, "reference"))
-    terminal.table(rows, indent=2)
+    terminal.table([*rows, *_witness_rows(problem, worst)], indent=2)
+
+
+def _witness_rows(problem: Problem, worst: WorstCase) -> Iterator[tuple[str, str]]:
+    witness = worst.fewest or worst.witness
+    if witness is None:
+        return
+    if witness.ratio != worst.ratio:
+        yield "witness", f"ratio {annotated_text(ratio_of(witness))}"
+    if worst.fewest is not None:
+        yield "size", f"{witness.size} of the {problem.n} jobs are enough for this ratio"
+    labels = (problem.algorithm.name, "reference")
+    yield from witness_rows(witness, labels)
+    yield from terminal.strips(witness.schedules, labels, witness.objective)
+    if worst.ties:
+        yield "ties", "the ratio depends on " + ", ".join(worst.ties)
+    if worst.tie_free is not None and worst.tie_free.instance is not None:
+        ratio = rounded_text(ratio_of(worst.tie_free))
+        yield "without ties", f"ratio {ratio} on {jobs_text(worst.tie_free.instance)}"

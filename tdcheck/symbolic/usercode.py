@@ -27,7 +27,7 @@ class Endless(BaseException):
 
 
 def is_library(file: str) -> bool:
-    """Whether code is Python's, a package's or tdcheck's, as against a user's or the catalogue's."""
+    """Whether code is Python's, a package's or tdcheck's; not a user's or the catalogue's."""
     return file.startswith(_LIBRARIES) and not file.startswith(_CATALOGUE)
 
 

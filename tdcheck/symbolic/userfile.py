@@ -7,9 +7,8 @@ from pathlib import Path
 from types import ModuleType
 
 from tdcheck.errors import InputError
-from tdcheck.symbolic.usercode import reporting
+from tdcheck.symbolic.usercode import is_library, reporting
 
-# Modules with this prefix cannot be imported by name, so workers get their code by value.
 MODULE_PREFIX = "tdcheck_user_"
 
 
@@ -39,10 +38,22 @@ def load_file(file: str | Path) -> ModuleType:
 
 
 def user_modules() -> list[ModuleType]:
-    """The loaded files, and the plain modules beside them that have been imported."""
-    modules = {name: module for name, module in list(sys.modules.items()) if "." not in name}
-    files = {name: str(getattr(module, "__file__", "")) for name, module in modules.items()}
-    own = {name for name in modules if name.startswith(MODULE_PREFIX)}
-    folders = {str(Path(files[name]).resolve().parent) for name in own}
-    beside = {name for name, file in files.items() if str(Path(file).parent) in folders}
-    return [modules[name] for name in own | beside - {"__main__"}]
+    """The modules outside any library that use tdcheck, and those that lie beside them."""
+    folders = {
+        module: Path(file).resolve().parent
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType)
+        and isinstance(file := vars(module).get("__file__"), str)
+        and not is_library(file)
+        and name.partition(".")[0] not in ("tdcheck", "__main__")
+    }
+    ours = {folder for module, folder in folders.items() if _uses_tdcheck(module)}
+    return [module for module, folder in folders.items() if folder in ours]
+
+
+def _uses_tdcheck(module: ModuleType) -> bool:
+    homes = (
+        value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        for value in list(vars(module).values())
+    )
+    return any(isinstance(home, str) and home.partition(".")[0] == "tdcheck" for home in homes)

@@ -158,7 +158,8 @@ class Encoding:
 
     def _any_timing(self, order: Order, label: str) -> Schedule:
         """Completion times with lower bounds only, so that no maximum needs a case split."""
-        layout, now = self.layout, ZERO
+        layout = self.layout
+        now: Number = ZERO
         starts, ends = [], []
         for k, here in enumerate(order.jobs):
             end = real(f"end{k + 1}.{label}")

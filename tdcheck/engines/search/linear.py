@@ -1,6 +1,6 @@
 """Linear programs: solved in floats by HiGHS, and then exactly from the basis that it finds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -25,7 +25,7 @@ class Rows:
     strict: bool = False
 
 
-def row(entries: dict[int, Fraction | int], strict: bool = False) -> Rows:
+def row(entries: Mapping[int, Fraction | int], strict: bool = False) -> Rows:
     return Rows(tuple(map(Fraction, entries.values())), np.array([list(entries)]), strict)
 
 

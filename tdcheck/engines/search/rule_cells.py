@@ -122,7 +122,7 @@ def constrain(
         return dict.fromkeys(costs[0].tolist(), 1.0)
     size = min(frame.values[cost].sum() for cost in costs)
     least = int(frame.columns([size], [size])[0])
-    frame.blocks += [row({least: 1} | dict.fromkeys(cost.tolist(), -1)) for cost in costs]
+    frame.blocks += [row({least: 1, **dict.fromkeys(cost.tolist(), -1)}) for cost in costs]
     return {least: 1.0}
 
 

@@ -35,7 +35,8 @@ def constrain(frame: Frame, instance: Instance, ties: TieBreak) -> dict[int, flo
     """Keep the algorithm's decisions as they are, and give its cost as a linear function."""
     problem = frame.problem
     pairs = zip(instance.jobs, frame.release.tolist(), frame.alpha.tolist(), strict=True)
-    jobs, values = [], {}
+    jobs = []
+    values: dict[str, Fraction] = {}
     for job, release, alpha in pairs:
         jobs.append(Job(real(str(release)), real(str(alpha)), job.beta, job.index, job.name))
         values |= {str(release): job.release, str(alpha): job.alpha}

@@ -103,7 +103,7 @@ class Tuner:
         if witness is not None and (witness.ratio or 0) >= ratio * (1 - 1e-6):
             return witness
         rounded = self._as_it_is(sketch)
-        return rounded and rounded.exact()
+        return rounded.exact() if rounded else None
 
     def _solve(self, sketch: Sketch) -> Candidate | None:
         if not self._templates:

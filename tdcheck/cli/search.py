@@ -1,0 +1,53 @@
+"""`tdcheck search`."""
+
+from dataclasses import replace
+
+import click
+
+from tdcheck.cli import shared
+from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.worst import problem_options, show
+from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
+from tdcheck.engines.problem import problem_of
+from tdcheck.files.store import RECORD, Entry, Store
+from tdcheck.model.space import Instances
+from tdcheck.report import terminal
+from tdcheck.tasks.pool import Resources
+
+
+@click.command("search")
+@problem_options
+@shared.seed
+@shared.fresh
+@shared.store
+@shared.plot
+@shared.resources
+@shared.as_json
+def command(
+    algorithm: str,
+    n: int,
+    beta: str | None,
+    objective: str,
+    over: Instances,
+    seed: int,
+    fresh: bool,
+    store: str | None,
+    plot: str | None,
+    resources: Resources,
+    as_json: bool,
+) -> int:
+    """Search for a bad instance, far beyond the sizes that `worst` can solve.
+
+    It runs for 30 s, or until --timeout or Ctrl-C, and keeps the best that it found.
+    """
+    problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
+    witnesses = Store(store, fresh, terminal.warn)
+    stored = [entry.witness for entry in witnesses.entries()]
+    with shared.working(replace(resources, timeout=resources.timeout or DEFAULT_SECONDS)) as pool:
+        worst = find_bad_instance(problem, pool, seed, stored)
+    if found := worst.fewest or worst.witness:
+        entry = Entry(f"search {problem.algorithm.name}", "", RECORD, "highs", found)
+        if path := witnesses.save(entry):
+            terminal.warn(f"witness saved in {path}", "note")
+    show(problem, worst, plot, as_json)
+    return INTERRUPTED if pool.interrupted else 0 if worst.witness else 3

@@ -1,0 +1,1 @@
+"""Drawing schedules. One layout serves images, TikZ and the terminal."""
