@@ -24,6 +24,8 @@ MAX_PLAIN_JOBS = 2000
 
 def key_parts(key: Any) -> tuple[Number, ...]:
     """A key as a tuple of numbers, of which only the infinite ones are floats."""
+    if type(key) is Exact:
+        return (key,)
     parts = tuple(key) if isinstance(key, tuple | list) else (key,)
     for part in parts:
         if not is_number(part) or (isinstance(part, float) and math.isnan(part)):

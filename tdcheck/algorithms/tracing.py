@@ -105,8 +105,7 @@ def _traced_rule(rule: PriorityRule, beta: Exact | None) -> TracedRule:
         return key_parts(rule.key(job, now))
 
     def yields(job: Job, other: Job, now: Number) -> tuple[Condition]:
-        result = rule.yields_to is not None and rule.yields_to(job, other, now)
-        return (result if isinstance(result, SymBool) else bool(result),)
+        return (rule.yields_to is not None and bool(rule.yields_to(job, other, now)),)
 
     keys = explore(lambda: key(job, other, now), rule.key)
     yielding = explore(lambda: yields(job, other, now), rule.yields_to)

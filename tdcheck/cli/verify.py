@@ -130,7 +130,7 @@ def _quick_question(
     claim = RatioClaim("question", algorithm, at_most, when=when, objective=objective, over=over)
     claim.id = ", ".join([claim.statement, *claim.premises()])
     claim.title = "The bound, on every instance and however ties are broken"
-    return [Target(claim.id, claim, quick=True)]
+    return [Target(claim.id, claim)]
 
 
 def show(

@@ -22,7 +22,6 @@ class Target:
     claim: Claim
     file: str | None = None
     step_of: str | None = None
-    quick: bool = False  # asked on the command line
 
     @property
     def repair(self) -> str | None:
@@ -114,7 +113,7 @@ def with_steps(targets: Sequence[Target], steps: bool = True) -> list[Target]:
 def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:
     """Which version of the paper was read, wherever a fault in it is reported."""
     faults = (target for target, fails in zip(targets, failing, strict=False) if fails)
-    if not any(target.file is None and not target.quick for target in faults):
+    if not any(each.file is None and (each.claim.source or each.step_of) for each in faults):
         return None
     index = importlib.import_module("tdcheck.properties.index")
     return f"Statements are those of {index.VERSION}."

@@ -11,6 +11,8 @@ from tdcheck.model.numbers import Exact, Number, non_negative, short_text
 
 def later(first: Number, second: Number) -> Number:
     """The larger of two times. Symbolic numbers give one term for it, and so do not branch."""
+    if type(first) is Exact and type(second) is Exact:
+        return first if first >= second else second
     if hasattr(first, "maximum"):
         return first.maximum(second)
     if hasattr(second, "maximum"):
@@ -20,7 +22,7 @@ def later(first: Number, second: Number) -> Number:
 
 def completion_time(start: Number, alpha: Number, beta: Number) -> Number:
     """The model's one law."""
-    return (1 + beta) * start + alpha
+    return (beta + 1) * start + alpha
 
 
 @dataclass(frozen=True)

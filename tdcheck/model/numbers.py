@@ -28,14 +28,28 @@ def from_float(value: float) -> Fraction:
     return simple if float(simple) == value else written
 
 
-def _lifted(method: Callable[..., Any], wrap: bool) -> Callable[..., Any]:
+def _operand(value: Any) -> Any:
+    return from_float(value) if isinstance(value, float) and math.isfinite(value) else value
+
+
+def _arithmetic(method: Callable[..., Any]) -> Callable[..., Any]:
     def apply(self: Fraction, other: Any) -> Any:
-        if isinstance(other, float) and math.isfinite(other):
-            other = from_float(other)
-        result = method(self, other)
-        if wrap and type(result) is Fraction:
+        result = method(self, _operand(other))
+        if type(result) is Fraction:
             result.__class__ = Exact  # it is new, and this is three times faster than a copy
         return result
+
+    return apply
+
+
+def _comparison(name: str) -> Callable[..., Any]:
+    general, on_integers = getattr(Fraction, name), getattr(int, name)
+
+    def apply(self: Fraction, other: Any) -> Any:
+        if type(other) is not Exact:
+            return general(self, _operand(other))
+        (a, b), (c, d) = self.as_integer_ratio(), other.as_integer_ratio()
+        return on_integers(a, c) if b == d else on_integers(a * d, c * b)
 
     return apply
 
@@ -63,9 +77,9 @@ class Exact(Fraction):
 
 for _name in ("add", "sub", "mul", "truediv", "mod", "pow"):
     for _method in (f"__{_name}__", f"__r{_name}__"):
-        setattr(Exact, _method, _lifted(getattr(Fraction, _method), wrap=True))
+        setattr(Exact, _method, _arithmetic(getattr(Fraction, _method)))
 for _name in ("lt", "le", "gt", "ge", "eq"):
-    setattr(Exact, f"__{_name}__", _lifted(getattr(Fraction, f"__{_name}__"), wrap=False))
+    setattr(Exact, f"__{_name}__", _comparison(f"__{_name}__"))
 
 ZERO = Exact(0)
 
@@ -90,6 +104,8 @@ def exact(value: object, what: str = "number") -> Exact:
     text = str(value).strip().replace("−", "-")
     if not text:
         raise InputError(f"{what} is empty")
+    if text.isascii() and text.isdigit() and len(text) <= MAX_DIGITS:
+        return Exact(int(text))
     match = _NUMBER.fullmatch(text)
     if not match:
         hint = "write 3, 0.1, 1/3 or 2e-3" + (", with no comma" if "," in text else "")
@@ -109,7 +125,7 @@ def _decimal(text: str, what: str) -> Fraction:
 
 def non_negative(value: object, what: str) -> Exact:
     number = exact(value, what)
-    if number < 0:
+    if number.numerator < 0:
         raise InputError(f"{what} is {short_text(number)}, and must not be negative")
     return number
 
