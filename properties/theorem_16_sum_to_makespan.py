@@ -36,7 +36,7 @@ claim = ScheduleClaim(
     within_one_plus_rho,
     ["any-order", *OPTIMA],
     n=2,
-    title="A schedule with ratio ρ for total completion time has ratio at most 1 + ρ for makespan",
+    title="Without needless idling, ratio ρ for total completion time gives 1 + ρ for makespan",
     shown="T/T_star <= 1 + sum(C[i], i, 1, n)/sum(C_star[i], i, 1, n)",
     source="Theorem 16",
     reading="For schedules without needless idling, which the proof assumes; ρ is the true ratio.",

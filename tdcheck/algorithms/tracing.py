@@ -146,7 +146,7 @@ def _spot_check(
     """Compare the trace with the real function at some points, ties among them."""
     draw = random.Random(0)
     for _ in range(_SPOT_CHECKS):
-        top = draw.choice((2, 6, 10**4))
+        top = draw.choice((2, 6, 10**4, 10**12))
         times = [Exact(draw.randint(0, top), draw.choice((1, 1, 3))) for _ in range(7)]
         rates = [times[5] + 1, times[6] + 1] if beta is None else [beta, beta]
         job, other = Job(times[0], times[1], rates[0]), Job(times[2], times[3], rates[1], 1)
@@ -167,6 +167,6 @@ def _spot_check(
 
 def mismatch(code: Callable[..., Any]) -> str:
     return (
-        f"{place_of(code)}: the traced run differs from a real one; do not use `is` on numbers, "
-        "test their type, or keep state between calls"
+        f"{place_of(code)}: the traced run differs from a real one; do not test the type of "
+        "numbers, or keep state between calls"
     )

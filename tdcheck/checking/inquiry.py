@@ -39,6 +39,7 @@ _TASK_SECONDS = 600.0
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
 _EVERY_BETA_SIZE = 3
+_OPINIONS_PER_TASK = 4
 _AGREEMENT_SHARE = 8  # one instance for every so many fuzzed cases
 
 
@@ -249,10 +250,11 @@ class Inquiry:
             self._save(TIGHT, Found(tight[1], "z3", ""))
         if self.options.cross_check and not self.first(Found):
             self._cross_checking = True
-            for obligation in self.obligations():
-                arguments = ([obligation],)
+            obligations = self.obligations()
+            for at in range(0, len(obligations), _OPINIONS_PER_TASK):
+                arguments = (obligations[at : at + _OPINIONS_PER_TASK],)
                 self._submit(
-                    "cvc5", work.cross_check, arguments, 99, optional_seconds=15, with_claim=False
+                    "cvc5", work.cross_check, arguments, 99, optional_seconds=30, with_claim=False
                 )
 
     def obligations(self) -> list[Obligation]:

@@ -24,7 +24,7 @@ from tdcheck.engines.findings import (
 )
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
-from tdcheck.model.numbers import annotated_text, short_text
+from tdcheck.model.numbers import ZERO, annotated_text, short_text
 from tdcheck.model.space import set_text
 
 
@@ -50,6 +50,8 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
             return Verdict.HOLDS, _with_premises(established, claim), ""
         if all(each.met is False for each in searches):
             hint = "; larger cases do, so raise -n" if fuzzed else ""
+            if plan and plan.betas == (ZERO,) and not claim.allows_zero_rate:
+                hint = "; β > 0 is understood, unless a premise says beta == 0 or beta >= 0"
             scope = _with_premises(established, claim)
             return Verdict.VACUOUS, scope, f"no case in this scope meets the premises{hint}"
     sought = "example" if claim.existential else "counterexample"
@@ -205,6 +207,14 @@ def _leaf_result(inquiry: Inquiry) -> Result:
     )
 
 
+def _joint_scope(weakest: Result, parts: Sequence[Result]) -> str:
+    """A good verdict on a theorem reaches only as far as each of its parts' does."""
+    general = [part for part in parts if part.witness is None]
+    if not weakest.verdict.passes or len({part.scope for part in general}) <= 1:
+        return weakest.scope
+    return " | ".join(f"{part.claim}: {part.scope}" for part in general)
+
+
 def result_of(target: Target, inquiries: Sequence[Inquiry]) -> Result:
     claim = target.claim
     parts = tuple(map(_leaf_result, inquiries))
@@ -213,7 +223,7 @@ def result_of(target: Target, inquiries: Sequence[Inquiry]) -> Result:
         result = Result(
             claim=claim.id,
             verdict=result.verdict,
-            scope=result.scope,
+            scope=_joint_scope(result, parts),
             witness=result.witness,
             detail=result.detail,
             title=claim.title,

@@ -53,9 +53,10 @@ def scout(
     from tdcheck.engines import rates
 
     rates.check_formulas(claim, size, betas)
-    plan = Plan(
-        size, (None,) if rates.has_own_rates(claim) else betas or rates.betas_for(claim, size)
-    )
+    chosen = betas or rates.betas_for(claim, size)
+    # A claim says nothing at β = 0 unless it says so, and its scope must not seem to.
+    covered = tuple(beta for beta in chosen if beta or claim.allows_zero_rate) or chosen
+    plan = Plan(size, (None,) if rates.has_own_rates(claim) else covered)
     yield plan
     for n in range(1, min(size - 1, SCOUTED) + 1):
         for beta in plan.betas:

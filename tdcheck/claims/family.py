@@ -5,6 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.registry import resolve
 from tdcheck.algorithms.rule import check_parameters
 from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
@@ -64,6 +66,11 @@ class FamilyClaim(Checkable):
     def statement(self) -> str:
         family = getattr(self.jobs, "__name__", "family")
         return self.with_abbreviations(f"{self.subject.name} on {family}: {self.conclusion}")
+
+    def premises(self) -> list[str]:
+        parts = self.subject.parts if isinstance(self.subject, BestOf) else [self.subject]
+        as_listed = self.ties == "listed" or any(isinstance(each, Program) for each in parts)
+        return super().premises() + ["jobs in the order listed"] * as_listed
 
     def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
         return self.expand({"k": n, "beta": beta, "B": real("B")})

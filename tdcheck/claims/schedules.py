@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm, running
+from tdcheck.algorithms.choices import AnyOrder
 from tdcheck.algorithms.registry import ANY_SCHEDULE, SCHEDULES, resolve
 from tdcheck.algorithms.rule import check_parameters
 from tdcheck.claims.base import OUTSIDE, Checkable, Claim, Judgement, claim_list, judgement_of
@@ -59,6 +60,8 @@ class InstanceClaim(Checkable):
         self.uses = claim_list(self.uses, "uses")
         shared = ["beta"] if self.over.rates is None else []
         self.parse_premise(["n", "beta_min", "beta_max", *shared])
+        if taken := set(self.abbreviations) & {*TOTALS, *(REFERENCE + name for name in TOTALS)}:
+            raise InputError(f"the name {taken.pop()!r} is taken")
         self.given_invariant = None
         if self.invariant is not None:
             self.given_invariant = Formula(self.invariant, [*self.names, *totals], condition=True)
@@ -201,6 +204,11 @@ class ScheduleClaim(InstanceClaim):
     @property
     def sources(self) -> tuple[Algorithm, ...]:
         return self._sources
+
+    def premises(self) -> list[str]:
+        return super().premises() + ["no needless idling"] * any(
+            isinstance(each, AnyOrder) and not each.may_wait for each in self.sources
+        )
 
     @property
     def code(self) -> Callable[..., Any]:

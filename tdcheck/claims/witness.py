@@ -1,6 +1,6 @@
 """Witnesses: the exact cases that claims are judged on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -57,6 +57,22 @@ class Witness:
         holds = iter(times[2 * size :])
         schedules = tuple(
             schedule_of(not_before(instance.jobs[index], next(holds)) for index in each.order)
+            for each in self.schedules
+        )
+        return replace(self, instance=instance, schedules=schedules)
+
+    def without(self, gone: Collection[int]) -> "Witness":
+        """The same orders, with the jobs at these input positions left out."""
+        assert self.instance is not None
+        kept = [job for job in self.instance.jobs if job.index not in gone]
+        instance = Instance(map(data, kept))
+        renamed = dict(zip(kept, instance.jobs, strict=True))
+        schedules = tuple(
+            schedule_of(
+                not_before(renamed[job], hold)
+                for job, hold in zip(each.jobs, _holds(each), strict=True)
+                if job in renamed
+            )
             for each in self.schedules
         )
         return replace(self, instance=instance, schedules=schedules)

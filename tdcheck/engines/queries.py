@@ -12,7 +12,6 @@ from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.schedule import Schedule
-from tdcheck.symbolic.sandbox import refuse_identity_tests
 from tdcheck.symbolic.tracer import Trace, explore
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
@@ -76,8 +75,6 @@ def _instance_query(claim: InstanceClaim, n: int, rate: Number, in_range: Condit
         # The reference may be taken to cost 1, which is several times faster.
         scaled = claim.cost(schedules[-1]) <= 1
         schedules[-1] = Schedule(schedules[-1].jobs[:1], (Exact(0),), (Exact(1),))
-    if claim.code is not None:
-        refuse_identity_tests(claim.code)
     assuming = None if claim.code is None else encoding.layout.structure
     trace = explore(lambda: claim.requirements(schedules), claim.code, assuming)
 

@@ -11,9 +11,9 @@ from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
-from tdcheck.engines.simplify import simplified
-from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import Instance, Job, data
+from tdcheck.engines.simplify import simplified, with_fewest_jobs
+from tdcheck.errors import Untraceable
+from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
@@ -28,7 +28,12 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
     witness = worst.witness
     if witness is None:
         return worst
-    fewest = _fewest(problem, witness)
+    ratio = witness.ratio
+    fewest = with_fewest_jobs(
+        witness,
+        lambda case: case.ratio == ratio and replace(problem, n=case.size).replays(case),
+        _SECONDS,
+    )
     if fewest.size < witness.size:
         fewest = replace(problem, n=fewest.size).polished(fewest, ratio_of(witness))
         padded = problem.padded(fewest)
@@ -43,30 +48,6 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
         ties=ties,
         tie_free=_tie_free(core, fewest) if ties else None,
     )
-
-
-def _fewest(problem: Problem, witness: Witness) -> Witness:
-    """Leave out jobs while the ratio stays: first all void ones, then one at a time."""
-    deadline = time.monotonic() + _SECONDS
-    assert witness.instance is not None
-    void = {job.index for job in witness.instance.jobs if not (job.release or job.alpha)}
-    witness = (void and _without(problem, witness, void)) or witness
-    for index in reversed(range(witness.size)):
-        if time.monotonic() < deadline and witness.size > 1:
-            witness = _without(problem, witness, {index}) or witness
-    return witness
-
-
-def _without(problem: Problem, witness: Witness, gone: set[int]) -> Witness | None:
-    assert witness.instance is not None
-    kept = [job for job in witness.instance.jobs if job.index not in gone]
-    place = {job.index: at for at, job in enumerate(kept)}
-    orders = ([place[i] for i in each.order if i in place] for each in witness.schedules)
-    try:
-        smaller = problem.witness_on(Instance(map(data, kept)), *orders)
-    except InputError:  # a user's code may insist on the size
-        return None
-    return smaller if smaller is not None and smaller.ratio == witness.ratio else None
 
 
 def _ties(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:

@@ -1,12 +1,15 @@
 """Making a witness readable: small whole numbers, where they show the same thing."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.numbers import Exact, common_unit
@@ -21,6 +24,8 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
     def breaks(case: Witness) -> bool:
         return claim.judge(case).failure is not None
 
+    if isinstance(claim, InstanceClaim):
+        witness = with_fewest_jobs(witness, breaks)
     if isinstance(claim, RatioClaim):
         witness = simplified(witness.against_optimum(), breaks).against_optimum()
     elif not isinstance(claim, FamilyClaim):
@@ -29,6 +34,26 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
     if failure is None:
         raise Untraceable("a counterexample does not replay: the code is not repeatable")
     return witness, failure
+
+
+def with_fewest_jobs(
+    witness: Witness, still_good: Callable[[Witness], bool], seconds: float = math.inf
+) -> Witness:
+    """Leave out jobs while the witness stays good: first all void ones, then one at a time."""
+    assert witness.instance is not None
+    deadline = time.monotonic() + seconds
+
+    def attempt(case: Witness, gone: set[int]) -> Witness:
+        with suppress(InputError):  # no job is left, or a user's code insists on the size
+            if gone and time.monotonic() < deadline and still_good(smaller := case.without(gone)):
+                return smaller
+        return case
+
+    void = {job.index for job in witness.instance.jobs if not (job.release or job.alpha)}
+    witness = attempt(witness, void)
+    for index in reversed(range(witness.size)):
+        witness = attempt(witness, {index})
+    return witness
 
 
 def simplified(witness: Witness, still_good: Callable[[Witness], bool]) -> Witness:

@@ -19,6 +19,7 @@ from tdcheck.engines.problem import Problem
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import data
 from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.symbolic.euler import mentions_e
 from tdcheck.symbolic.solver import Answer, Solver, solve
 from tdcheck.symbolic.transform import Point, is_linear
 from tdcheck.symbolic.values import Condition, all_of, formula, negation, term
@@ -57,6 +58,8 @@ class _Climb:
         )
         self._own, self._reference = map(problem.objective, encoding.schedules)
         self._conditions = list(map(formula, encoding.constraints))
+        if mentions_e(self._conditions):
+            raise Untraceable("the algorithm uses e, so its worst ratio need not be rational")
         if isinstance(problem.algorithm, Optimal):
             self._conditions += map(formula, encoding.optimality)
         linear = is_linear([*self._conditions, term(self._own), term(self._reference)])

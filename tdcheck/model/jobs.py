@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from tdcheck.errors import InputError
 from tdcheck.model.display import html_table
@@ -37,6 +37,8 @@ class Job:
     beta: Number
     index: int = 0
     name: str = ""
+    # Whether this object alone stands for the job, so that `is` tells jobs apart.
+    is_unique: ClassVar[bool] = True
 
     def start(self, now: Number) -> Number:
         """When the job starts, if it is next on a machine that is free from `now`."""

@@ -21,7 +21,7 @@ def not_before(job: Job, time: Number) -> Delayed:
     return Delayed(job, time)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schedule:
     """Jobs in the order run, with their start and completion times."""
 
@@ -88,6 +88,14 @@ class Schedule:
         costs = map(cell_text, (self.makespan, self.total_completion))
         caption = "makespan {}, total completion {}".format(*costs)
         return html_table(("job", "gap", "start", "completion"), rows, caption)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        return (self.jobs, self.starts) == (other.jobs, other.starts)
+
+    def __hash__(self) -> int:
+        return hash(self.jobs)
 
     def __len__(self) -> int:
         return len(self.jobs)

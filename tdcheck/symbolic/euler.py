@@ -79,8 +79,13 @@ def decide(condition: Node) -> bool:
         return not decide(condition.args[0])
     if condition.op in ("and", "or"):
         return (all if condition.op == "and" else any)(map(decide, condition.args))
+    poly = condition.args[0]
+    # Without denominators it is a polynomial in e, and so 0 only if all its terms cancel.
+    while inverse := next((atom for atom in poly.children if atom.op == "inv"), None):
+        negative = enclose(terms.product_of((inverse,)), 0)[0] < 0
+        poly = terms.scale(terms.times_denominator(poly, inverse), -1 if negative else 1)
     for digits in PRECISIONS:
-        low, high = enclose(condition.args[0], digits)
+        low, high = enclose(poly, digits)
         if low > 0 or high < 0:
             return high < 0 and condition.op != "=="
         if low == high:
@@ -109,7 +114,7 @@ def relaxed(conditions: Sequence[Node], digits: int) -> list[Node]:
         if (value := terms.value_of(factor)) is not None:
             return terms.scale(other, value)
         if (factor, rest) not in stand_ins:
-            new = stand_ins[factor, rest] = terms.variable(f"with_e_{len(stand_ins)}", False)
+            new = stand_ins[factor, rest] = terms.variable(f"e#{len(stand_ins)}", False)
             low, high = (
                 terms.subtract(new, terms.scale(other, end))
                 for end in _outward(enclose(factor, digits), digits)

@@ -4,15 +4,13 @@ This guards against honest mistakes. It is no security boundary: users' files ar
 """
 
 import builtins
-import dis
 import gc
 import random
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
-from itertools import pairwise
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
 from tdcheck.errors import Untraceable
@@ -68,18 +66,6 @@ def symbolic_builtins(code: Callable[..., Any] | None) -> Iterator[None]:
     finally:
         for name in added:
             del names[name]
-
-
-def refuse_identity_tests(function: Callable[..., Any]) -> None:
-    """Refuse `a is b`, since one job has a different symbolic object in each schedule."""
-    pending = [function.__code__] if hasattr(function, "__code__") else []
-    while pending:
-        code = pending.pop()
-        pending += [each for each in code.co_consts if isinstance(each, CodeType)]
-        for before, step in pairwise(dis.get_instructions(code)):
-            if step.opname == "IS_OP" and before.opname != "LOAD_CONST" and step.positions:
-                place = f"{code.co_filename}:{step.positions.lineno}"
-                raise Untraceable(f"{place}: `is` cannot be traced in a property; write ==")
 
 
 def _is_unrepeatable(function: Any) -> bool:

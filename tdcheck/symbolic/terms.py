@@ -227,15 +227,20 @@ def _without_denominators(poly: Node) -> Node:
     """Multiply through by each denominator known to be positive: solvers do better without."""
     for atom in poly.children:
         if atom.op == "inv" and not atom.closed and never_negative(atom):
-            parts = []
-            for monomial, weight in poly.args:
-                if atom in monomial:
-                    at = monomial.index(atom)
-                    parts.append(scale(product_of(monomial[:at] + monomial[at + 1 :]), weight))
-                else:
-                    parts.append(scale(multiply(product_of(monomial), atom.args[0]), weight))
-            return _without_denominators(add(*parts))
+            return _without_denominators(times_denominator(poly, atom))
     return poly
+
+
+def times_denominator(poly: Node, inverse: Node) -> Node:
+    """poly·q, where `inverse` is the atom 1/q and q is not 0."""
+    parts = []
+    for monomial, weight in poly.args:
+        if inverse in monomial:
+            at = monomial.index(inverse)
+            parts.append(scale(product_of(monomial[:at] + monomial[at + 1 :]), weight))
+        else:
+            parts.append(scale(multiply(product_of(monomial), inverse.args[0]), weight))
+    return add(*parts)
 
 
 def negate(condition: Node) -> Node:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
 
 from tdcheck.errors import Untraceable
 from tdcheck.symbolic import terms
+from tdcheck.symbolic.identity_tests import Sites, identity_tests, identity_watch
 from tdcheck.symbolic.sandbox import randomness_watch, symbolic_builtins
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import is_linear
@@ -134,6 +135,7 @@ def explore(
         solver = Solver(node for node in map(formula, assuming) if is_linear([node]))
     limit = MAX_PATHS if solver else MAX_UNPRUNED_PATHS
     place = place_of(code) if code else ""
+    sites = identity_tests(code)
     trace: Trace[T] = Trace([], [])
     scripts: list[list[tuple[Node, bool]]] = [[]]
     with symbolic_builtins(code):
@@ -145,7 +147,7 @@ def explore(
                 )
             current = _Run(scripts.pop(), solver)
             closely = code is not None and count < _CLOSELY_WATCHED_RUNS
-            value, error = _attempt(run, current, place, closely)
+            value, error = _attempt(run, current, place, closely, sites)
             if not current.followed_script():
                 raise Untraceable(f"{place}: {_UNREPEATABLE}")
             if error is None:
@@ -157,12 +159,12 @@ def explore(
 
 
 def _attempt(
-    run: Callable[[], Any], current: _Run, place: str, closely: bool
+    run: Callable[[], Any], current: _Run, place: str, closely: bool, sites: Sites
 ) -> tuple[Any, str | None]:
     value, error = None, None
     token = oracle.set(current)
     try:
-        with patience(), randomness_watch(place, closely):
+        with patience(), randomness_watch(place, closely), identity_watch(sites):
             value = run()
     except Endless as endless:
         raise Untraceable(describe(endless, place)) from None

@@ -5,6 +5,7 @@ functions here take either kind.
 """
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
@@ -70,19 +71,22 @@ class SymBool:
     __str__ = __repr__ = __format__ = _AS_TEXT
 
 
-def _as_bool(name: str) -> Callable[..., Any]:
+def _as_bool(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
     def apply(self: SymBool, *others: Any) -> Any:
-        return getattr(bool(self), name)(*(bool(o) if type(o) is SymBool else o for o in others))
+        operands = [bool(each) if type(each) is SymBool else each for each in (self, *others)]
+        return operation(*(operands[::-1] if reflected else operands))
 
     return apply
 
 
 # Used as a number, a condition branches and is then the bool that it would have been.
-for _name in ("add", "sub", "mul", "truediv", "and", "or", "xor"):
-    for _method in (f"__{_name}__", f"__r{_name}__"):
-        setattr(SymBool, _method, _as_bool(_method))
-for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "invert", "hash", "float"):
-    setattr(SymBool, f"__{_name}__", _as_bool(f"__{_name}__"))
+for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor"):
+    setattr(SymBool, f"__{_name}__", _as_bool(getattr(operator, f"__{_name}__")))
+    setattr(SymBool, f"__r{_name}__", _as_bool(getattr(operator, f"__{_name}__"), reflected=True))
+for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "pos", "abs", "invert"):
+    setattr(SymBool, f"__{_name}__", _as_bool(getattr(operator, _name)))
+for _function in (hash, float):
+    setattr(SymBool, f"__{_function.__name__}__", _as_bool(_function))
 
 
 def _infinite(value: object) -> bool:

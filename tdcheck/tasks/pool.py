@@ -12,8 +12,8 @@ from types import TracebackType
 from typing import Any, Self
 
 from tdcheck.errors import InputError
-from tdcheck.symbolic.userfile import user_modules
 from tdcheck.tasks.process import LocalSlot, Message, Slot
+from tdcheck.tasks.shipping import packed
 
 OUT_OF_TIME = "out of time"
 INTERRUPTED = "interrupted"
@@ -140,7 +140,7 @@ class Pool:
                 break
             task = self._waiting[0][2]
             running = _Running(task, slot, time.monotonic() + task.seconds)
-            payload = _payload(task)
+            payload = packed((task.function, task.arguments), task.label)
             self._running.append(running)
             heapq.heappop(self._waiting)
             task.tries += 1
@@ -179,18 +179,3 @@ class Pool:
         self._running.remove(running)
         self._finished += 1
         running.task.on_end(reason)
-
-
-def _payload(task: Task) -> bytes:
-    import cloudpickle
-
-    # A worker may be on another machine, so users' files and what they import travel by value.
-    for module in user_modules():
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps((task.function, task.arguments))
-    except Exception as error:
-        raise InputError(
-            f"{task.label}: the code cannot be sent to a worker ({error}); keep open files, locks "
-            "and generators out of the variables that it uses"
-        ) from None

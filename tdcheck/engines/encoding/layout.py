@@ -32,6 +32,7 @@ class PlacedJob(AnonymousJob):
     """The job at one position of a symbolic order: it is job j when `picks[j]` holds."""
 
     picks: Sequence[Condition]
+    is_unique = False
 
     def __init__(self, job: Job, picks: Sequence[Condition]) -> None:
         super().__init__(*data(job))
@@ -39,14 +40,17 @@ class PlacedJob(AnonymousJob):
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PlacedJob):
-            return NotImplemented
-        return self is other or bool(any_of(map(all_of, zip(self.picks, other.picks, strict=True))))
+            return isinstance(other, Job) and super().__eq__(other)
+        return self is other or bool(self.is_same(other))
 
-    def __hash__(self) -> int:
-        return 0
+    def is_same(self, other: Job) -> Condition:
+        assert isinstance(other, PlacedJob)
+        return any_of(map(all_of, zip(self.picks, other.picks, strict=True)))
+
+    __hash__ = refusal("a job is hashed in a property; use a list, or schedule.position(job)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SymbolicSchedule(Schedule):
     rates: tuple[Number, Number]  # the least and the largest
 

@@ -95,10 +95,10 @@ class Encoding:
         """Whether any solution can be rescaled, so that one cost may be fixed at 1."""
         return is_scale_free(map(formula, self.constraints), is_time)
 
-    def listed_as_numbered(self) -> list[Condition]:
-        """Fixes the input order, for the algorithms that depend on it."""
-        listed = self._input.jobs if self._input else []
-        return [job.picks[place] for place, job in enumerate(listed)]
+    def listed_as(self, schedule: Schedule) -> list[Condition]:
+        """Makes one schedule's order the input order, for the algorithms that depend on that."""
+        pairs = zip(self._input.jobs if self._input else [], schedule.jobs, strict=False)
+        return [listed.is_same(job) for listed, job in pairs]
 
     def instance(self, point: Point) -> tuple[Instance, list[int]]:
         """The instance at a solution, and the numbers of its jobs in input order."""

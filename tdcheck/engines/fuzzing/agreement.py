@@ -45,19 +45,21 @@ class Comparison:
         encoding, solver = self._encoded(
             len(instance.jobs), instance.beta if self._shared else None
         )
+        run, listing = encoding.schedules
         pinned = [
             formula(variable == value)
-            for symbolic, job in zip(encoding.layout.jobs, instance.jobs, strict=True)
+            for symbolic, job in zip(listing.jobs, instance.jobs, strict=True)
             for variable, value in zip(data(symbolic), data(job), strict=True)
         ]
-        pinned += map(formula, encoding.listed_as_numbered())
-        run = encoding.schedules[0]
-        picks = [pick for job in run.jobs for pick in job.picks]  # type: ignore[attr-defined]
+        pinned += map(formula, encoding.listed_as(listing))
         while (point := solver.check(*pinned).point) is not None:
             ends = tuple(value_at(point, end) for end in run.completions)
             yield Schedule(encoding.witness(point).schedules[0].jobs, (), ends)
-            same = [pick for pick in picks if value_at(point, pick)]
-            same += [symbolic == end for symbolic, end in zip(run.completions, ends, strict=True)]
+            same = [
+                symbolic == value_at(point, symbolic)
+                for job, end in zip(run.jobs, run.completions, strict=True)
+                for symbolic in (*data(job), end)
+            ]
             pinned.append(formula(negation(all_of(same))))
 
     def difference(self, instance: Instance) -> str | None:

@@ -33,11 +33,17 @@ class Prefix:
 
     def step(self, before: Expr, at: Expr) -> Expr:
         term = self.term.subs(self.index, at)
-        return before / self.growth + term if self.kind == "sum" else sp.Max(before, term)
+        if self.kind == "sum":
+            return before / self.growth + term
+        # Unlike in a sum, a term from before the first would not cancel out.
+        return sp.Piecewise((sp.Max(before, term), at >= self.first), (before, True))
 
 
 class Algebra(Arithmetic):
-    """Evaluates formulas to SymPy, and notes the side conditions that this relies on."""
+    """Evaluates formulas to SymPy, and notes the side conditions that this relies on.
+
+    Its own names hold a # or brackets, so that none can be a user's.
+    """
 
     e = EULER
 
@@ -105,7 +111,7 @@ class Algebra(Arithmetic):
         if moving != 0:
             first = 1
         self.require(sp.And(low >= first, high >= low - 1))
-        index = sp.Symbol(f"i{self._depth}", integer=True)
+        index = sp.Symbol(f"i#{self._depth}", integer=True)
         self.indices.append(index)
         self._context.append(sp.And(first <= index, index <= high))
         self._depth += 1
@@ -151,14 +157,14 @@ class Algebra(Arithmetic):
                 return lambda end: (
                     (1 - self._power_of(prefix.growth, prefix.first - 1 - end)) / (1 - ratio)
                 )
-        index = sp.Symbol("i", integer=True)
+        index = sp.Symbol("i#", integer=True)
         term = prefix.term.subs(prefix.index, index)
         named = Prefix(prefix.kind, prefix.first, prefix.growth, term, index)
         for function, known in self.prefixes.items():
             if known == named:
                 return function
         signs = {"real": True} if prefix.kind == "sum" else {"nonnegative": True}
-        function = sp.Function(f"{prefix.kind}{len(self.prefixes) + 1}", **signs)
+        function = sp.Function(f"{prefix.kind}#{len(self.prefixes) + 1}", **signs)
         self.prefixes[function] = named
         return function
 

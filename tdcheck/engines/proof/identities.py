@@ -5,6 +5,7 @@ SymPy closes equations. What it leaves, such as inequalities, goes to Z3.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -31,12 +32,13 @@ from tdcheck.symbolic.values import (
 
 
 def prove_identity(claim: Identity) -> Proof:
-    if claim.given_invariant is None:
-        try:
-            return _Attempt(claim).direct()
-        except Stuck:
-            pass
-    return _Attempt(claim).by_induction()
+    try:
+        if claim.given_invariant is None:
+            with suppress(Stuck):
+                return _Attempt(claim).direct()
+        return _Attempt(claim).by_induction()
+    except (KeyError, TypeError, NotImplementedError, RecursionError, sp.PolynomialError) as error:
+        raise Stuck(f"SymPy cannot handle it ({type(error).__name__})") from error
 
 
 class _Attempt:

@@ -19,11 +19,9 @@ _LARGEST = 1e200
 
 
 class Ladder:
-    def __init__(
-        self, problem: Problem, known: Mapping[int, Witness], seed: str, programs: bool = True
-    ) -> None:
+    def __init__(self, problem: Problem, known: Mapping[int, Witness], seed: str) -> None:
         self._problem, self._draw = problem, random.Random(seed)
-        self._tuner = Tuner(problem, self._draw, programs)
+        self._tuner = Tuner(problem, self._draw)
         self._records = {n: (float(w.ratio or 0), self._tuner.sketch(w)) for n, w in known.items()}
         self._walkers, self._confirmed = dict(self._records), dict(self._records)
         # The way of growing that is being tried, and the ways that lately gave a record.

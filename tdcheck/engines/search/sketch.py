@@ -127,6 +127,14 @@ class Mover:
             self._change(sketch, self._some(self._draw.choice(sketch.orders)))
         return self._settled(sketch)
 
+    def jiggled(self, sketch: Sketch) -> Sketch:
+        """Some values a little off, for when no linear program tunes them."""
+        sketch, spread = sketch.copy(), 10 ** -self._draw.uniform(0.3, 3)
+        for job in self._draw.choices(sketch.jobs, k=self._draw.randint(1, 2)):
+            job.release *= self._draw.lognormvariate(0, spread)
+            job.alpha *= self._draw.choice((1, self._draw.lognormvariate(0, spread)))
+        return sketch
+
     def spliced(self, first: Sketch, second: Sketch) -> Sketch:
         """The jobs of both, in each order merged by how far along they stand in their own."""
         first, second = first.copy(), second.copy()

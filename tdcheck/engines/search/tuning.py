@@ -23,6 +23,7 @@ from tdcheck.model.numbers import Exact
 # Where jobs may have any rates, these are the ones tried.
 _ANY_RATES = tuple(map(Exact, ("1/100", "1/10", "1/2", "1", "2", "10", "100")))
 _CLIMBS = 4
+_TRIALS = 25
 # A sketch this far below the record is not tuned further.
 _PROMISING = 0.97
 GAIN = 1e-9
@@ -44,15 +45,15 @@ class Tuner:
     sketch's values. Those that cannot be traced are simply run on them.
     """
 
-    def __init__(self, problem: Problem, draw: random.Random, programs: bool = True) -> None:
+    def __init__(self, problem: Problem, draw: random.Random) -> None:
         self.problem, self._draw = problem, draw
         own_rates = problem.space.rate_set or _ANY_RATES
         self._rates = own_rates if problem.beta is None else (problem.beta,)
         self._rough_rates = list(map(float, self._rates))
         self.mover = Mover(draw, self._rates, problem.objective)
         self._noise = np.random.default_rng(draw.getrandbits(64))
-        self._traceable = programs
-        self._templates = self._rule_templates() if programs else []
+        self._traceable = True
+        self._templates = self._rule_templates()
 
     def _rule_templates(self) -> list[rule_cells.Templates]:
         parts, beta = self.problem.parts, self.problem.beta
@@ -93,7 +94,16 @@ class Tuner:
             if best.ratio < record * _PROMISING:
                 break
             self.mover.improve_reference(sketch)
-        return best or (None if self._templates else self._as_it_is(sketch))
+        return best if best or self._templates else self._by_trial(sketch, record)
+
+    def _by_trial(self, sketch: Sketch, record: float) -> Candidate | None:
+        best = self._as_it_is(sketch)
+        for turn in range(_TRIALS):
+            if best is None or (turn > _TRIALS // 5 and best.ratio < record * _PROMISING):
+                break
+            trial = self._as_it_is(self.mover.jiggled(best.sketch))
+            best = trial if trial is not None and trial.ratio > best.ratio else best
+        return best
 
     def _made_exact(
         self, frame: Frame, program: LinearProgram, ratio: float, sketch: Sketch
