@@ -12,7 +12,7 @@ from tdcheck.engines.problem import Problem
 from tdcheck.engines.readable import explained
 from tdcheck.tasks.pool import Pool, Task
 
-# From this size on, the question is split into cubes, about two for each worker.
+# From this many positions in all, the question is split into cubes, about two for each worker.
 _CUBES_FROM = 8
 _FALLBACK_PASSES = (8, 16, 32, 64)
 
@@ -25,7 +25,8 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     if problem.n >= work.HINTED_FROM:
         search = _searched(problem, pool, [work.HINT_EFFORT // 2] * 2 + [work.HINT_EFFORT] * 2)
     depth = 0
-    if search and search.best and pool.size > 1 and problem.n >= _CUBES_FROM and not search.note:
+    large = problem.n * len(problem.parts) >= _CUBES_FROM
+    if search and search.best and pool.size > 1 and large and not search.note:
         depth = min(pool.size.bit_length(), problem.n - 2)
     hints = list(search.best.values()) if search else []
     shares: list[Heard] = []

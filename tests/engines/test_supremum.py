@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 from support import generated_rule, supremum
 
-from tdcheck import Instances, priority_rule
+from tdcheck import Instances, best_of, priority_rule
 from tdcheck.discovery.worst import merged
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.problem import problem_of
@@ -75,6 +75,12 @@ def test_shortcuts_agree_with_the_plain_encoding_on_generated_rules(seed, monkey
 @pytest.mark.parametrize("name", ["non-interfering", "best-of-two"])
 def test_shortcuts_agree_with_the_plain_encoding_on_rules_that_yield(name):
     assert summary(supremum(name, 3, "2/3")) == summary(supremum(name, 3, "2/3", plain=True))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_shortcuts_agree_with_the_plain_encoding_on_the_best_of_generated_rules(seed):
+    question = (best_of("non-idling", generated_rule(seed)), 3, "1/2")
+    assert summary(supremum(*question)) == summary(supremum(*question, plain=True))
 
 
 def test_one_unfinished_cube_leaves_a_lower_bound():

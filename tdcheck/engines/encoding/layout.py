@@ -1,9 +1,9 @@
 """Symbolic jobs, and symbolic orders of them."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 from tdcheck.algorithms.tracing import AnonymousJob
@@ -121,8 +121,11 @@ class Layout:
             levels: list[Number] = [real(f"level{i}") for i in range(count)]
             if not self.space.positive_releases:
                 levels[0] = ZERO
-            premises += [low <= high for low, high in itertools.pairwise(levels)]
-            premises += [any_of(release == level for level in levels) for release in releases]
+            premises += [low < high for low, high in pairwise(levels)]
+            for j, release in enumerate(releases):
+                at = [flag(f"level{i}.{j + 1}") for i in range(count)]
+                premises += [exactly(1, at), levels[0] <= release, release <= levels[-1]]
+                premises += map(implies, at, (equal(release, level) for level in levels))
         return premises
 
     def _rate_range(self) -> tuple[Number, Number]:

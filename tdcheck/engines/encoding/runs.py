@@ -13,7 +13,11 @@ from tdcheck.claims.witness import Witness
 from tdcheck.engines.encoding.layout import Layout, Order, PlacedJob, equal, is_time, mixed
 from tdcheck.engines.encoding.programs import input_bindings, traced_program
 from tdcheck.engines.encoding.rules import rule_run
-from tdcheck.engines.encoding.shortcuts import equal_jobs_in_order, no_better_swap
+from tdcheck.engines.encoding.shortcuts import (
+    dominant_jobs_first,
+    equal_jobs_in_order,
+    no_better_swap,
+)
 from tdcheck.model.jobs import Instance, Job, completion_time, data
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Objective, Schedule, not_before, schedule_of
@@ -141,6 +145,7 @@ class Encoding:
             self.fails = any_of([self.fails, fails])
             if self._costs_only and not numbered and not self.numbered_by_reference:
                 self.constraints += equal_jobs_in_order(self.layout, order)
+                self.constraints += dominant_jobs_first(source, self.layout, order)
             return schedule
         if isinstance(source, Program):
             return self._program(source, order, label)

@@ -1,0 +1,16 @@
+"""Print the tables of docs/performance.md: `python -m benchmarks [PART...]`."""
+
+import sys
+
+from benchmarks.concrete import commands, optima
+from benchmarks.exact import reach, targets
+from benchmarks.open_case import open_case
+from benchmarks.searching import search
+
+PARTS = {part.__name__: part for part in (targets, reach, search, commands, optima, open_case)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()

@@ -1,0 +1,105 @@
+"""What a researcher would write without tdcheck, as the baseline.
+
+Jobs are numbered in the algorithm's order, a permutation matrix gives the reference, and
+z3.Optimize pushes the algorithm's cost up while the reference's is at most 1.
+
+    python -m benchmarks.textbook ALGORITHM N BETA OBJECTIVE
+"""
+
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+Job = tuple[Any, Any]  # release, alpha
+
+
+class Model:
+    def __init__(self, n: int, beta: Fraction) -> None:
+        self.n, self.x = n, z3.RealVal(1 + beta)
+        self.solver = z3.Optimize()
+        self.jobs = [(z3.Real(f"r{j}"), z3.Real(f"a{j}")) for j in range(n)]
+        self.solver.add([value >= 0 for job in self.jobs for value in job])
+        self.solver.add(z3.Or([release == 0 for release, _ in self.jobs]))
+
+    @staticmethod
+    def start(job: Job, now: Any) -> Any:
+        return z3.If(now >= job[0], now, job[0])
+
+    def end(self, job: Job, now: Any) -> Any:
+        return self.x * self.start(job, now) + job[1]
+
+    def permuted(self, name: str) -> list[Job]:
+        placed = [(z3.Real(f"{name}.r{k}"), z3.Real(f"{name}.a{k}")) for k in range(self.n)]
+        matrix = [[z3.Bool(f"{name}.{k}.{j}") for j in range(self.n)] for k in range(self.n)]
+        for line in (*matrix, *zip(*matrix, strict=True)):
+            self.solver.add(z3.PbEq([(cell, 1) for cell in line], 1))
+        for (release, alpha), row in zip(placed, matrix, strict=True):
+            for cell, job in zip(row, self.jobs, strict=True):
+                self.solver.add(z3.Implies(cell, z3.And(release == job[0], alpha == job[1])))
+        return placed
+
+    def completions(self, order: list[Job], rule: Callable[..., list[Any]] | None) -> list[Any]:
+        ends = [z3.RealVal(0)]
+        for k, job in enumerate(order):
+            if rule is not None:
+                self.solver.add(rule(self, job, order[k + 1 :], ends[-1]))
+            ends.append(self.end(job, ends[-1]))
+        return ends[1:]
+
+
+def ectf(model: Model, job: Job, rest: list[Job], now: Any) -> list[Any]:
+    return [model.end(job, now) <= model.end(other, now) for other in rest]
+
+
+def start_plus_alpha(model: Model, job: Job, rest: list[Job], now: Any) -> list[Any]:
+    return [model.start(job, now) + job[1] <= model.start(o, now) + o[1] for o in rest]
+
+
+def non_idling(model: Model, job: Job, rest: list[Job], now: Any) -> list[Any]:
+    own, starts = model.start(job, now), [model.start(other, now) for other in rest]
+    pairs = zip(starts, rest, strict=True)
+    return [z3.Or(own < start, z3.And(own == start, job[1] <= other[1])) for start, other in pairs]
+
+
+def non_interfering(model: Model, job: Job, rest: list[Job], now: Any) -> list[Any]:
+    def blocked(one: Job) -> Any:
+        return z3.Or([z3.And(o[1] < one[1], o[0] < model.end(one, now)) for o in (job, *rest)])
+
+    first = [z3.Or(blocked(o), model.start(job, now) <= model.start(o, now)) for o in rest]
+    return [z3.Not(blocked(job)), *first]
+
+
+RULES = {
+    "ectf": ectf,
+    "non-idling": non_idling,
+    "non-interfering": non_interfering,
+    "start-plus-alpha": start_plus_alpha,
+}
+
+
+def worst_ratio(name: str, n: int, beta: Fraction, objective: str) -> Fraction:
+    model = Model(n, beta)
+
+    def cost(order: list[Job], rule: Callable[..., list[Any]] | None) -> Any:
+        ends = model.completions(order, rule)
+        return ends[-1] if objective == "makespan" else z3.Sum(ends)
+
+    if name == "best-of-two":
+        late = z3.Real("late")
+        model.solver.add([z3.Or(release == 0, release == late) for release, _ in model.jobs])
+        one, other = cost(model.jobs, non_idling), cost(model.permuted("b"), non_interfering)
+        own = z3.If(one <= other, one, other)
+    else:
+        own = cost(model.jobs, RULES[name])
+    model.solver.add(cost(model.permuted("reference"), None) <= 1)
+    goal = model.solver.maximize(own)
+    if model.solver.check() != z3.sat:
+        raise SystemExit("no answer")
+    return Fraction(goal.upper_values()[1].as_string())
+
+
+if __name__ == "__main__":
+    print(worst_ratio(sys.argv[1], int(sys.argv[2]), Fraction(sys.argv[3]), sys.argv[4]))
