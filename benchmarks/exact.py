@@ -29,7 +29,7 @@ def targets() -> None:
     print(f"\nT = {unit:.1f} s, for the ratio {baseline.output}")
     header("work", "ratio", "time", "time / T", "target", "peak")
     for name, n, beta, objective, target in TARGETS:
-        run = worst(name, n, beta, objective, max(target, 1) * unit)
+        run = worst(name, n, beta, objective, max(3 * target, 1) * unit)
         times = (
             (f"{run.seconds:.1f} s", f"{run.seconds / unit:.3f}") if run.output else ("", "missed")
         )

@@ -31,21 +31,32 @@ class Model:
     def end(self, job: Job, now: Any) -> Any:
         return self.x * self.start(job, now) + job[1]
 
-    def permuted(self, name: str) -> list[Job]:
-        placed = [(z3.Real(f"{name}.r{k}"), z3.Real(f"{name}.a{k}")) for k in range(self.n)]
+    def matrix(self, name: str) -> list[list[Any]]:
         matrix = [[z3.Bool(f"{name}.{k}.{j}") for j in range(self.n)] for k in range(self.n)]
         for line in (*matrix, *zip(*matrix, strict=True)):
             self.solver.add(z3.PbEq([(cell, 1) for cell in line], 1))
-        for (release, alpha), row in zip(placed, matrix, strict=True):
+        return matrix
+
+    def permuted(self, name: str) -> list[Job]:
+        placed = [(z3.Real(f"{name}.r{k}"), z3.Real(f"{name}.a{k}")) for k in range(self.n)]
+        for (release, alpha), row in zip(placed, self.matrix(name), strict=True):
             for cell, job in zip(row, self.jobs, strict=True):
                 self.solver.add(z3.Implies(cell, z3.And(release == job[0], alpha == job[1])))
         return placed
 
-    def completions(self, order: list[Job], rule: Callable[..., list[Any]] | None) -> list[Any]:
+    def reference(self) -> list[Any]:
+        """Lower bounds on its completions are enough, and the fastest plain form that we found."""
+        ends = [z3.RealVal(0), *(z3.Real(f"end{k}") for k in range(self.n))]
+        for now, end, row in zip(ends, ends[1:], self.matrix("reference"), strict=False):
+            for cell, (release, alpha) in zip(row, self.jobs, strict=True):
+                late_enough = [end >= self.x * ready + alpha for ready in (now, release)]
+                self.solver.add(z3.Implies(cell, z3.And(late_enough)))
+        return ends[1:]
+
+    def completions(self, order: list[Job], rule: Callable[..., list[Any]]) -> list[Any]:
         ends = [z3.RealVal(0)]
         for k, job in enumerate(order):
-            if rule is not None:
-                self.solver.add(rule(self, job, order[k + 1 :], ends[-1]))
+            self.solver.add(rule(self, job, order[k + 1 :], ends[-1]))
             ends.append(self.end(job, ends[-1]))
         return ends[1:]
 
@@ -83,18 +94,18 @@ RULES = {
 def worst_ratio(name: str, n: int, beta: Fraction, objective: str) -> Fraction:
     model = Model(n, beta)
 
-    def cost(order: list[Job], rule: Callable[..., list[Any]] | None) -> Any:
-        ends = model.completions(order, rule)
+    def cost(ends: list[Any]) -> Any:
         return ends[-1] if objective == "makespan" else z3.Sum(ends)
 
     if name == "best-of-two":
         late = z3.Real("late")
         model.solver.add([z3.Or(release == 0, release == late) for release, _ in model.jobs])
-        one, other = cost(model.jobs, non_idling), cost(model.permuted("b"), non_interfering)
+        one = cost(model.completions(model.jobs, non_idling))
+        other = cost(model.completions(model.permuted("second"), non_interfering))
         own = z3.If(one <= other, one, other)
     else:
-        own = cost(model.jobs, RULES[name])
-    model.solver.add(cost(model.permuted("reference"), None) <= 1)
+        own = cost(model.completions(model.jobs, RULES[name]))
+    model.solver.add(cost(model.reference()) <= 1)
     goal = model.solver.maximize(own)
     if model.solver.check() != z3.sat:
         raise SystemExit("no answer")

@@ -88,8 +88,9 @@ claim = Theorem(
             "non-idling",
             at_most="1 + e",
             when="beta <= 1/n",
+            invariant="makespan <= ref_makespan + (1 + growth)*total_alpha",
             title="Its ratio is at most 1 + e when β ≤ 1/n",
-            expected="holds",
+            expected="proved",
         ),
         on_family(
             "lower-bound",

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tdcheck.algorithms.rule import PriorityRule, key_parts
+from tdcheck.algorithms.keys import Keyed, key_parts
 from tdcheck.algorithms.tracing import AnonymousJob, TracedRule, traced_rule
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
@@ -20,7 +20,7 @@ from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import formula, real, term
 
 
-def fast_order(rule: PriorityRule, jobs: Sequence[Job]) -> list[Job] | None:
+def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     """The order that the rule gives with ties by input order, or None if it has no such form."""
     beta = jobs[0].beta
     if any(job.beta != beta for job in jobs):
@@ -51,7 +51,7 @@ def fast_order(rule: PriorityRule, jobs: Sequence[Job]) -> list[Job] | None:
     )
 
 
-def _by_two_heaps(rule: PriorityRule, jobs: Sequence[Job]) -> Iterator[Job]:
+def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
     horizon = max(job.release for job in jobs)
 
     def entry(at: int, now: Number) -> tuple[tuple[Number, ...], int]:
@@ -102,7 +102,7 @@ def _is_deadline(poly: Node, job: Job, other: Job, now: Number) -> bool:
 class _Yielding:
     """Of the released jobs only the shortest can be free. A tree finds what it may yield to."""
 
-    rule: PriorityRule
+    rule: Keyed
     jobs: Sequence[Job]
 
     def __post_init__(self) -> None:

@@ -1,40 +1,23 @@
 """Priority rules: the unscheduled job with the smallest key runs next."""
 
 import inspect
-import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, TypeAlias, overload
+from typing import Any, overload
 
 from tdcheck.algorithms.base import Algorithm, TieBreak, first, name_of, running
+from tdcheck.algorithms.dispatch import fast_order
+from tdcheck.algorithms.keys import Key, Yielding, key_parts
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, data
-from tdcheck.model.numbers import ZERO, Exact, Number, from_float
+from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, schedule_of, waits
 from tdcheck.symbolic.usercode import place_of
-from tdcheck.symbolic.values import is_number, oracle
-
-Key: TypeAlias = Callable[[Job, Number], Any]
-Yielding: TypeAlias = Callable[[Job, Job, Number], Any]
+from tdcheck.symbolic.values import oracle
 
 _FEW = 60
 MAX_PLAIN_JOBS = 2000
-
-
-def key_parts(key: Any) -> tuple[Number, ...]:
-    """A key as a tuple of numbers, of which only the infinite ones are floats."""
-    if type(key) is Exact:
-        return (key,)
-    parts = tuple(key) if isinstance(key, tuple | list) else (key,)
-    for part in parts:
-        if not is_number(part) or (isinstance(part, float) and math.isnan(part)):
-            kind = "NaN" if isinstance(part, float) else type(part).__name__
-            raise InputError(f"a key must be a number or a flat tuple of numbers, not {kind}")
-    return tuple(
-        Exact(from_float(part)) if isinstance(part, float) and math.isfinite(part) else part
-        for part in parts
-    )
 
 
 class PriorityRule(Algorithm):
@@ -68,8 +51,6 @@ class PriorityRule(Algorithm):
         waiting, order, now = list(jobs), [], ZERO
         with running(self.key, jobs):
             if len(jobs) > _FEW and ties is first and oracle.get() is None:
-                from tdcheck.algorithms.dispatch import fast_order  # it imports this module
-
                 if (fast := fast_order(self, jobs)) is not None:
                     return schedule_of(fast)
                 if len(jobs) > MAX_PLAIN_JOBS:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from tdcheck.algorithms.rule import PriorityRule, key_parts
+from tdcheck.algorithms.keys import Keyed, key_parts
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO, Exact, Number
@@ -92,13 +92,13 @@ def precedes(left: Sequence[Number], right: Sequence[Number]) -> Condition:
     return result
 
 
-def traced_rule(rule: PriorityRule, beta: Number) -> TracedRule:
+def traced_rule(rule: Keyed, beta: Number) -> TracedRule:
     """`beta` is the rate of every job if it is exact; any other value leaves rates open."""
     return _traced_rule(rule, beta if isinstance(beta, Exact) else None)
 
 
 @lru_cache(maxsize=64)
-def _traced_rule(rule: PriorityRule, beta: Exact | None) -> TracedRule:
+def _traced_rule(rule: Keyed, beta: Exact | None) -> TracedRule:
     job, other, now = _generic("this", beta), _generic("that", beta), real("key.now")
 
     def key(job: Job, other: Job, now: Number) -> tuple[Number, ...]:

@@ -25,6 +25,8 @@ from tdcheck.symbolic.latex import latex_of
 TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")
 # In an invariant for a priority rule, the reference's quantities carry this prefix.
 REFERENCE = "ref_"
+# There the rule has these of its own. After k positions, growth is (1 + β)^k - 1.
+RULE_TOTALS = ("makespan", "total_completion", "total_alpha", "growth")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -60,7 +62,11 @@ class InstanceClaim(Checkable):
         self.uses = claim_list(self.uses, "uses")
         shared = ["beta"] if self.over.rates is None else []
         self.parse_premise(["n", "beta_min", "beta_max", *shared])
-        if taken := set(self.abbreviations) & {*TOTALS, *(REFERENCE + name for name in TOTALS)}:
+        if taken := set(self.abbreviations) & {
+            *TOTALS,
+            *RULE_TOTALS,
+            *(REFERENCE + name for name in TOTALS),
+        }:
             raise InputError(f"the name {taken.pop()!r} is taken")
         self.given_invariant = None
         if self.invariant is not None:
@@ -121,7 +127,7 @@ class RatioClaim(InstanceClaim):
         if (self.at_most is None) == (self.at_least is None):
             raise InputError("a ratio claim takes either at_most or at_least")
         self.subject = resolve(self.algorithm, SCHEDULES)
-        self.prepare_instances([*TOTALS[:2], *(REFERENCE + name for name in TOTALS)])
+        self.prepare_instances([*RULE_TOTALS, *(REFERENCE + name for name in TOTALS)])
         self.bound = Formula(self.at_least if self.existential else self.at_most, self.names)
 
     @property

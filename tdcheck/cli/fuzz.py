@@ -7,7 +7,7 @@ from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import exit_code
 from tdcheck.checking.verify import check, check_algorithms
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.verify import show
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.files.store import Store

@@ -8,9 +8,8 @@ from typing import Any, NoReturn
 
 import click
 
+from tdcheck.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERNAL_ERROR, INTERRUPTED
 from tdcheck.errors import InputError, Untraceable, clip, debugging, unknown_name
-
-BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
 
 # Each command's module, loaded only when needed.
 _COMMANDS = {

@@ -9,7 +9,7 @@ from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result
 from tdcheck.checking.verify import check
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import catalogue, find_targets, version_note, with_steps
 from tdcheck.files.output import write_atomically

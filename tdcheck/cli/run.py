@@ -62,12 +62,14 @@ def command(
         drawn = list(runs)
         if plot and OPTIMAL not in algorithms and len(instance.jobs) <= MAX_JOBS:
             drawn += _runs([OPTIMAL], instance, cost, timeout)
-    if as_json:
-        shared.print_json({"schedules": list(map(run_document, runs))})
-    else:
-        show_runs(instance, runs, cost)
-    schedules = tuple(run.schedule for run in drawn)
-    shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in drawn])
+    try:
+        if as_json:
+            shared.print_json({"schedules": list(map(run_document, runs))})
+        else:
+            show_runs(instance, runs, cost)
+    finally:  # a closed pipe must not cost the files
+        schedules = tuple(run.schedule for run in drawn)
+        shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in drawn])
     return 3 * any(run.optimal is False for run in runs)
 
 

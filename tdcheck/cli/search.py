@@ -5,7 +5,7 @@ from dataclasses import replace
 import click
 
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.worst import problem_options, show
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.engines.problem import problem_of

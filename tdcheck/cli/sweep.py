@@ -7,7 +7,7 @@ import click
 
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.engines.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
@@ -80,14 +80,16 @@ def command(
         terminal.warn(f"{reused} of {len(sweep.cells)} cells were read from {out}", "note")
     for note in dict.fromkeys(cell.worst.note for cell in sweep.cells if cell.worst.note):
         terminal.warn(f"some cells are lower bounds: {note}", "note")
-    if as_json:
-        shared.print_json(sweep_document(sweep))
-    elif as_csv:
-        click.echo(sweep_csv(sweep), nl=False)
-    else:
-        show_sweep(sweep)
-    if out is not None:
-        write_atomically(Path(out, "sweep.csv"), sweep_csv(sweep))
-    if plot is not None:
-        write_atomically(Path(plot), sweep_image(sweep, format_of(plot)))
+    try:
+        if as_json:
+            shared.print_json(sweep_document(sweep))
+        elif as_csv:
+            click.echo(sweep_csv(sweep), nl=False)
+        else:
+            show_sweep(sweep)
+    finally:  # a closed pipe must not cost the files
+        if out is not None:
+            write_atomically(Path(out, "sweep.csv"), sweep_csv(sweep))
+        if plot is not None:
+            write_atomically(Path(plot), sweep_image(sweep, format_of(plot)))
     return INTERRUPTED * pool.interrupted

@@ -11,7 +11,7 @@ from tdcheck.checking.verify import check, export_obligations
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target, catalogue, find_targets, version_note, with_steps
 from tdcheck.files.output import write_atomically
@@ -93,13 +93,15 @@ def command(
         results = check(targets, options, witnesses, pool)
     changes = [change for result in results for change in result.surprises()]
     changes += [f"{path} is damaged" for path in witnesses.damaged]
-    show(results, targets, as_json, proof, changes if expected else None)
-    if export_smt is not None:
-        count = export_obligations(results, Path(export_smt))
-        terminal.warn(f"{count} obligations written to {export_smt}", "note")
-    if junit is not None:
-        write_atomically(Path(junit), summaries.junit(results, expected))
-    shared.draw(plot, *_most_telling(results))
+    try:
+        show(results, targets, as_json, proof, changes if expected else None)
+    finally:  # a closed pipe must not cost the files
+        if export_smt is not None:
+            count = export_obligations(results, Path(export_smt))
+            terminal.warn(f"{count} obligations written to {export_smt}", "note")
+        if junit is not None:
+            write_atomically(Path(junit), summaries.junit(results, expected))
+        shared.draw(plot, *_most_telling(results))
     if pool.interrupted:
         return INTERRUPTED
     return int(bool(changes)) if expected else exit_code(each.verdict for each in results)

@@ -5,7 +5,7 @@ from functools import reduce
 import click
 
 from tdcheck.cli import shared
-from tdcheck.cli.main import INTERRUPTED
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.discovery.worst import find_worst
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem, problem_of
@@ -53,8 +53,10 @@ def command(
 
 
 def show(problem: Problem, worst: WorstCase, plot: str | None, as_json: bool) -> None:
-    if as_json:
-        shared.print_json(worst_document(worst))
-    else:
-        show_worst(problem, worst)
-    shared.draw(plot, worst.fewest or worst.witness, (problem.algorithm.name, "reference"))
+    try:
+        if as_json:
+            shared.print_json(worst_document(worst))
+        else:
+            show_worst(problem, worst)
+    finally:  # a closed pipe must not cost the files
+        shared.draw(plot, worst.fewest or worst.witness, (problem.algorithm.name, "reference"))

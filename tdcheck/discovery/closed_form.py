@@ -57,7 +57,9 @@ class _Term:
 _TERMS = sorted(
     (
         _Term(sign * Fraction(size), i, j)
-        for size, sign, i, j in product(("1", "2", "3", "1/2"), (1, -1), range(-2, 3), range(-2, 4))
+        for size, sign, i, j in product(
+            ("1", "2", "3", "1/2", "3/2"), (1, -1), range(-2, 3), range(-2, 4)
+        )
     ),
     key=lambda term: term.size,
 )

@@ -135,13 +135,16 @@ def relaxed(conditions: Sequence[Node], digits: int) -> list[Node]:
             factors.setdefault(rest, []).append((in_e, weight))
         return terms.add(*(stand_in(terms.polynomial(f), rest) for rest, f in factors.items()))
 
-    rewritten = [*map(Substitution({}, finish), conditions), *bounds]
-    if mentions_e(rewritten):  # inside a maximum or a choice
-        low, high = (
-            terms.subtract(terms.variable(EULER), terms.constant(c)) for c in _euler(digits)
-        )
-        rewritten.append(_straddle(high, low))
-    return rewritten
+    # What is left of e stands inside a maximum or a choice.
+    return bounded([*map(Substitution({}, finish), conditions), *bounds], digits)
+
+
+def bounded(conditions: Sequence[Node], digits: int) -> list[Node]:
+    """The conditions, with e as one variable inside an enclosure."""
+    if not mentions_e(conditions):
+        return list(conditions)
+    low, high = (terms.subtract(terms.variable(EULER), terms.constant(c)) for c in _euler(digits))
+    return [*conditions, _straddle(high, low)]
 
 
 def _straddle(below: Node, above: Node) -> Node:

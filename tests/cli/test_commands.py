@@ -159,7 +159,7 @@ def test_run_prints_huge_values_in_full_or_rounded():
 
 def test_an_optimum_out_of_time_is_labelled():
     arguments = ("run", "-", "--beta", "1/10", "--algorithm", "optimal", "--json")
-    table = "r,a\n0,10\n3,9\n5,1\n14,1\n15,6\n"
+    table = "r,a\n1,9\n8,7\n2,1\n4,2\n"
     done = tdcheck(*arguments, "--timeout", "1e-9", stdin=table)
     (cut,), (best,) = (
         json.loads(each.stdout)["schedules"] for each in (done, tdcheck(*arguments, stdin=table))

@@ -1,3 +1,5 @@
+from functools import reduce
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,11 +14,11 @@ from tdcheck import (
     priority_rule,
     schedule_of,
 )
-from tdcheck.claims.schedules import REFERENCE, TOTALS
+from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS
 from tdcheck.engines.crosscheck import second_opinion
 from tdcheck.engines.proof.composition import SHARED
 from tdcheck.engines.proof.prover import prove
-from tdcheck.engines.proof.rules import is_among
+from tdcheck.engines.proof.rules import advanced, at_the_end, is_among
 from tdcheck.engines.proof.totals import extended
 from tdcheck.strategies import instances
 
@@ -47,6 +49,16 @@ def test_ectf_is_proved_unaided_however_it_is_spelt(rule, objective):
 )
 def test_other_true_bounds_are_proved(options):
     assert proves(RatioClaim("c", "ectf", **options))
+
+
+def test_non_idling_is_proved_for_small_rates_and_for_no_more():
+    def claim(at_most, when):
+        invariant = "makespan <= ref_makespan + (1 + growth)*total_alpha"
+        return RatioClaim("c", "non-idling", at_most, when=when, invariant=invariant)
+
+    assert proves(claim("1 + e", "beta <= 1/n"))
+    assert not proves(claim("1 + e", "beta <= 1.000001/n"))
+    assert not proves(claim("e - 10^-9", "beta <= 1/n"))
 
 
 def test_a_nearby_rule_gets_its_own_bound():
@@ -193,5 +205,9 @@ def test_the_trusted_facts(instance, draw, seed):
         for rival in rivals:
             assert rule.key(own.jobs[k], now) <= rule.key(rival, now)
             assert is_among(rival, {REFERENCE + name: value for name, value in totals.items()})
+    mine = reduce(advanced, own.jobs, dict.fromkeys(RULE_TOTALS, 0))
+    assert mine["growth"] == (1 + own.beta) ** len(own) - 1
+    assert all(mine[name] == getattr(own, name) for name in RULE_TOTALS[:-1])
+    assert at_the_end({**mine, REFERENCE + "total_alpha": other.total_alpha}, own.n, own.beta)
     assert totals == {name: getattr(other, name) for name in TOTALS}
     assert all(getattr(own, name) == getattr(other, name) for name in SHARED)

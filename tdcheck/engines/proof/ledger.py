@@ -50,13 +50,13 @@ class Ledger:
 
     def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> list[Node]:
         """Note an implication that the caller shows."""
-        conditions = euler.relaxed([*map(formula, hypotheses), formula(negation(goal))], _DIGITS)
+        conditions = euler.bounded([*map(formula, hypotheses), formula(negation(goal))], _DIGITS)
         self.obligations.append(Obligation(name, "unsat", script(conditions, name, "unsat")))
         return conditions
 
     def possible(self, name: str, hypotheses: Sequence[Condition]) -> None:
         """Guard against a proof from hypotheses that contradict each other."""
-        conditions = euler.relaxed(list(map(formula, hypotheses)), _DIGITS)
+        conditions = euler.bounded(list(map(formula, hypotheses)), _DIGITS)
         if solve(conditions, SECONDS).status != "sat":
             raise Stuck(f"{name} were not shown to be satisfiable")
         self.obligations.append(Obligation(name, "sat", script(conditions, name, "sat")))

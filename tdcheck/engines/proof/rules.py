@@ -8,18 +8,18 @@ from itertools import islice, product
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
-from tdcheck.claims.schedules import REFERENCE, RatioClaim
+from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS, RatioClaim
 from tdcheck.engines.findings import Proof
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.templates import proposals
-from tdcheck.engines.proof.totals import Setting, State, System, schedule_system
+from tdcheck.engines.proof.totals import Setting, State, System, extended, schedule_system
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.formula import Formula
 from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Condition, all_of, condition, negation, real, term
+from tdcheck.symbolic.values import Condition, E, all_of, condition, implies, negation, real, term
 
 _PROPOSALS = 4
 _CASE_SPLITS = 2
@@ -34,6 +34,19 @@ def is_among(job: Job, reference: State) -> Condition:
             job.release <= reference[REFERENCE + "max_release"],
         ]
     )
+
+
+def advanced(totals: State, job: Job) -> State:
+    """The rule's own totals once it has run one more job."""
+    grown = extended({**dict.fromkeys(TOTALS, ZERO), **totals}, job, job.start(totals["makespan"]))
+    grown["growth"] = (1 + job.beta) * (1 + totals["growth"]) - 1
+    return {name: grown[name] for name in RULE_TOTALS}
+
+
+def at_the_end(state: State, n: Number, beta: Number) -> Condition:
+    """What holds once both schedules have run all n jobs. (1 + β)^n ≤ e^(nβ) gives the second."""
+    same_jobs = state["total_alpha"] == state[REFERENCE + "total_alpha"]
+    return all_of([same_jobs, implies(n * beta <= 1, 1 + state["growth"] <= E)])
 
 
 def prove_rule(claim: RatioClaim, rule: PriorityRule) -> Proof:
@@ -67,15 +80,15 @@ def _beside_reference(setting: Setting, rule: PriorityRule, ledger: Ledger) -> S
         [*hypotheses, is_among(rival, reference.before)],
         is_among(rival, reference.after),
     )
-    now, total = real("makespan"), real("total_completion")
+    before = {name: real(name) for name in RULE_TOTALS}
+    now = before["makespan"]
     traced = traced_rule(rule, setting.beta)
     (own, fails), (other, _) = traced.key(chosen, now), traced.key(rival, now)
     ledger.show("the key is defined", setting.hypotheses, negation(fails))
-    end = chosen.completion(now)
     system = System(
         setting,
-        {"makespan": now, "total_completion": total, **reference.before},
-        {"makespan": end, "total_completion": total + end, **reference.after},
+        {**before, **reference.before},
+        {**advanced(before, chosen), **reference.after},
         [*reference.moves, is_among(rival, reference.after), precedes(own, other)],
         _cases([*other, rival.completion(now)]),
         reference.known,
@@ -118,7 +131,15 @@ def _conclude(
     final = Formula(f"{total} <= ({claim.bound})*{REFERENCE}{total}", names, condition=True)
     facts = [*system.setting.hypotheses, system.at(system.known, system.before)]
     try:
-        ledger.show("the conclusion", facts, system.at([final], system.before))
+        ended = at_the_end(system.before, system.setting.n, system.setting.beta)
+        uses_end = any(each.names & {"total_alpha", "growth"} for each in invariant)
+        if uses_end:
+            ledger.say("At k = n both have run the same jobs, and (1 + β)^n ≤ e if n·β ≤ 1.")
+        ledger.show(
+            "the conclusion",
+            [*facts, ended if uses_end else True],
+            system.at([final], system.before),
+        )
     except Stuck:
         if final.text == goal.text:
             raise

@@ -1,0 +1,35 @@
+"""What a priority rule is made of."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Protocol, TypeAlias
+
+from tdcheck.errors import InputError
+from tdcheck.model.jobs import Job
+from tdcheck.model.numbers import Exact, Number, from_float
+from tdcheck.symbolic.values import is_number
+
+Key: TypeAlias = Callable[[Job, Number], Any]
+Yielding: TypeAlias = Callable[[Job, Job, Number], Any]
+
+
+class Keyed(Protocol):
+    key: Key
+    yields_to: Yielding | None
+
+    def __hash__(self) -> int: ...
+
+
+def key_parts(key: Any) -> tuple[Number, ...]:
+    """A key as a tuple of numbers, of which only the infinite ones are floats."""
+    if type(key) is Exact:
+        return (key,)
+    parts = tuple(key) if isinstance(key, tuple | list) else (key,)
+    for part in parts:
+        if not is_number(part) or (isinstance(part, float) and math.isnan(part)):
+            kind = "NaN" if isinstance(part, float) else type(part).__name__
+            raise InputError(f"a key must be a number or a flat tuple of numbers, not {kind}")
+    return tuple(
+        Exact(from_float(part)) if isinstance(part, float) and math.isfinite(part) else part
+        for part in parts
+    )
