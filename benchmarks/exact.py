@@ -47,13 +47,19 @@ def targets() -> None:
     )
 
 
+def _next_is_hopeless(solved: dict[int, Measured]) -> bool:
+    """At its latest growth, the next size would take twice the limit."""
+    times = [run.seconds for run in solved.values()]
+    return len(times) > 1 and times[-1] ** 2 / times[-2] > 2 * LIMIT
+
+
 def _ladder(tool: Callable[..., Measured], name: str, objective: str) -> dict[int, Measured]:
     solved = {}
     for n in count(3):
         run = tool(name, n, "1/2", objective, LIMIT)
         if run.output is not None:
             solved[n] = run
-        if run.output is None or n == _LARGEST:
+        if run.output is None or n == _LARGEST or _next_is_hopeless(solved):
             break
     return solved
 

@@ -53,12 +53,14 @@ claim = ScheduleClaim(
             title="A job completes strictly before any shorter, later job is released",
             source="l.457",
             expected="refuted",
+            shown="alpha[k] <= alpha[ell] or C[k] < r[ell]",
             repair=ScheduleClaim(
                 "line-457-repaired",
                 shorter_jobs_come_late("<="),
                 ["non-interfering"],
                 title="The same, with ≤",
                 expected="holds",
+                shown="alpha[k] <= alpha[ell] or C[k] <= r[ell]",
             ),
         )
     ],

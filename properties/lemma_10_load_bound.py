@@ -50,6 +50,7 @@ claim = ScheduleClaim(
             SCHEDULES,
             title="Beyond the paper: the bound holds without the factor 2",
             expected="holds",
+            shown="sum(alpha[i], i, ell+1, k) <= sum(alpha[gamma[j]], j, 1, k)",
         ),
     ],
 )

@@ -46,12 +46,14 @@ claim = ScheduleClaim(
             source="l.580",
             reading="The step takes the order of release for the order of the schedule.",
             expected="refuted",
+            shown="C[k+1] >= r[k+1] + beta*C[k]",
             repair=ScheduleClaim(
                 "line-580-repaired",
                 each_release_grows,
                 ["optimal"],
                 title="T* ≥ (1 + β)^(n-i+1)·r_i for each i",
                 expected="holds",
+                shown="T_star >= (1 + beta)^(n-i+1)*r[i]",
             ),
         ),
         Identity(

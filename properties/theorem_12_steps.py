@@ -5,7 +5,7 @@ from typing import Any
 
 from tdcheck import Identity, Job, Schedule, ScheduleClaim, algorithm, not_before, require
 
-from .notation import Number, Numbered, last_critical
+from .notation import Number, Numbered, X, last_critical
 
 
 @algorithm
@@ -67,14 +67,26 @@ def step(
         return check(Numbered(own), Numbered(optimal))
 
     numbered.__name__ = check.__name__
-    more.setdefault("expected", "holds")
+    more = {"expected": "holds", "where": X, **more}
     return ScheduleClaim(name, numbered, [own, "optimal"], title=title, **more)
 
 
 ANY_WAIT = "If the machine may wait for any interfering job; here, for the latest."
+EQ_2 = (
+    "T <= x^(n-ell)*C_star[gamma[ell]] + sum(x^(n-i+1)*r[i], i, ell+1, n)"
+    " + 2*sum(alpha[i], i, 1, n)"
+    " + 2*sum(beta*x^(n-k)*sum(alpha[gamma[i]], i, 1, k-1), k, ell+2, n)"
+)
 
 STEPS = [
-    step("eq-1", eq_1, "The makespan, from the last critical job on", source="Eq. (1)"),
+    step(
+        "eq-1",
+        eq_1,
+        "The makespan, from the last critical job on",
+        source="Eq. (1)",
+        shown="T == x^(n-ell)*C[ell] + sum(x^(n-i+1)*q[i] + alpha[i], i, ell+1, n)"
+        " + sum(beta*x^(n-k)*sum(alpha[i], i, ell+1, k-1), k, ell+2, n)",
+    ),
     step(
         "line-613",
         gaps_below_releases,
@@ -83,7 +95,13 @@ STEPS = [
         source="l.613",
         reading=ANY_WAIT,
         expected="refuted",
-        repair=step("line-613-repaired", gaps_below_releases, "The same, waiting for the earliest"),
+        shown="q[i] <= r[i]",
+        repair=step(
+            "line-613-repaired",
+            gaps_below_releases,
+            "The same, waiting for the earliest",
+            shown="q[i] <= r[i]",
+        ),
     ),
     step(
         "eq-2-any-wait",
@@ -93,10 +111,30 @@ STEPS = [
         source="Eq. (2)",
         reading=ANY_WAIT,
         expected="refuted",
-        repair=step("eq-2", eq_2, "The same, waiting for the earliest", source="Eq. (2)"),
+        shown=EQ_2,
+        repair=step(
+            "eq-2",
+            eq_2,
+            "The same, waiting for the earliest",
+            source="Eq. (2)",
+            shown=EQ_2,
+        ),
     ),
-    step("eq-3-first", eq_3_first, "T* bounds the critical prefix", source="Eq. (3), first term"),
-    step("eq-3-second", eq_3_second, "T* bounds the fixed cost", source="Eq. (3), second term"),
+    step(
+        "eq-3-first",
+        eq_3_first,
+        "T* bounds the critical prefix",
+        source="Eq. (3), first term",
+        shown="T_star >= x^(n-ell)*C_star[gamma[ell]]",
+    ),
+    step(
+        "eq-3-second",
+        eq_3_second,
+        "T* bounds the fixed cost",
+        source="Eq. (3), second term",
+        shown="T_star >= sum(alpha[j], j, 1, n)"
+        " + sum(beta*x^(n-k)*sum(alpha[gamma[i]], i, 1, k-1), k, 2, n)",
+    ),
     step(
         "eq-3-third",
         eq_3_third,

@@ -46,6 +46,7 @@ STEPS = [
         title="The gaps cost at most T*",
         source="l.685",
         expected="holds",
+        shown="sum((1 + beta)^(n-i+1)*q[i], i, 1, n) <= T_star",
     ),
     ScheduleClaim(
         "fixed-cost",
@@ -55,6 +56,8 @@ STEPS = [
         title="The fixed times cost at most e·T* when β ≤ 1/n",
         source="l.688",
         expected="holds",
+        shown="sum((1 + beta)^(n-i)*alpha[i], i, 1, n) <= (1 + beta)^n*sum(alpha[i], i, 1, n)"
+        " <= e*sum(alpha[i], i, 1, n) <= e*T_star",
     ),
     on_family("family-cost", "cost == x^k*B", "Non-Idling's makespan", "holds", source="l.695"),
     on_family(

@@ -5,7 +5,7 @@ from typing import Any
 
 from tdcheck import RatioClaim, Schedule, ScheduleClaim, require
 
-from .notation import Comparison, Numbered
+from .notation import Comparison, Numbered, X
 from .pseudomatchings import inversion_matching
 
 
@@ -61,7 +61,7 @@ def eq_8_in_own_order(own: Schedule, optimal: Schedule) -> Any:
 
 
 def step(name: str, check: Callable[..., Any], title: str, **more: Any) -> ScheduleClaim:
-    more.setdefault("expected", "holds")
+    more = {"expected": "holds", "where": X, **more}
     return ScheduleClaim(name, check, ["ectf", "optimal"], title=title, **more)
 
 
@@ -83,17 +83,30 @@ STEPS = [
             expected="proved",
         ),
     ),
-    step("eq-4", eq_4, "Up to a critical job, ECTF is not behind the optimum", source="Eq. (4)"),
+    step(
+        "eq-4",
+        eq_4,
+        "Up to a critical job, ECTF is not behind the optimum",
+        source="Eq. (4)",
+        shown="sum(x^(n-i+1)*q[i] + x^(n-i)*alpha[i], i, 1, k)"
+        " <= sum(x^(n-i+1)*q_star[gamma[i]] + x^(n-i)*alpha[gamma[i]], i, 1, k)",
+    ),
     step("eq-5", eq_5, "Late well-ordered jobs cost no more than in the optimum", source="Eq. (5)"),
     step("matching", matching, "The late inverted jobs have a weak pseudomatching", source="l.825"),
     step("eq-6", eq_6, "Late inverted jobs cost at most (1 + 1/β)·T*", source="Eq. (6)"),
     step(
         "eq-7",
         eq_7,
-        "The makespan, in three parts",
+        "The makespan, where the late well-ordered and inverted jobs cost W and I",
         source="Eq. (7)",
         expected="refuted",
-        repair=step("eq-7-repaired", eq_7_repaired, "The bracket opens before the first factor"),
+        shown="T == sum(x^(n-i+1)*(q[i] + x^(n-i)*alpha[i]), i, 1, k) + W + I",
+        repair=step(
+            "eq-7-repaired",
+            eq_7_repaired,
+            "The bracket opens before the first factor",
+            shown="T == sum(x^(n-i+1)*q[i] + x^(n-i)*alpha[i], i, 1, k) + W + I",
+        ),
     ),
     step(
         "line-772",
@@ -102,6 +115,13 @@ STEPS = [
         source="l.772",
         reading="A slip of the pen, read literally.",
         expected="refuted",
-        repair=step("eq-8", eq_8, "With γ listing S*, both terms bound T*", source="Eq. (8)"),
+        shown="T_star >= sum(x^(n-i+1)*q_star[i] + x^(n-i)*alpha[i], i, 1, n)",
+        repair=step(
+            "eq-8",
+            eq_8,
+            "With γ listing S*, both terms bound T*",
+            source="Eq. (8)",
+            shown="T_star >= sum(x^(n-i+1)*q_star[gamma[i]] + x^(n-i)*alpha[gamma[i]], i, 1, n)",
+        ),
     ),
 ]

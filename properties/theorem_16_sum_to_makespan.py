@@ -49,6 +49,7 @@ claim = ScheduleClaim(
             title="Without needless idling, the gaps add up to at most the last release",
             source="l.901",
             expected="proved",
+            shown="sum(q[i], i, 1, n) <= r_max",
         ),
         ScheduleClaim(
             "line-907",
@@ -58,6 +59,7 @@ claim = ScheduleClaim(
             title="The chain of bounds on T",
             source="l.897–910",
             expected="proved",
+            shown="T <= r_max + rho*sum(beta*s_star[i] + alpha[i], i, 1, n)",
         ),
         ScheduleClaim(
             "needless-idling",

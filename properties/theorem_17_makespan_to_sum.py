@@ -47,6 +47,8 @@ claim = ScheduleClaim(
             title="ΣC ≤ ρ·ΣC* + (ρ/β)·(r_max + Σα)",
             source="l.938–939",
             expected="refuted",
+            shown="sum(C[i], i, 1, n) <= rho*sum(C_star[i], i, 1, n)"
+            " + rho/beta*(r_max + sum(alpha[i], i, 1, n))",
             repair=ScheduleClaim(
                 "line-938-repaired",
                 with_coefficient(lambda beta: (1 + beta) / beta),
@@ -54,6 +56,8 @@ claim = ScheduleClaim(
                 n=2,
                 title="The coefficient is ρ·(1 + β)/β",
                 expected="proved",
+                shown="sum(C[i], i, 1, n) <= rho*sum(C_star[i], i, 1, n)"
+                " + rho*(1 + beta)/beta*(r_max + sum(alpha[i], i, 1, n))",
             ),
         ),
         ScheduleClaim(
@@ -62,6 +66,7 @@ claim = ScheduleClaim(
             ["any-schedule"],
             title="Any schedule has ΣC ≤ (1 + 1/β)·T, which gives the theorem at once",
             expected="proved",
+            shown="sum(C[i], i, 1, n) <= (1 + 1/beta)*T",
         ),
     ],
 )

@@ -1,7 +1,7 @@
 """Runs the manual's examples.
 
-A block whose first line is `# name.ext` is written to that file. Other `python` blocks are run. In a
-`console` block each `$` line is run, and the lines below it must appear in its output, in order.
+A block whose first line is `# name.ext` is written to that file. Other `python` blocks are run.
+In a `console` block each `$` line is run, and the lines below it must appear in its output.
 """
 
 import os

@@ -1,19 +1,19 @@
 """Witnesses: the exact cases that claims are judged on."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tdcheck.model.display import escaped, html_table
-from tdcheck.model.jobs import Instance, data
+from tdcheck.model.jobs import Instance, Job, data
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
-from tdcheck.model.optimum import MAX_JOBS, bracket
+from tdcheck.model.optimum import bracket
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, not_before, schedule_of
 from tdcheck.pictures.images import image_uri
 from tdcheck.pictures.layout import Chart, chart_of
 
 # Any reference gives a valid lower bound, so the optimum is not waited for.
-_OPTIMUM_SECONDS = 0.3
+_OPTIMUM_SECONDS, _OPTIMUM_JOBS = 0.2, 60
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,10 +61,8 @@ class Witness:
         )
         return replace(self, instance=instance, schedules=schedules)
 
-    def without(self, gone: Collection[int]) -> "Witness":
-        """The same orders, with the jobs at these input positions left out."""
-        assert self.instance is not None
-        kept = [job for job in self.instance.jobs if job.index not in gone]
+    def listing(self, kept: Sequence[Job]) -> "Witness":
+        """The same orders, with only these of its jobs, listed in this way."""
         instance = Instance(map(data, kept))
         renamed = dict(zip(kept, instance.jobs, strict=True))
         schedules = tuple(
@@ -81,7 +79,7 @@ class Witness:
         """With the true optimum for a reference, where that is within reach."""
         assert self.instance is not None
         best = schedule_of(self.schedules[-1])
-        if self.size <= MAX_JOBS:
+        if self.size <= _OPTIMUM_JOBS:
             found = bracket(self.instance.jobs, self.objective, _OPTIMUM_SECONDS).schedule
             best = min(best, found, key=self.objective)
         return replace(self, schedules=(*self.schedules[:-1], best))

@@ -11,7 +11,7 @@ from tdcheck.checking.verify import check
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
-from tdcheck.files.catalogue import catalogue, find_targets, version_note, with_steps
+from tdcheck.files.catalogue import catalogue, find_targets, version_note, with_repairs, with_steps
 from tdcheck.files.output import write_atomically
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
@@ -61,7 +61,7 @@ def command(
     It exits 0 once the file is written, whatever the verdicts.
     """
     write = _writer(out)
-    targets = with_steps(find_targets(names) if names else catalogue(), steps)
+    targets = with_steps(with_repairs(find_targets(names)) if names else catalogue(), steps)
     options = Options(n, betas, limit_tasks=resources.timeout is None)
     with shared.working(resources) as pool:
         results = check(targets, options, Store(store, fresh, terminal.warn), pool)

@@ -42,7 +42,7 @@ class _Term:
     @property
     def size(self) -> int:
         top, bottom = abs(self.factor).as_integer_ratio()
-        return 1 + abs(self.i) + abs(self.j) + 2 * (top + bottom - 2)
+        return 2 + abs(self.i) + abs(self.j) + top + bottom - 2
 
     def text(self, shape: str = "") -> str:
         def powers(sign: int) -> list[str]:

@@ -99,7 +99,6 @@ class Search:
         witness = self._problem.best_padded(self.best.values())
         if witness is None:
             return WorstCase(None, "lower-bound", None, None, self.note or "time ran out too soon")
-        witness = self._problem.polished(witness, ratio_of(witness))
         return WorstCase(witness.ratio, "lower-bound", None, witness, self.note)
 
 

@@ -85,6 +85,9 @@ class Problem:
         def good(case: Witness) -> bool:
             return (case.ratio or 0) >= least and self.replays(case)
 
+        assert witness.instance is not None
+        by_release = witness.listing(sorted(witness.instance.jobs, key=data))
+        witness = by_release if good(by_release) else witness
         return simplified(witness.against_optimum(), good).against_optimum()
 
 

@@ -34,12 +34,15 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
         lambda case: case.ratio == ratio and replace(problem, n=case.size).replays(case),
         _SECONDS,
     )
-    if fewest.size < witness.size:
-        fewest = replace(problem, n=fewest.size).polished(fewest, ratio_of(witness))
-        padded = problem.padded(fewest)
-        if padded is not None and padded.ratio == witness.ratio:
-            witness = padded
     core = replace(problem, n=fewest.size)
+    if fewest.size < witness.size or worst.status == "lower-bound":
+        simple = core.polished(fewest, ratio_of(witness))
+        padded = simple if simple.size == problem.n else problem.padded(simple)
+        # A better reference may turn up, which raises a lower bound and nothing else.
+        if padded is not None and padded.ratio == simple.ratio:
+            witness, fewest = padded, simple
+    if worst.status == "lower-bound":
+        worst = replace(worst, ratio=witness.ratio)
     ties = _decisive_ties(core, fewest)
     return replace(
         worst,
@@ -64,15 +67,17 @@ def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
     if not isinstance(rule, PriorityRule):
         return ()
     deadline = time.monotonic() + _SECONDS
-    decisive: list[str] = []
+    winners: dict[str, list[str]] = {}
+    unchecked = []
     for place, rival in _ties(rule, own):
         if time.monotonic() > deadline:
-            return (*decisive, "perhaps more, from position " + str(place + 1))
+            unchecked.append(f"perhaps more from position {place + 1} on")
+            break
         order = dict.fromkeys([*own.order[:place], rival.index, *own.order])
         other = rule.run(own.jobs, problem.objective, keeping_to(list(order)))
         if problem.objective(other) < problem.objective(own):
-            decisive.append(f"{own.jobs[place].name} before {rival.name}")
-    return tuple(decisive)
+            winners.setdefault(rival.name, []).append(own.jobs[place].name)
+    return (*(f"{' '.join(names)} before {rival}" for rival, names in winners.items()), *unchecked)
 
 
 def _tie_free(problem: Problem, witness: Witness) -> Witness | None:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +17,7 @@ from tdcheck.model.numbers import Exact, common_unit
 
 # The ranges 0..top that values are rounded into, in turn.
 _TOPS = (*range(1, 41), *(round(40 * 1.25**step) for step in range(1, 60)))
+_LONG = 10**18
 
 
 def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
@@ -44,8 +46,10 @@ def with_fewest_jobs(
     deadline = time.monotonic() + seconds
 
     def attempt(case: Witness, gone: set[int]) -> Witness:
+        assert case.instance is not None
+        kept = [job for job in case.instance.jobs if job.index not in gone]
         with suppress(InputError):  # no job is left, or a user's code insists on the size
-            if gone and time.monotonic() < deadline and still_good(smaller := case.without(gone)):
+            if gone and time.monotonic() < deadline and still_good(smaller := case.listing(kept)):
                 return smaller
         return case
 
@@ -83,10 +87,13 @@ def _candidates(values: Sequence[Fraction]) -> Iterator[list[Exact]]:
         return
     unit = common_unit(values)
     largest = max(values)
-    for top in _TOPS:
+    distinct = Counter(filter(None, values))
+    for top in _TOPS[:: 1 + len(values) // 40]:
         if top >= largest / unit:
             break
         yield [Exact(round(value * top / largest)) for value in values]
+    if largest / unit > _LONG:  # fractions of the commonest value then read better
+        unit = distinct.most_common(1)[0][0]
     yield [Exact(value / unit) for value in values]
     # A rule that compares with a constant does not allow rescaling.
     for denominator in (1, 2, 10, 100, 1000):

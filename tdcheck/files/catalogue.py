@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from types import ModuleType
 
@@ -52,18 +52,17 @@ def claims_in(module: ModuleType) -> list[Claim]:
     for claim in list(found.values()):
         for inner in (*claim.all_steps(), *(claim.parts if isinstance(claim, Theorem) else ())):
             found.pop(id(inner), None)
-    return _with_repairs(found.values())
+    return list(claim_list([target.claim for target in _listed(found.values())], "a file"))
 
 
-def _with_repairs(claims: Iterable[Claim]) -> list[Claim]:
-    listed = [each for claim in claims for each in (claim, claim.repair) if each is not None]
-    return list(claim_list(list(dict.fromkeys(listed)), "a file"))
+def _listed(claims: Iterable[Claim]) -> list[Target]:
+    return list(dict.fromkeys(with_repairs([Target(claim.id, claim) for claim in claims])))
 
 
 @cache
 def catalogue() -> list[Target]:
     claims = importlib.import_module("tdcheck.properties.index").CLAIMS
-    return [Target(claim.id, claim) for claim in _with_repairs(claims)]
+    return _listed(claims)
 
 
 def file_targets(file: str) -> list[Target]:
@@ -108,6 +107,19 @@ def with_steps(targets: Sequence[Target], steps: bool = True) -> list[Target]:
     """Each target once, followed by its steps if they are wanted."""
     listed = [each for target in targets for each in (target, *(target.steps() if steps else ()))]
     return list({target.address: target for target in listed}.values())
+
+
+def with_repairs(targets: Sequence[Target]) -> list[Target]:
+    """Each target, followed by its repair."""
+    return [
+        each
+        for target in targets
+        for each in (
+            [target]
+            if target.repair is None or target.claim.repair is None
+            else [target, replace(target, id=target.repair, claim=target.claim.repair)]
+        )
+    ]
 
 
 def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tdcheck.errors import InputError, clip
 from tdcheck.files.columns import REQUIRED, assign, field_of
-from tdcheck.files.grids import COMMENT, Grid, Row, find_header
+from tdcheck.files.grids import COMMENT, SPACES, Grid, Row, find_header
 
 _NUMERIC = (*REQUIRED, "beta")
 _STATED_RATE = re.compile(
@@ -46,7 +46,8 @@ def table_listing(
     if given is not None and header is not None and assign(given) != assign(titles):
         raise InputError(f"row {grid.rows[header][0]}: the header disagrees with --columns")
     columns = assign(titles)
-    unused = [t.strip() for at, t in enumerate(titles) if at not in columns.values() and t.strip()]
+    titled = titles[: max(at for at, title in enumerate(titles) if title.strip()) + 1]
+    unused = [title.strip() for at, title in enumerate(titled) if at not in columns.values()]
     if unused and given is None:
         note(f"ignoring the column{'s' * (len(unused) > 1)} {clip(', '.join(map(repr, unused)))}")
     start = 0 if header is None else header + 1
@@ -55,7 +56,7 @@ def table_listing(
         if not _is_comment(cells, columns) and _is_job(cells, columns):
             raise InputError(f"row {number}: numbers stand above the header")
     remarks = [*above, *(row for row in body if _is_comment(row[1], columns))]
-    records = list(_records(body, titles, columns, given is not None and header is None, note))
+    records = list(_records(body, titled, columns, grid.delimiter == SPACES, note))
     beta = _stated_rate(remarks, grid.delimiter)
     stated = [Record("beta", {"beta": beta})] if beta else []
     _settle_decimals([*records, *stated], decimal, grid.delimiter)
@@ -82,22 +83,23 @@ def _records(
     rows: Sequence[Row],
     titles: Sequence[str],
     columns: dict[str, int],
-    bare: bool,
+    spaced: bool,
     note: Callable[[str], None],
 ) -> Iterator[Record]:
-    width = max(at for at, title in enumerate(titles) if title.strip()) + 1
+    width = len(titles)
     for number, raw in rows:
         cells = [cell.strip() for cell in raw]
         if not any(cells) or _is_comment(cells, columns) or _is_rule(cells):
             continue
-        if not bare and cells == [title.strip() for title in titles]:
+        if cells[:width] == [title.strip() for title in titles]:
             note(f"row {number} repeats the header, and is skipped")
             continue
         cells = _without_remark(cells, columns, width)
-        if any(cells[len(titles) :]) or (any(cells[width:]) and len(raw) > len(titles)):
+        # Between spaces an empty cell leaves no trace, and would shift the others.
+        if any(cells[width:]) or (spaced and len(cells) < width):
             raise InputError(
                 f"row {number}: {len(cells)} cells, where the header has {width}; write numbers "
-                "without commas or spaces in them (1000, 0.5)"
+                "without commas or spaces in them (1000, 0.5), and give every column a title"
             )
         if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in cells[:2]):
             raise InputError(f"row {number}: this looks like a summary and not a job; remove it")

@@ -173,5 +173,7 @@ def annotated_text(value: Fraction) -> str:
     text = short_text(value)
     if "/" not in text:
         return text
-    rounded = rounded_text(value)
+    # A value just short of a whole number must not look like it.
+    near = (rounded_text(value, digits) for digits in range(5, 26))
+    rounded = next((each for each in near if Fraction(each).denominator > 1), text)
     return f"{text} {'=' if Fraction(rounded) == value else '≈'} {rounded}"

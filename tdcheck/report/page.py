@@ -22,7 +22,7 @@ def page(results: Sequence[Result], note: str | None) -> str:
     glance = "".join(
         f'<tr class="{"step" * (result.step_of in anchors)}"><td>{_badge(result)}</td>'
         f"<td>{link(result.claim, _short_name(result, anchors))}</td>"
-        f"<td>{escaped(heading(result))}</td></tr>"
+        f"<td>{escaped(heading(result))}<br><small>{escaped(result.scope)}</small></td></tr>"
         for result in results
     )
     sections = []
@@ -47,8 +47,8 @@ def page(results: Sequence[Result], note: str | None) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f"<title>tdcheck report</title><style>{style}</style></head><body><main>"
         f"<h1>tdcheck report</h1><p><strong>{tally(results)}.</strong> {escaped(note or '')}</p>"
-        '<table class="glance"><thead><tr><th>verdict</th><th>claim</th><th>statement</th></tr>'
-        f"</thead><tbody>{glance}</tbody></table>\n"
+        '<table class="glance"><thead><tr><th>verdict</th><th>claim</th><th>statement and scope</th>'
+        f"</tr></thead><tbody>{glance}</tbody></table>\n"
         + "\n".join(sections)
         + "</main></body></html>\n"
     )

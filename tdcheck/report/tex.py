@@ -62,10 +62,10 @@ def tex(results: Sequence[Result], note: str | None) -> str:
     lines = [_PREAMBLE, r"\section*{tdcheck report}", _text(f"{tally(results)}. {note or ''}")]
     for result in results:
         lines += [rf"\subsection*{{{_text(result.claim)}: {result.verdict}}}", *_body(result)]
-        for part in result.parts:
-            lines += [rf"\subsubsection*{{{_text(part.claim)}: {part.verdict}}}", *_body(part)]
         rows = [*pointers(result), ("reproduce", command_of(result))]
         lines += [_row(*row) for row in rows if row[0] != "reading"]
+        for part in result.parts:
+            lines += [rf"\subsubsection*{{{_text(part.claim)}: {part.verdict}}}", *_body(part)]
     return "\n\n".join([*lines, r"\end{document}"]) + "\n"
 
 

@@ -67,6 +67,8 @@ def test_a_json_decimal_is_read_past_float_precision():
         ("release,alpha\n0,8\n", "no beta"),
         ("release,alpha,beta\n", "no jobs"),
         ("release,alpha,beta\n0,1,000,6\n", "row 2: 4 cells"),
+        ("beta,release,alpha,\n6,0,1,000\n", "row 2: 4 cells"),
+        ("beta release alpha weight\n6 0 1 2\n6 0 2\n", "row 3: 3 cells"),
         ('release,alpha,beta\n0,"1,000",6\n', "row 2: alpha '1,000' could be 1000 or 1.000"),
         ("release;alpha;beta\n0;1,000;6\n", "row 2: alpha '1,000' could be"),
         ("release;alpha;beta\n0;1.000;0,5\n", "row 2: alpha '1.000' could be"),
