@@ -40,6 +40,11 @@ class Algorithm(ABC):
         """The user's function behind it, if there is one."""
         return None
 
+    @property
+    def may_be_slow(self) -> bool:
+        """Whether a run may take exponential time, as arbitrary code may."""
+        return False
+
     def __call__(self, jobs: Instance | Sequence[Job], objective: str = "makespan") -> Schedule:
         """The schedule, with ties broken by input order. Works inside other algorithms too."""
         listed = jobs.jobs if isinstance(jobs, Instance) else tuple(jobs)

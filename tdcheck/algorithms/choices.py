@@ -31,6 +31,10 @@ class BestOf(Algorithm):
     def __init__(self, parts: Sequence[Algorithm], name: str) -> None:
         self.parts, self.name = tuple(parts), name
 
+    @property
+    def may_be_slow(self) -> bool:
+        return any(part.may_be_slow for part in self.parts)
+
     def run(
         self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
     ) -> Schedule:

@@ -25,6 +25,10 @@ class Program(Algorithm):
     def code(self) -> Callable[[list[Job]], Any]:
         return self.function
 
+    @property
+    def may_be_slow(self) -> bool:
+        return True
+
     def order(self, jobs: Sequence[Job]) -> list[Job | Delayed]:
         """What the function returns, checked to be each job once."""
         result = self.function(list(jobs))

@@ -93,10 +93,21 @@ class Inquiry:
     def first(self, kind: type[T]) -> T | None:
         return next(iter(self.all(kind)), None)
 
+    def owns(self, entry: Entry) -> bool:
+        return (entry.claim, entry.part) == (self.claim_id, self.part)
+
+    def _may_decide(self, entry: Entry) -> bool:
+        """A witness found for another claim, or by `search`, may break a ratio as well."""
+        if not isinstance(self.claim, RatioClaim):
+            return False
+        limited = self.options.n or self.claim.subject.may_be_slow
+        return not limited or entry.witness.size <= self.size
+
     def start(self) -> None:
         stored = [
-            e for e in self.store.entries() if (e.claim, e.part) == (self.claim_id, self.part)
+            each for each in self.store.entries() if self.owns(each) or self._may_decide(each)
         ]
+        stored.sort(key=lambda each: (not self.owns(each), each.witness.size))
         if stored:
             self._submit("stored witnesses", work.replay, (stored,), 0, then=self._after_replay)
         else:
@@ -155,7 +166,7 @@ class Inquiry:
             self.saved.append(path)
 
     def _after_replay(self) -> None:
-        for replayed in sorted(self.all(work.Replayed), key=lambda each: each.entry.witness.size):
+        for replayed in self.all(work.Replayed):
             witness = replayed.entry.witness
             if replayed.failure and (not self.betas or witness.beta in (*self.betas, None)):
                 self.findings.append(Found(witness, "store", replayed.failure))

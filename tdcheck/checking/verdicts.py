@@ -182,7 +182,9 @@ def _leaf_result(inquiry: Inquiry) -> Result:
             Evidence("cvc5", text + f", {second.disagreements} DISAGREE" * (second[2] > 0))
         )
     replays = [
-        each for each in inquiry.all(Replayed) if each.entry.kind in (COUNTEREXAMPLE, EXAMPLE)
+        each
+        for each in inquiry.all(Replayed)
+        if inquiry.owns(each.entry) and each.entry.kind in (COUNTEREXAMPLE, EXAMPLE)
     ]
     return Result(
         claim=claim.id,

@@ -9,10 +9,13 @@ from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
 from tdcheck.errors import Untraceable
 
-# From this size on, a quick search saves the solver more than it costs.
-HINTED_FROM = 7
 HINT_EFFORT = 24
 _SOLVED_RUNGS = 5
+
+
+def wants_hints(problem: Problem) -> bool:
+    """From some size on, a quick search saves the solver more than it costs."""
+    return problem.n >= (5 if problem.beta is None else 7)
 
 
 def solve(
@@ -62,11 +65,11 @@ def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:
         if best := problem.best_padded(hints):
             yield WorstCase(best.ratio, "lower-bound", None, best)
 
-    if problem.n >= HINTED_FROM:
+    if wants_hints(problem):
         rungs = solved_rungs(problem, rungs_to_solve(problem)[:3])
         hints += [each.witness for each in rungs if isinstance(each, WorstCase) and each.witness]
         yield from searched()
     for outcome in solve(problem, hints, ()):
         yield outcome
-        if isinstance(outcome, str) and problem.n < HINTED_FROM:
+        if isinstance(outcome, str) and not wants_hints(problem):
             yield from searched()

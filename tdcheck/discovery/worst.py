@@ -22,11 +22,18 @@ Heard = list[WorstCase | str | None]
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     """Search for hints, then solve. Where the solver cannot be used, the search's bound stands."""
     search = None
-    if problem.n >= work.HINTED_FROM:
+    if work.wants_hints(problem):
         search = _searched(problem, pool, [work.HINT_EFFORT // 2] * 2 + [work.HINT_EFFORT] * 2)
     depth = 0
     large = problem.n * len(problem.parts) >= _CUBES_FROM
-    if search and search.best and pool.size > 1 and large and not search.note:
+    if (
+        search
+        and search.best
+        and pool.size > 1
+        and large
+        and not search.note
+        and problem.beta is not None
+    ):
         depth = min(pool.size.bit_length(), problem.n - 2)
     hints = list(search.best.values()) if search else []
     shares: list[Heard] = []

@@ -47,8 +47,8 @@ def page(results: Sequence[Result], note: str | None) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f"<title>tdcheck report</title><style>{style}</style></head><body><main>"
         f"<h1>tdcheck report</h1><p><strong>{tally(results)}.</strong> {escaped(note or '')}</p>"
-        '<table class="glance"><thead><tr><th>verdict</th><th>claim</th><th>statement and scope</th>'
-        f"</tr></thead><tbody>{glance}</tbody></table>\n"
+        '<table class="glance"><thead><tr><th>verdict</th><th>claim</th>'
+        f"<th>statement and scope</th></tr></thead><tbody>{glance}</tbody></table>\n"
         + "\n".join(sections)
         + "</main></body></html>\n"
     )

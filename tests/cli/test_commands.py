@@ -58,6 +58,13 @@ def test_theorem_12_is_refuted_stored_replayed_and_run():
     assert "preprint" in again.stdout
 
 
+def test_a_stored_record_refutes_a_bound_that_small_cases_meet():
+    question = ("verify", "--algorithm", "ectf", "--at-most", "2.4", "--beta", "1/10")
+    (result,) = document(*question, code=1)["results"]
+    assert len(result["witness"]["jobs"]) == 40
+    assert document(*question, "-n", 2)["results"][0]["verdict"] == "holds"
+
+
 def test_steps_are_results_of_their_own():
     results = document("verify", "lemma-2", "--steps", "--fresh", code=1)["results"]
     assert [(each["claim"], each["verdict"]) for each in results] == [

@@ -94,7 +94,8 @@ def _cases(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness | 
             ]
             return Witness(instance, tuple(runs), claim.cost)
 
-        size = campaign.size or max(6, min(searched + 2, 8))
+        slow = any(each.may_be_slow for each in sources)
+        size = campaign.size or (6 if slow else max(6, min(searched + 2, 8)))
         return st.builds(run, instances_for(campaign, size, claim.over), TIES)
     if isinstance(claim, FamilyClaim):
 
