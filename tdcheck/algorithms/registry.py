@@ -39,7 +39,9 @@ def resolve(algorithm: Algorithm | str, known: Mapping[str, Algorithm] = ALGORIT
         raise unknown_name("algorithm", algorithm, known)
     members = vars(load_file(file))
     if name in members:
-        return resolve(members[name], known)
+        found = resolve(members[name], known)
+        found.name = found.name.replace("<lambda>", name)
+        return found
     defined = [key for key, value in members.items() if isinstance(value, Algorithm)]
     if not name:
         raise InputError(f"name the algorithm, as in {file}:{next(iter(defined), 'my_rule')}")

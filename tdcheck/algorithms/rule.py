@@ -93,7 +93,7 @@ def check_parameters(function: Callable[..., Any], *names: str) -> None:
         inspect.signature(function).bind(*names)
     except (TypeError, ValueError):
         wanted = ", ".join(names)
-        raise InputError(f"{place_of(function)}: a function of ({wanted}) is needed") from None
+        raise InputError(f"{place_of(function)}: it must be a function of ({wanted})") from None
 
 
 @overload

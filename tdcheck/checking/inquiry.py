@@ -145,7 +145,15 @@ class Inquiry:
         self._open += 1
         self.pool.submit(
             Task(
-                label, function, full, self._note, ended, priority, optional_seconds or limit, self
+                label,
+                function,
+                full,
+                self._note,
+                ended,
+                priority,
+                optional_seconds or limit,
+                self,
+                f"claim {self.claim_id}",
             )
         )
 

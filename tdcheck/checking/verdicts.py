@@ -43,13 +43,16 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
     suspect = any(each.untraceable or each.unexplained for each in open_questions)
     if inquiry.first(Proof) and (met or fuzzed) and not suspect:
         rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
-        return Verdict.PROVED, _with_premises(f"every n and {rates}", claim), ""
+        narrowed = claim.premise and claim.premise.names
+        scope = f"every n and {rates.removeprefix('every ') if narrowed else rates}"
+        return Verdict.PROVED, _with_premises(scope, claim), ""
     complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
     if complete and not open_questions and not claim.existential:
         if met:
             return Verdict.HOLDS, _with_premises(established, claim), ""
         if all(each.met is False for each in searches):
-            hint = "; larger cases do, so raise -n" if fuzzed else ""
+            needs_size = fuzzed or (claim.premise and "n" in claim.premise.names)
+            hint = "; if they need more jobs, raise -n" if needs_size else ""
             if plan and plan.betas == (ZERO,) and not claim.allows_zero_rate:
                 hint = "; β > 0 is understood, unless a premise says beta == 0 or beta >= 0"
             scope = _with_premises(established, claim)
@@ -105,7 +108,7 @@ def _searched_text(inquiry: Inquiry) -> str:
     return "; ".join(pieces)
 
 
-def _evidence(inquiry: Inquiry) -> Iterator[Evidence]:
+def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
     claim, found = inquiry.claim, inquiry.first(Found)
     if found:
         how = "stored" if found.engine == "store" else "found"
@@ -113,11 +116,14 @@ def _evidence(inquiry: Inquiry) -> Iterator[Evidence]:
         if inquiry.all(Proof):
             yield Evidence("warning", "an engine proved this false claim; please report it")
         return
+    searcher = "exact" if isinstance(claim, FamilyClaim) else "z3"
+    if verdict is Verdict.VACUOUS:  # what is true of no case would only read as support
+        yield Evidence(searcher, "the premises cannot be met at any size searched")
+        return
     for proof in inquiry.all(Proof)[:1]:
         yield Evidence(proof.engine, proof.summary)
     if searched := _searched_text(inquiry):
-        engine = "exact" if isinstance(claim, FamilyClaim) else "z3"
-        yield Evidence(engine, f"no {'' if claim.existential else 'counter'}example: {searched}")
+        yield Evidence(searcher, f"no {'' if claim.existential else 'counter'}example: {searched}")
     if tight := inquiry.tightest():
         worst, witness, bound = tight
         assert worst.ratio is not None
@@ -175,7 +181,7 @@ def _leaf_result(inquiry: Inquiry) -> Result:
     claim = inquiry.claim
     verdict, scope, detail = _conclusion(inquiry)
     found, tight, second = inquiry.first(Found), inquiry.tightest(), _cross_check(inquiry)
-    evidence = list(_evidence(inquiry))
+    evidence = list(_evidence(inquiry, verdict))
     if second is not None:
         text = f"{second.confirmed} obligations confirmed, {second.undecided} not decided"
         evidence.append(

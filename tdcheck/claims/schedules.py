@@ -197,7 +197,7 @@ class ScheduleClaim(InstanceClaim):
         if not isinstance(self.schedules, list | tuple) or not self.schedules:
             raise InputError('schedules takes a list, such as ["ectf", "optimal"]')
         self._sources = tuple(resolve(each, SCHEDULES) for each in self.schedules)
-        check_parameters(self.check, *(each.name for each in self._sources))
+        check_parameters(self.check, *(f"{each.name} schedule" for each in self._sources))
         self.prepare_instances(TOTALS)
         self._shown = None
         if self.shown is not None:

@@ -20,7 +20,7 @@ def _names_algorithm(name: str) -> bool:
     return name in ALGORITHMS or (".py:" in name and "::" not in name)
 
 
-@click.command("fuzz")
+@click.command("fuzz", short_help="Try random cases on claims and algorithms.")
 @click.argument("names", nargs=-1, metavar="[TARGET]...")
 @shared.seed
 @click.option(

@@ -10,7 +10,7 @@ from tdcheck.report import terminal
 from tdcheck.report.documents import claims_document
 
 
-@click.command("list")
+@click.command("list", short_help="List the claims and algorithms.")
 @click.argument("names", nargs=-1, metavar="[TARGET]...")
 @click.option("--steps", is_flag=True, help="List the steps of the proofs too.")
 @shared.as_json

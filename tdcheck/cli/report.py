@@ -30,7 +30,7 @@ def _writer(out: str) -> Callable[[Sequence[Result], str | None], str]:
     return writers[Path(out).suffix.lower()]
 
 
-@click.command("report")
+@click.command("report", short_help="Write verdicts as HTML, Markdown or LaTeX.")
 @click.argument("names", nargs=-1, metavar="[TARGET]...")
 @click.option(
     "--out",

@@ -1,20 +1,21 @@
 """`tdcheck run`."""
 
 import math
+import signal
 import sys
-from collections.abc import Iterator, Sequence
+import threading
 from contextlib import redirect_stdout
 
 import click
 
-from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.registry import ALGORITHMS, OPTIMAL, resolve
 from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
+from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
 from tdcheck.files.instances import read_instance
 from tdcheck.model.jobs import Instance
-from tdcheck.model.optimum import MAX_JOBS, bracket
+from tdcheck.model.optimum import MAX_JOBS, bracket, check_size
 from tdcheck.model.schedule import Objective, objective_named
 from tdcheck.report import terminal
 from tdcheck.report.runs import Run, run_document, show_runs
@@ -25,10 +26,10 @@ _MAX_BITS = 2 * 10**9
 _MAX_LAST_BITS = 10**6
 
 
-@click.command("run")
+@click.command("run", short_help="Schedule one instance.")
 @click.argument("file")
 @click.option("--algorithm", "names", multiple=True, metavar="A", help="Default: every built-in.")
-@click.option("--beta", metavar="B", help="The rate of all jobs; overrides the file.")
+@shared.one_beta("The rate of all jobs; overrides the file.")
 @shared.objective
 @click.option(
     "--timeout", type=float, default=15.0, metavar="S", help="For the optimum; default 15."
@@ -54,14 +55,22 @@ def command(
     algorithms = [resolve(name) for name in names or ALGORITHMS]
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
     _check_growth(instance)
+    if OPTIMAL in algorithms and names:
+        check_size(instance.jobs)
     if not names and len(instance.jobs) > MAX_JOBS:
         algorithms.remove(OPTIMAL)
         terminal.warn(f"the optimum is left out: it takes at most {MAX_JOBS} jobs", "note")
+    interrupted = threading.Event()
     with redirect_stdout(sys.stderr):
-        runs = list(_runs(algorithms, instance, cost, timeout))
-        drawn = list(runs)
-        if plot and OPTIMAL not in algorithms and len(instance.jobs) <= MAX_JOBS:
-            drawn += _runs([OPTIMAL], instance, cost, timeout)
+        made = {
+            each: Run(each.name, each.run(instance.jobs, cost))
+            for each in algorithms
+            if each is not OPTIMAL
+        }
+        # A picture has the optimum for its reference, asked for or not.
+        if OPTIMAL in algorithms or (plot and len(instance.jobs) <= MAX_JOBS):
+            made[OPTIMAL] = _optimum(instance, cost, timeout, interrupted)
+    runs, drawn = [made[each] for each in algorithms], list(made.values())
     try:
         if as_json:
             shared.print_json({"schedules": list(map(run_document, runs))})
@@ -70,7 +79,7 @@ def command(
     finally:  # a closed pipe must not cost the files
         schedules = tuple(run.schedule for run in drawn)
         shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in drawn])
-    return 3 * any(run.optimal is False for run in runs)
+    return INTERRUPTED if interrupted.is_set() else 3 * any(run.optimal is False for run in runs)
 
 
 def _check_growth(instance: Instance) -> None:
@@ -82,12 +91,11 @@ def _check_growth(instance: Instance) -> None:
         )
 
 
-def _runs(
-    algorithms: Sequence[Algorithm], instance: Instance, cost: Objective, seconds: float
-) -> Iterator[Run]:
-    best = bracket(instance.jobs, cost, seconds) if OPTIMAL in algorithms else None
-    for each in algorithms:
-        if each is OPTIMAL and best is not None:
-            yield Run(each.name, best.schedule, best.optimal, best.lower_bound)
-        else:
-            yield Run(each.name, each.run(instance.jobs, cost))
+def _optimum(instance: Instance, cost: Objective, seconds: float, stop: threading.Event) -> Run:
+    """Ctrl-C sets `stop`, and ends the search as its time limit would."""
+    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        best = bracket(instance.jobs, cost, seconds, stop.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    return Run(OPTIMAL.name, best.schedule, best.optimal, best.lower_bound)

@@ -15,7 +15,7 @@ from tdcheck.report import terminal
 from tdcheck.tasks.pool import Resources
 
 
-@click.command("search")
+@click.command("search", short_help="Search for a bad instance with many jobs.")
 @problem_options
 @shared.seed
 @shared.fresh
@@ -43,7 +43,8 @@ def command(
     problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
     witnesses = Store(store, fresh, terminal.warn)
     stored = [entry.witness for entry in witnesses.entries()]
-    with shared.working(replace(resources, timeout=resources.timeout or DEFAULT_SECONDS)) as pool:
+    limited = replace(resources, timeout=resources.timeout or DEFAULT_SECONDS)
+    with shared.working(limited, open_ended=True) as pool:
         worst = find_bad_instance(problem, pool, seed, stored)
     if found := worst.fewest or worst.witness:
         entry = Entry(f"search {problem.algorithm.name}", "", RECORD, "highs", found)

@@ -18,6 +18,7 @@ from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances, rate_list
 from tdcheck.pictures.images import format_of, image_of
 from tdcheck.report import terminal
+from tdcheck.symbolic.userfile import loading_seconds
 from tdcheck.tasks.pool import Pool, Resources
 
 Command: TypeAlias = Callable[..., Any]
@@ -49,9 +50,15 @@ def _gathered(
     return decorate
 
 
+def _resources(**given: Any) -> Resources:
+    limits = Resources(**given)
+    loading_seconds.set(limits.timeout)
+    return limits
+
+
 resources = _gathered(
     "resources",
-    Resources,
+    _resources,
     timeout=click.option("--timeout", type=float, metavar="S", help="Stop after S seconds."),
     workers=click.option("--workers", type=int, metavar="N", help="Processes; default: all cores."),
     scheduler=click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
@@ -81,6 +88,16 @@ def betas(help_text: str) -> Callable[[Command], Command]:
     return click.option(
         "--beta", "betas", multiple=True, metavar="B", callback=_rates, help=help_text
     )
+
+
+def _once(context: object, parameter: object, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        raise InputError("--beta is given more than once; for several rates, use sweep")
+    return values[0] if values else None
+
+
+def one_beta(help_text: str) -> Callable[[Command], Command]:
+    return click.option("--beta", multiple=True, metavar="B", callback=_once, help=help_text)
 
 
 def narrowing(command: Command) -> Command:
@@ -120,12 +137,14 @@ def draw(file: str | None, witness: Witness | None, labels: Sequence[str]) -> No
 
 
 @contextmanager
-def working(given: Resources) -> Iterator[Pool]:
+def working(given: Resources, open_ended: bool = False) -> Iterator[Pool]:
     """A pool that shows its progress. What users' code prints goes to standard error."""
     with redirect_stdout(sys.stderr), terminal.progress() as watch, Pool(given, watch) as pool:
         yield pool
     if pool.interrupted:
         terminal.warn("interrupted; this is what was established")
+    elif pool.cut_short and not open_ended:
+        terminal.warn("time ran out; this is what was established")
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -28,7 +28,7 @@ def _sizes(text: str) -> list[int]:
     return sorted(sizes)
 
 
-@click.command("sweep")
+@click.command("sweep", short_help="Worst ratios over n and β, and a formula for them.")
 @click.argument("algorithm")
 @click.option("-n", "sizes", required=True, metavar="SIZES", help="Such as 2..8, or 2,4,6.")
 @shared.betas("The rates, such as 1/4,1/2,1.")
@@ -92,4 +92,4 @@ def command(
             write_atomically(Path(out, "sweep.csv"), sweep_csv(sweep))
         if plot is not None:
             write_atomically(Path(plot), sweep_image(sweep, format_of(plot)))
-    return INTERRUPTED * pool.interrupted
+    return INTERRUPTED if pool.interrupted else 3 * pool.cut_short

@@ -19,14 +19,14 @@ def problem_options(command: shared.Command) -> shared.Command:
     options = (
         click.argument("algorithm"),
         click.option("-n", type=int, required=True, metavar="N", help="The number of jobs."),
-        click.option("--beta", metavar="B", help="The rate that all jobs share."),
+        shared.one_beta("The rate that all jobs share."),
         shared.objective,
         shared.over,
     )
     return reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-@click.command("worst")
+@click.command("worst", short_help="The exact worst ratio at one n and β.")
 @problem_options
 @shared.plot
 @shared.resources

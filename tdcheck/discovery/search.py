@@ -1,5 +1,6 @@
 """The anytime search, on a pool of workers that share their best witnesses."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, count, islice, repeat
 
@@ -33,9 +34,9 @@ class Search:
         passes: Iterable[int],
         seed: int = 0,
         stored: Sequence[Witness] = (),
-        then: Callable[[], None] = lambda: None,
+        pass_seconds: float = math.inf,
     ) -> None:
-        self._problem, self._pool, self._then = problem, pool, then
+        self._problem, self._pool, self._pass_seconds = problem, pool, pass_seconds
         self._passes = zip(count(), passes)
         self._seed, self._open, self._lost = seed, 0, 0
         self.best: dict[int, Witness] = {}
@@ -89,9 +90,7 @@ class Search:
         for turn, effort in islice(self._passes, max(0, wanted)):
             strangers = self._strangers[: _MAX_STRANGERS * (turn == 0)]
             arguments = (list(self.best.values()), strangers, f"{self._seed}/{turn}", effort)
-            self._submit(f"pass {turn + 1}", work.climb, arguments, float("inf"))
-        if not self._open:
-            self._then()
+            self._submit(f"pass {turn + 1}", work.climb, arguments, self._pass_seconds)
 
     def result(self) -> WorstCase:
         if self.unbounded is not None:

@@ -85,6 +85,7 @@ class Sweeper:
 
     def sweep(self, problems: Sequence[Problem]) -> Sweep:
         cells = self._cells(problems)
+        cells = [_raised_by_smaller(cell, cells) for cell in cells]
         result = Sweep(
             cells, [name for name in self._claims if any(name in c.bounds for c in cells)]
         )
@@ -168,6 +169,18 @@ class Sweeper:
         self._pool.submit(Task("induction", prove, (claim,), heard.append, seconds=10))
         self._pool.run()
         return replace(conjecture, proved_as_bound=any(isinstance(each, Proof) for each in heard))
+
+
+def _raised_by_smaller(cell: Cell, cells: Sequence[Cell]) -> Cell:
+    """An unfinished cell is at least what the witnesses of its column give when padded."""
+    problem = cell.problem
+    if cell.worst.status != "lower-bound":
+        return cell
+    column = (c for c in cells if c.problem.beta == problem.beta and c.problem.n <= problem.n)
+    best = problem.best_padded(each.worst.witness for each in column if each.worst.witness)
+    return (
+        replace(cell, worst=replace(cell.worst, ratio=best.ratio, witness=best)) if best else cell
+    )
 
 
 def _agrees(formula: Formula, cells: Sequence[Cell]) -> bool:

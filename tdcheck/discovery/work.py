@@ -1,13 +1,13 @@
 """What workers do for `worst`, `search` and `sweep`. Engines load here."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
-from tdcheck.errors import Untraceable
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.symbolic.usercode import Endless
 
 HINT_EFFORT = 24
 _SOLVED_RUNGS = 5
@@ -50,9 +50,15 @@ def climb(
     """One pass up the ladder of sizes."""
     from tdcheck.engines.search.ladder import Ladder
 
+    largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
     ladder = Ladder(problem, {witness.size: witness for witness in known}, seed)
-    yield from ladder.adopt(strangers)
-    yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort, math.inf)
+    try:
+        yield from ladder.adopt(each for each in strangers if each.size <= largest)
+        yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort)
+    except InputError as error:
+        # A loop that counts time in small steps may just be slow on the search's large values.
+        if not isinstance(error.__cause__, Endless):
+            raise
 
 
 def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:

@@ -14,6 +14,7 @@ from tdcheck.tasks.pool import Pool, Task
 
 # From this many positions in all, the question is split into cubes, about two for each worker.
 _CUBES_FROM = 8
+_PASS_SECONDS = 8.0
 _FALLBACK_PASSES = (8, 16, 32, 64)
 
 Heard = list[WorstCase | str | None]
@@ -54,7 +55,7 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
 
 
 def _searched(problem: Problem, pool: Pool, passes: Sequence[int]) -> Search:
-    search = Search(problem, pool, passes)
+    search = Search(problem, pool, passes, pass_seconds=_PASS_SECONDS)
     search.start()
     pool.run()
     return search

@@ -81,12 +81,15 @@ def check_formulas(claim: Checkable, size: int, betas: Sequence[Exact]) -> None:
     """
     if not isinstance(claim, RatioClaim) or has_own_rates(claim):
         return
-    for n in map(Exact, range(1, size + 1)):
-        for beta in betas:
-            if beta or claim.allows_zero_rate:
-                claim.limit(n, beta)
-        if not betas:
-            _check_every_beta(claim, n)
+    try:
+        for n in map(Exact, range(1, size + 1)):
+            for beta in betas:
+                if beta or claim.allows_zero_rate:
+                    claim.limit(n, beta)
+            if not betas:
+                _check_every_beta(claim, n)
+    except InputError as error:
+        raise InputError(f"{error}; mend it, or leave such cases out with `when`") from None
 
 
 def _check_every_beta(claim: RatioClaim, n: Number) -> None:

@@ -91,7 +91,7 @@ def _candidates(values: Sequence[Fraction]) -> Iterator[list[Exact]]:
     for top in _TOPS[:: 1 + len(values) // 40]:
         if top >= largest / unit:
             break
-        yield [Exact(round(value * top / largest)) for value in values]
+        yield [Exact(round(value * top / largest) or bool(value)) for value in values]
     if largest / unit > _LONG:  # fractions of the commonest value then read better
         unit = distinct.most_common(1)[0][0]
     yield [Exact(value / unit) for value in values]

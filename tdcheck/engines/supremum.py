@@ -147,7 +147,8 @@ class _Climb:
                     self._approach(top, ratio * CLOSE),
                     key=ratio_of,
                 )
-            yield WorstCase(witness.ratio, "lower-bound", None, witness)
+            so_far = witness.against_optimum()
+            yield WorstCase(so_far.ratio, "lower-bound", None, so_far)
             # Until the ratio is attained, one question settles both that and whether it is beaten.
             self._assert(self._beats(ratio, strictly=witness.ratio == ratio))
             answer = self._ask()

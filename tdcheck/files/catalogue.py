@@ -1,6 +1,7 @@
 """Finding claims: in the catalogue, or in a user's file."""
 
 import importlib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -83,7 +84,7 @@ def find_targets(names: Sequence[str]) -> list[Target]:
 
 
 def _named(name: str) -> list[Target]:
-    file, separator, wanted = name.partition("::")
+    file, separator, wanted = re.sub(r"\.py:(?!:)", ".py::", name, count=1).partition("::")
     if not separator and not name.endswith(".py"):
         return [_pick(name, catalogue())]
     return [_pick(wanted, file_targets(file))] if separator else file_targets(file)

@@ -3,7 +3,7 @@
 import heapq
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from tdcheck.errors import InputError
@@ -32,16 +32,23 @@ def optimum(jobs: Sequence[Job], objective: Objective) -> Schedule:
 
 def good_order(jobs: Sequence[Job], objective: Objective) -> tuple[int, ...]:
     """The first order that the search reaches, which is often optimal."""
-    search = _Search(jobs, objective, -math.inf)
+    search = _Search(jobs, objective, lambda: True)
     search.solve()
     return search.best_order
 
 
-def bracket(jobs: Sequence[Job], objective: Objective, seconds: float) -> Bracket:
-    """The optimum, or what is known of it when time runs out."""
+def check_size(jobs: Sequence[Job]) -> None:
     if len(jobs) > MAX_JOBS:
         raise InputError(f"the exact optimum takes at most {MAX_JOBS} jobs, not {len(jobs):,}")
-    search = _Search(jobs, objective, time.monotonic() + seconds)
+
+
+def bracket(
+    jobs: Sequence[Job], objective: Objective, seconds: float, stop: Callable[[], bool] = bool
+) -> Bracket:
+    """The optimum, or what is known of it when time runs out or `stop` says so."""
+    check_size(jobs)
+    deadline = time.monotonic() + seconds
+    search = _Search(jobs, objective, lambda: stop() or time.monotonic() >= deadline)
     lower = search.solve()
     schedule = schedule_of(jobs[index] for index in search.best_order)
     return Bracket(schedule, Exact(lower, search.unit), lower == search.best)
@@ -50,8 +57,8 @@ def bracket(jobs: Sequence[Job], objective: Objective, seconds: float) -> Bracke
 class _Search:
     """Times are whole multiples of 1/unit, so that the search runs on integers."""
 
-    def __init__(self, jobs: Sequence[Job], objective: Objective, deadline: float) -> None:
-        self._extend, self._deadline = objective.extend, deadline
+    def __init__(self, jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]) -> None:
+        self._extend, self._stop = objective.extend, stop
         self._divisor = math.lcm(*(job.beta.denominator for job in jobs))
         whole = math.lcm(*(value.denominator for job in jobs for value in (job.release, job.alpha)))
         self.unit = whole * self._divisor ** (len(jobs) + 1)
@@ -72,7 +79,7 @@ class _Search:
         waiting = sorted(range(len(self._alpha)), key=self._ready.__getitem__)
         stack: list[tuple[int, int, int, int, int, tuple[int, ...], list[int]]]
         stack = [(0, 0, 0, 0, 0, (), waiting)]
-        while stack and (not self.best_order or time.monotonic() < self._deadline):
+        while stack and not (self.best_order and self._stop()):
             bound, now, cost, started, done, order, waiting = stack.pop()
             if bound >= self.best:
                 continue

@@ -29,8 +29,8 @@ _DRAWN_JOBS = 40
 
 def _console(file: TextIO) -> Console:
     console = Console(file=file, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = max(console.width, 100)
+    if not any(stream and stream.isatty() for stream in (sys.stdout, sys.stderr)):
+        console.width = max(console.width, 100)  # no screen is in sight
     return console
 
 
@@ -38,14 +38,19 @@ def styled(text: Cell, style: str = "") -> Text:
     return text if isinstance(text, Text) else Text(printable(text), style)
 
 
+def _line(file: TextIO, text: Text) -> None:
+    """A terminal gets it wrapped between words, and a pipe gets it whole."""
+    console = _console(file)
+    console.print(text, soft_wrap=not console.is_terminal)
+
+
 def say(*pieces: Cell) -> None:
-    """One line, which the terminal may wrap but a pipe gets whole."""
-    _console(sys.stdout).print(Text.assemble(*map(styled, pieces)), soft_wrap=True)
+    _line(sys.stdout, Text.assemble(*map(styled, pieces)))
 
 
 def warn(text: str, kind: str = "warning") -> None:
     line = Text.assemble((f"{kind}: ", "bold red" if kind == "error" else "yellow"), styled(text))
-    _console(sys.stderr).print(line, soft_wrap=True)
+    _line(sys.stderr, line)
 
 
 def table(

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.symbolic.reach import reachable
-from tdcheck.symbolic.usercode import is_library
+from tdcheck.symbolic.usercode import is_written_by_user
 
 # For each piece of code, the offsets of its `is`, each with the name of its right operand.
 Sites: TypeAlias = dict[CodeType, dict[int, str]]
@@ -33,7 +33,7 @@ def identity_tests(function: Callable[..., Any] | None) -> Sites:
     """The tests that depend on what their operand turns out to be. Others are refused now."""
     sites: Sites = {}
     for code in reachable(function):
-        if not isinstance(code, CodeType) or is_library(code.co_filename):
+        if not isinstance(code, CodeType) or not is_written_by_user(code):
             continue
         for before, step in pairwise(dis.get_instructions(code)):
             if step.opname != "IS_OP" or (before.opname, before.argval) == ("LOAD_CONST", None):

@@ -1,6 +1,7 @@
 """Calling users' code, so that its faults are reported at their line and not ours."""
 
 import os
+import re
 import signal
 import sys
 import sysconfig
@@ -9,7 +10,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, NoReturn
 
 from tdcheck.errors import InputError, clip
@@ -31,11 +32,15 @@ def is_library(file: str) -> bool:
     return file.startswith(_LIBRARIES) and not file.startswith(_CATALOGUE)
 
 
+def is_written_by_user(code: CodeType) -> bool:
+    """The methods that dataclasses generate are not."""
+    return not is_library(code.co_filename) and not code.co_qualname.startswith("__create_fn__")
+
+
 def _innermost(frames: Iterable[tuple[FrameType, int]]) -> str | None:
     for frame, line in frames:
-        file = frame.f_code.co_filename
-        if not is_library(file):
-            return f"{file}:{line}"
+        if is_written_by_user(frame.f_code):
+            return f"{frame.f_code.co_filename}:{line}"
     return None
 
 
@@ -55,30 +60,31 @@ def describe(error: BaseException, fallback: str) -> str:
         return f"{error.filename or fallback}:{error.lineno}: SyntaxError: {error.msg}"
     place = _innermost(reversed(list(traceback.walk_tb(error.__traceback__)))) or fallback
     if isinstance(error, Endless):
-        reason = f"still running after {PATIENCE:g} s; is this a loop without end?"
+        reason = f"still running after {error.args[0]:g} s; is this a loop without end?"
     elif isinstance(error, InputError):
         reason = str(error)
     elif isinstance(error, ZeroDivisionError):
         reason = "ZeroDivisionError: division by zero"
     else:
         reason = f"{type(error).__name__}: {clip(str(error), 300)}"
-    placed_already = isinstance(error, InputError) and error.__cause__ is not None
+    placed_already = isinstance(error, InputError) and re.match(r".*?:[0-9]+: ", reason)
     return reason if placed_already or not place else f"{place}: {reason}"
 
 
-def _give_up(*_: object) -> NoReturn:
-    raise Endless
-
-
 @contextmanager
-def patience() -> Iterator[None]:
+def patience(seconds: float | None = None) -> Iterator[None]:
     """Raise `Endless` in code that runs too long, where the platform has timers."""
     usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
     if not usable or signal.getitimer(signal.ITIMER_VIRTUAL)[0]:
         yield
         return
-    previous = signal.signal(signal.SIGVTALRM, _give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE, 0.1)
+    limit = seconds or PATIENCE
+
+    def give_up(*_: object) -> NoReturn:
+        raise Endless(limit)
+
+    previous = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, limit, 0.1)
     try:
         yield
     finally:

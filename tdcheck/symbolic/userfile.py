@@ -2,14 +2,17 @@
 
 import sys
 import zlib
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
 
 from tdcheck.errors import InputError
-from tdcheck.symbolic.usercode import is_library, reporting
+from tdcheck.symbolic.usercode import is_library, patience, reporting
 
-MODULE_PREFIX = "tdcheck_user_"
+_MODULE_PREFIX = "tdcheck_user_"
+# How long a file's top level may compute; a command sets it to its own time limit.
+loading_seconds: ContextVar[float | None] = ContextVar("loading_seconds", default=None)
 
 
 def load_file(file: str | Path) -> ModuleType:
@@ -19,15 +22,20 @@ def load_file(file: str | Path) -> ModuleType:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
-    name = f"{MODULE_PREFIX}{zlib.crc32(bytes(path.resolve()) + source):08x}_{len(source)}"
+    name = f"{_MODULE_PREFIX}{zlib.crc32(bytes(path.resolve()) + source):08x}_{len(source)}"
     if name in sys.modules:
         return sys.modules[name]
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     if (folder := str(path.resolve().parent)) not in sys.path:
         sys.path.append(folder)
+    seconds = loading_seconds.get()
     try:
-        with reporting(str(path)), redirect_stdout(sys.stderr):
+        with (
+            reporting(str(path)),
+            redirect_stdout(sys.stderr),
+            patience(seconds) if seconds else nullcontext(),
+        ):
             if source.startswith((b"\xff\xfe", b"\xfe\xff")):
                 source = source.decode("utf-16").encode()
             exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))

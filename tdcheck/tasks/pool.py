@@ -51,6 +51,7 @@ class Task:
     priority: float = 0  # the lowest goes first
     seconds: float = math.inf
     owner: object = None
+    about: str = ""  # what an error should name
     tries: int = field(default=0, init=False)
 
 
@@ -83,7 +84,7 @@ class Pool:
         self, resources: Resources, watch: Callable[[list[str], int, int], None] | None = None
     ) -> None:
         self.deadline = time.monotonic() + (resources.timeout or math.inf)
-        self.interrupted = False
+        self.interrupted = self.cut_short = False
         self._watch = watch
         self.headline = ""  # what progress shows in place of the running task
         self._slots, self._close = _slots(resources)
@@ -127,6 +128,7 @@ class Pool:
                 self._collect()
         except KeyboardInterrupt:
             self.interrupted = True
+        self.cut_short |= bool(self._running or self._waiting)
         reason = INTERRUPTED if self.interrupted else OUT_OF_TIME
         while self._running:
             self._end(self._running[0], reason, stop=True)
@@ -166,7 +168,7 @@ class Pool:
         if kind == "item":
             running.task.on_item(value)
         elif kind == "rejected":
-            raise InputError(value)
+            raise InputError(f"{value} (in {running.task.about})" if running.task.about else value)
         elif kind == "lost" and running.task.tries < _TRIES:
             self._running.remove(running)
             self.submit(running.task)

@@ -2,6 +2,7 @@
 
 import heapq
 import textwrap
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -79,6 +80,22 @@ def with_sets(jobs):
     return order
 
 
+@dataclass(order=True)
+class Offer:
+    end: object
+    job: object = field(compare=False)
+
+
+@algorithm
+def with_a_dataclass(jobs):
+    now = 0
+    while jobs:
+        best = min(Offer(finish(job, now), job) for job in jobs)
+        now = best.end
+        jobs.remove(best.job)
+        yield best.job
+
+
 @algorithm
 def with_a_builtin(jobs):
     return builtin("ectf")(jobs)
@@ -94,6 +111,7 @@ def with_a_builtin(jobs):
         with_index,
         with_sets,
         with_a_builtin,
+        with_a_dataclass,
     ],
     ids=repr,
 )

@@ -91,7 +91,7 @@ def test_a_theorem_takes_its_weakest_part():
 def test_a_theorem_keeps_the_scope_of_each_part():
     parts = [Identity("all", "n >= 1"), Identity("some", "beta >= 1", when="beta >= 2")]
     assert verify(Theorem("t", parts), n=1).scope.endswith(
-        "some: every n and every β > 0, with beta >= 2"
+        "some: every n and β > 0, with beta >= 2"
     )
 
 

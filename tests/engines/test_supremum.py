@@ -9,6 +9,7 @@ from tdcheck.discovery.worst import merged
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.problem import problem_of
 from tdcheck.engines.readable import explained
+from tdcheck.engines.supremum import worst_case
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import MAKESPAN, OBJECTIVES
 
@@ -81,6 +82,11 @@ def test_shortcuts_agree_with_the_plain_encoding_on_rules_that_yield(name):
 def test_shortcuts_agree_with_the_plain_encoding_on_the_best_of_generated_rules(seed):
     question = (best_of("non-idling", generated_rule(seed)), 3, "1/2")
     assert summary(supremum(*question)) == summary(supremum(*question, plain=True))
+
+
+def test_no_lower_bound_on_the_way_is_below_1():
+    problem = problem_of("ectf", 5, "1/4", "makespan", None)
+    assert all(1 <= each.ratio <= Fraction(469, 225) for each in worst_case(problem))
 
 
 def test_one_unfinished_cube_leaves_a_lower_bound():

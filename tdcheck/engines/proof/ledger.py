@@ -11,7 +11,7 @@ from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import Condition, formula, negation
 
-SECONDS = 8.0
+SECONDS = 15.0
 _DIGITS = 24
 
 

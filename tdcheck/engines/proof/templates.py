@@ -25,7 +25,7 @@ from tdcheck.symbolic.values import (
 _QUANTITIES = ("ref_max_alpha", "ref_total_alpha", "ref_max_release")
 _SIZES = (1, 3, 50)
 _SAMPLES = 3
-_SECONDS = 1.0
+_SECONDS = 10.0
 
 
 def _templates(claim: RatioClaim) -> Iterator[str]:
@@ -41,17 +41,18 @@ class _Sample:
     """The system at one n and β, where everything is linear."""
 
     def __init__(self, system: System, n: Exact, beta: Exact) -> None:
-        self._system = system
         self._values = system.setting.claim.parameters(n, beta)
-        self._values["e"] = Exact(approximation(E))
+        self._values["e"] = Exact(approximation(E).limit_denominator(10**4))
         put = substitution({"n": n, BETA: beta, "e": self._values["e"]})
+        self._states = [
+            self._values | {name: put(value) for name, value in state.items()}
+            for state in (system.before, system.after)
+        ]
         self._solver = Solver(formula(put(each)) for each in system.step_hypotheses())
 
     def _at(self, candidate: Formula, after: bool) -> Condition:
-        state = self._system.after if after else self._system.before
-        put = substitution({BETA: self._values["beta"]})
         try:
-            return candidate(self._values | {name: put(value) for name, value in state.items()})
+            return candidate(self._states[after])
         except InputError:
             return False
 
@@ -89,14 +90,14 @@ def proposals(system: System, claim: RatioClaim, goal: Formula) -> Iterator[list
     chosen = {*points[:: max(1, len(points) // _SAMPLES)], *points[-1:]}
     samples = [_Sample(system, n, beta) for n, beta in sorted(chosen)]
     kept = [Formula(text, names, condition=True) for text in dict.fromkeys(_templates(claim))]
-    for sample in samples:
-        kept = sample.inductive_subset(kept)
-    if not kept or not all(sample.implies(kept, goal, after=False) for sample in samples):
-        return
     for each in kept:
         if all(
             sample.implies([each], goal, after=False) and sample.implies([each], each, after=True)
             for sample in samples
         ):
             yield [each]
-    yield kept
+    # No single one will do; perhaps several that keep each other.
+    for sample in samples:
+        kept = sample.inductive_subset(kept)
+    if len(kept) > 1 and all(sample.implies(kept, goal, after=False) for sample in samples):
+        yield kept

@@ -1,7 +1,6 @@
 """The best witness known at each size. Each rung is grown from its neighbours."""
 
 import random
-import time
 import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -36,12 +35,12 @@ class Ladder:
                 self._try(self._tuner.sketch(witness))
                 yield from self._confirm(witness.size)
 
-    def climb(self, sizes: Sequence[int], effort: int, deadline: float) -> Iterator[Witness]:
+    def climb(self, sizes: Sequence[int], effort: int) -> Iterator[Witness]:
         """Try `effort` sketches at each size. Yields each new record."""
         for n in sizes:
             for turn in range(effort * 10):
                 enough = effort * (10 if n not in self._records else 2 if self._behind(n) else 1)
-                if time.monotonic() > deadline or turn >= enough:
+                if turn >= enough:
                     break
                 if (sketch := self._proposal(n)) is not None:
                     self._try(sketch)
