@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tdcheck.claims.witness import Witness
+from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.findings import WorstCase
 from tdcheck.engines.problem import Problem
 from tdcheck.errors import InputError, Untraceable
@@ -51,9 +51,17 @@ def climb(
     from tdcheck.engines.search.ladder import Ladder
 
     largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
-    ladder = Ladder(problem, {witness.size: witness for witness in known}, seed)
+    strangers = [each for each in strangers if each.size <= largest]
+    valid = [
+        each
+        for each in strangers
+        if each.objective == problem.objective and replace(problem, n=each.size).replays(each)
+    ]
+    yield from valid
+    best = {each.size: each for each in sorted([*known, *valid], key=ratio_of)}
+    ladder = Ladder(problem, best, seed)
     try:
-        yield from ladder.adopt(each for each in strangers if each.size <= largest)
+        yield from ladder.adopt(strangers)
         yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort)
     except InputError as error:
         # A loop that counts time in small steps may just be slow on the search's large values.

@@ -9,8 +9,9 @@ from tdcheck.files.columns import REQUIRED, assign, field_of
 from tdcheck.files.grids import COMMENT, SPACES, Grid, Row, find_header
 
 _NUMERIC = (*REQUIRED, "beta")
+# The whole word after `beta =`, so that 2^-3 is an error and is not taken for 2.
 _STATED_RATE = re.compile(
-    r"(?i)(?:^|[\s(])(?:beta|β)\s*[=:\s]\s*([-+]?[0-9.][0-9.,/]*(?:e[-+]?[0-9]+)?)(?<![.,])"
+    r"(?i)[\s(](?:beta|β)\s*[=:\s]\s*([-+.]?[0-9][^\s;)]*?)[.,]?(?:[\s;)]|$|,\D)"
 )
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
@@ -59,6 +60,8 @@ def table_listing(
     records = list(_records(body, titled, columns, grid.delimiter == SPACES, note))
     beta = _stated_rate(remarks, grid.delimiter)
     stated = [Record("beta", {"beta": beta})] if beta else []
+    if beta:
+        note(f"it states beta = {clip(beta)} outside the table")
     _settle_decimals([*records, *stated], decimal, grid.delimiter)
     return Listing(records, stated[0].fields["beta"] if stated else None)
 
@@ -130,6 +133,8 @@ def _stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
         if len(filled) == 2 and field_of(filled[0]) == "beta" and not re.search(r"\d", filled[0]):
             stated[filled[1]] = number
         elif match := _STATED_RATE.search(" " + (delimiter or " ").join(filled).lstrip("#/% ")):
+            if delimiter == "," and "," in match[1]:
+                raise InputError(f"row {number}: beta {match[1]!r} could be one number or two")
             stated[match[1]] = number
     if len(stated) > 1:
         rows = " and ".join(map(str, list(stated.values())[:2]))

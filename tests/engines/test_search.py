@@ -57,6 +57,11 @@ def test_it_keeps_to_the_premises():
     assert best("ectf", 4, None, [60, 60], over=Instances(rates=["1/2", 2])).ratio > 2
 
 
+def test_a_stored_witness_is_never_lost():
+    stored = supremum("non-interfering", 4, 1).witness
+    assert best("non-interfering", 4, 1, [0], strangers=[stored]).ratio >= stored.ratio
+
+
 def test_a_witness_for_another_rate_is_retuned():
     retuned = best("ectf", 4, "1/10", [0], strangers=[supremum("ectf", 4, "1/9").witness])
     assert retuned.ratio == Fraction(452, 231)

@@ -82,6 +82,8 @@ def test_a_json_decimal_is_read_past_float_precision():
         ("0,1,6\nrelease,alpha,beta\n0,1,6\n", "row 1: numbers stand above"),
         ("name,release,alpha,beta\nA,0,1,6\nTotal,0,1,6\n", "row 3: .*summary"),
         ('release,alpha,beta\n0,"1,6\n', "row 2: a quotation mark"),
+        ("# beta = 2^-3\nrelease,alpha\n0,1\n", r"beta '2\^-3' is not"),
+        ("Runs for beta = 1, 2\nrelease,alpha\n0,1\n", "row 1: beta '1,2' could be"),
         ("# beta = 1\n# beta = 2\nrelease,alpha\n0,1\n", "rows 1 and 2"),
         ('{"beta": 1, "beta": 2}', "twice"),
         ('{"beta": 1, "jobs": [{"release": 0}]}', "job 1: alpha is missing"),
