@@ -32,8 +32,12 @@ def _refusal(code: CodeType, line: int | None) -> str:
 def identity_tests(function: Callable[..., Any] | None) -> Sites:
     """The tests that depend on what their operand turns out to be. Others are refused now."""
     sites: Sites = {}
+    # The function itself is the user's even if it is installed as a package.
+    home = getattr(getattr(function, "__code__", None), "co_filename", None)
     for code in reachable(function):
-        if not isinstance(code, CodeType) or not is_written_by_user(code):
+        if not isinstance(code, CodeType) or not (
+            is_written_by_user(code) or code.co_filename == home
+        ):
             continue
         for before, step in pairwise(dis.get_instructions(code)):
             if step.opname != "IS_OP" or (before.opname, before.argval) == ("LOAD_CONST", None):

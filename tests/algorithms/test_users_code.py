@@ -1,6 +1,7 @@
 """What people write is traced, and what cannot be traced is refused at its line."""
 
 import heapq
+import sysconfig
 import textwrap
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -235,6 +236,13 @@ def test_what_cannot_be_traced_is_refused(body, why, monkeypatch):
 def test_an_error_shows_the_users_line(body, why):
     with pytest.raises(InputError, match=why):
         supremum(written(body, "algorithm", "jobs"), 2, 1)
+
+
+def test_a_rule_from_an_installed_package_is_watched_too():
+    file = str(Path(sysconfig.get_path("purelib"), "rules.py"))
+    key = eval(compile("lambda job, now: (job.alpha > 10**20) is True", file, "eval"))
+    with pytest.raises(Untraceable, match="`is`"):
+        supremum(priority_rule(key), 2, 1)
 
 
 def test_an_error_on_one_rare_instance_is_found():
