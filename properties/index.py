@@ -1,6 +1,7 @@
 """The catalogue, in the paper's order. A claim's repair is listed after it."""
 
-from . import (
+from .own import open_cases, tight_families
+from .paper import (
     corollary_18_ectf,
     lemma_01_makespan,
     lemma_02_fixed_cost,
@@ -10,7 +11,6 @@ from . import (
     lemma_10_load_bound,
     lemma_11_release_bound,
     observation_09_order,
-    open_cases,
     remark_fixed_times,
     table_1_classical,
     table_1_starred,
@@ -20,7 +20,6 @@ from . import (
     theorem_15_ectf,
     theorem_16_sum_to_makespan,
     theorem_17_makespan_to_sum,
-    tight_families,
 )
 
 # Places such as l.323 are lines of this version's LaTeX source.

@@ -11,8 +11,8 @@ from tdcheck.checking.verify import check
 from tdcheck.claims.base import Claim
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.discovery.worst import find_worst
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import problem_of
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target, find_targets
 from tdcheck.files.store import NoStore, Store

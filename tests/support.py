@@ -10,11 +10,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from tdcheck import Instance, Instances, priority_rule
-from tdcheck.engines import bounded
-from tdcheck.engines.findings import Found, Proof
-from tdcheck.engines.problem import problem_of
+from tdcheck.engines.bounded import decision
 from tdcheck.engines.proof.prover import prove
-from tdcheck.engines.supremum import worst_case
+from tdcheck.engines.shared.findings import Found, Proof
+from tdcheck.engines.shared.problem import problem_of
+from tdcheck.engines.supremum.climb import worst_case
 from tdcheck.model.numbers import exact
 
 ROOT = Path(__file__).parent.parent
@@ -45,7 +45,7 @@ def document(*arguments, code=0):
 
 
 def searched(claim, n, beta=None):
-    return bounded.search(claim, n, None if beta is None else exact(beta))
+    return decision.decide(claim, n, None if beta is None else exact(beta))
 
 
 def refutes(claim, n, beta=None):

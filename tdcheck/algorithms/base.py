@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 from tdcheck.errors import clip
 from tdcheck.model.jobs import Instance, Job
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, objective_named
-from tdcheck.symbolic.usercode import patience, place_of, reporting
 from tdcheck.symbolic.values import oracle
+from tdcheck.usercode.calls import patience, place_of, reporting
 
 # Picks one of several equally good options.
 TieBreak: TypeAlias = Callable[[Sequence[Any]], Any]

@@ -7,7 +7,7 @@ from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.errors import InputError, unknown_name
 from tdcheck.model.schedule import OBJECTIVES
-from tdcheck.symbolic.userfile import load_file
+from tdcheck.usercode.loading import load_file
 
 OPTIMAL = Optimal("optimal")
 ANY_ORDER = AnyOrder("any-order", may_wait=False)

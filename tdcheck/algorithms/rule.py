@@ -13,8 +13,8 @@ from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, schedule_of, waits
-from tdcheck.symbolic.usercode import place_of
 from tdcheck.symbolic.values import oracle
+from tdcheck.usercode.calls import place_of
 
 _FEW = 60
 MAX_PLAIN_JOBS = 2000

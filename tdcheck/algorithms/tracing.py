@@ -10,9 +10,7 @@ from tdcheck.algorithms.keys import Keyed, key_parts
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job, data
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.symbolic.tracer import Trace, explore
 from tdcheck.symbolic.transform import Point, walk
-from tdcheck.symbolic.usercode import Endless, patience, place_of
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
@@ -27,6 +25,8 @@ from tdcheck.symbolic.values import (
     term,
     value_at,
 )
+from tdcheck.usercode.calls import Endless, patience, place_of
+from tdcheck.usercode.tracer import Trace, explore
 
 _FIELDS = ("release", "alpha", "beta")
 _SPOT_CHECKS = 40

@@ -12,15 +12,15 @@ from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.findings import (
+from tdcheck.engines.shared.findings import (
     Agreement,
     Campaign,
+    Exhausted,
     Found,
     NoProof,
     Obligation,
     Plan,
     Proof,
-    Searched,
     Undecided,
     WorstCase,
 )
@@ -216,7 +216,7 @@ class Inquiry:
 
     def searched_to(self, beta: Exact | None) -> int:
         """The largest n such that all sizes up to it are searched at this β."""
-        sizes = {each.size for each in self.all(Searched) if each.beta == beta}
+        sizes = {each.size for each in self.all(Exhausted) if each.beta == beta}
         return next(n for n in range(len(sizes) + 1) if n + 1 not in sizes)
 
     def _search_on(self, beta: Exact | None, previous: int | None = None) -> None:
@@ -278,8 +278,8 @@ class Inquiry:
 
     def obligations(self) -> list[Obligation]:
         """Those that the verdict rests on: a proof's, where there is one."""
-        basis: Iterable[Found | Proof | Searched]
-        basis = self.all(Found)[:1] or self.all(Proof)[:1] or self.all(Searched)
+        basis: Iterable[Found | Proof | Exhausted]
+        basis = self.all(Found)[:1] or self.all(Proof)[:1] or self.all(Exhausted)
         return list(dict.fromkeys(each for finding in basis for each in finding.obligations))
 
     def tightest(self) -> tuple[WorstCase, Witness, Exact] | None:

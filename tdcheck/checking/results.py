@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.findings import Obligation
+from tdcheck.engines.shared.findings import Obligation
 from tdcheck.model.display import html_table
 
 ONLY_FUZZED = "fuzzing found nothing"

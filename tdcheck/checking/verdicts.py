@@ -12,14 +12,14 @@ from tdcheck.claims.base import Checkable, Theorem, Verdict
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.findings import (
+from tdcheck.engines.shared.findings import (
     Agreement,
+    Exhausted,
     Found,
     Fuzzed,
     NoProof,
     Plan,
     Proof,
-    Searched,
     Undecided,
 )
 from tdcheck.files.catalogue import Target
@@ -37,7 +37,7 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
     established = _searched_text(inquiry)
     if disagreements := inquiry.disagreements():
         return Verdict.UNKNOWN, "nothing is established", f"DISAGREEMENT: {disagreements[0]}"
-    searches, open_questions = inquiry.all(Searched), inquiry.all(Undecided)
+    searches, open_questions = inquiry.all(Exhausted), inquiry.all(Undecided)
     met = any(each.met for each in searches)
     fuzzed = any(each.applied for each in inquiry.all(Fuzzed))
     suspect = any(each.untraceable or each.unexplained for each in open_questions)

@@ -10,7 +10,7 @@ from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.checking.verdicts import result_of
 from tdcheck.claims.base import Theorem, Verdict, leaves
-from tdcheck.engines.findings import Agreement, Campaign, Undecided
+from tdcheck.engines.shared.findings import Agreement, Campaign, Undecided
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.output import slug, write_atomically

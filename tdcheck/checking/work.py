@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim
-from tdcheck.engines.findings import (
+from tdcheck.engines.shared.findings import (
     Agreement,
     Campaign,
+    Exhausted,
     Found,
     Obligation,
     Plan,
-    Searched,
     Undecided,
 )
-from tdcheck.engines.problem import Problem
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import Untraceable
 from tdcheck.files.store import Entry
 from tdcheck.model.numbers import Exact, short_text
@@ -48,9 +48,9 @@ def replay(claim: Checkable, entries: Sequence[Entry]) -> Iterator[Replayed]:
 
 def scout(
     claim: Checkable, size: int, betas: tuple[Exact, ...], export: bool
-) -> Iterator[Plan | Found | Searched | Undecided]:
+) -> Iterator[Plan | Found | Exhausted | Undecided]:
     """Settle the plan, and search its smallest sizes."""
-    from tdcheck.engines import rates
+    from tdcheck.engines.shared import rates
 
     rates.check_formulas(claim, size, betas)
     chosen = betas or rates.betas_for(claim, size)
@@ -62,20 +62,20 @@ def scout(
         for beta in plan.betas:
             for finding in search(claim, n, beta, export, None):
                 yield finding
-                if not isinstance(finding, Searched):
+                if not isinstance(finding, Exhausted):
                     return
 
 
 def search(
     claim: Checkable, n: int, beta: Exact | None, export: bool, seconds: float | None
-) -> Iterator[Found | Searched | Undecided]:
+) -> Iterator[Found | Exhausted | Undecided]:
     """With `seconds` the search is optional, and yields nothing if it cannot be done."""
-    from tdcheck.engines import bounded
+    from tdcheck.engines.bounded import decision
 
     deadline = None if seconds is None else time.monotonic() + seconds
     try:
-        yield bounded.search(claim, n, beta, export=export, deadline=deadline)
-    except bounded.OutOfTime:
+        yield decision.decide(claim, n, beta, export=export, deadline=deadline)
+    except decision.OutOfTime:
         if seconds is None:
             at = "" if beta is None else f", β = {short_text(beta)}"
             yield Undecided(f"Z3 gave no answer at n = {n}{at}")
@@ -86,12 +86,12 @@ def search(
 
 def search_every_beta(
     claim: Checkable, size: int, export: bool, seconds: float
-) -> Iterator[Found | Searched | Undecided]:
+) -> Iterator[Found | Exhausted | Undecided]:
     deadline = time.monotonic() + seconds
     for n in range(1, size + 1):
         findings = list(search(claim, n, None, export, deadline - time.monotonic()))
         yield from findings
-        if not findings or not isinstance(findings[0], Searched):
+        if not findings or not isinstance(findings[0], Exhausted):
             return
 
 
@@ -103,7 +103,7 @@ def prove(claim: Checkable) -> Iterator[object]:
 
 def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[object]:
     """The worst case at the largest size that the premise allows."""
-    from tdcheck.engines.supremum import worst_case
+    from tdcheck.engines.supremum.climb import worst_case
 
     sizes = range(size, 0, -1)
     n = next((n for n in sizes if beta is None or claim.limit(Exact(n), beta) is not None), None)
@@ -138,7 +138,7 @@ def compare_runs(
 
 
 def cross_check(obligations: Sequence[Obligation]) -> Iterator[Opinion]:
-    from tdcheck.engines.crosscheck import second_opinion
+    from tdcheck.engines.crosscheck.opinion import second_opinion
 
     for obligation in obligations:
         yield Opinion(obligation, second_opinion(obligation))

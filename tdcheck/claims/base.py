@@ -11,10 +11,10 @@ from typing import Any
 from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, clip, unknown_name
+from tdcheck.formulas.formula import Arithmetic, Formula
+from tdcheck.formulas.latex import latex_of, name_of
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.space import rate_list
-from tdcheck.symbolic.formula import Arithmetic, Formula
-from tdcheck.symbolic.latex import latex_of, name_of
 
 
 class Verdict(StrEnum):

@@ -13,13 +13,13 @@ from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
 from tdcheck.claims.identity import formula_requirements
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, unknown_name
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import objective_named
-from tdcheck.symbolic.formula import Formula
-from tdcheck.symbolic.usercode import patience, place_of, reporting
 from tdcheck.symbolic.values import real
+from tdcheck.usercode.calls import patience, place_of, reporting
 
 _MAX_SIZE = 60
 _TIES = ("worst", "listed")

@@ -9,11 +9,11 @@ from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
 from tdcheck.claims.requirement import Requirement, require
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
+from tdcheck.formulas.formula import Arithmetic, Formula
+from tdcheck.formulas.latex import latex_of, name_of
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.symbolic.formula import Arithmetic, Formula
-from tdcheck.symbolic.latex import latex_of, name_of
-from tdcheck.symbolic.tracer import Trace, explore
 from tdcheck.symbolic.values import Condition, all_of, any_of, real
+from tdcheck.usercode.tracer import Trace, explore
 
 # The index in `given` and in recurrences.
 INDEX = "i"

@@ -14,12 +14,12 @@ from tdcheck.claims.base import OUTSIDE, Checkable, Claim, Judgement, claim_list
 from tdcheck.claims.requirement import Requirement, as_requirements, require, value_text
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
+from tdcheck.formulas.formula import Formula
+from tdcheck.formulas.latex import latex_of
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Number, annotated_text
 from tdcheck.model.schedule import MAKESPAN, Schedule, objective_named
 from tdcheck.model.space import Instances
-from tdcheck.symbolic.formula import Formula
-from tdcheck.symbolic.latex import latex_of
 
 # The running quantities of a schedule that an invariant may name.
 TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")

@@ -7,7 +7,7 @@ from tdcheck.cli import shared
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.model.schedule import OBJECTIVES
 from tdcheck.report import terminal
-from tdcheck.report.documents import claims_document
+from tdcheck.report.json_output import claims_document
 
 
 @click.command("list", short_help="List the claims and algorithms.")

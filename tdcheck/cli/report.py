@@ -16,7 +16,7 @@ from tdcheck.files.output import write_atomically
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
 from tdcheck.report import terminal
-from tdcheck.report.documents import result_document
+from tdcheck.report.json_output import result_document
 from tdcheck.report.text import tally
 from tdcheck.tasks.pool import Resources
 

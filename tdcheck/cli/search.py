@@ -8,7 +8,7 @@ from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.worst import problem_options, show
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
-from tdcheck.engines.problem import problem_of
+from tdcheck.engines.shared.problem import problem_of
 from tdcheck.files.store import RECORD, Entry, Store
 from tdcheck.model.space import Instances
 from tdcheck.report import terminal

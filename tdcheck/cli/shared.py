@@ -18,8 +18,8 @@ from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances, rate_list
 from tdcheck.pictures.images import format_of, image_of
 from tdcheck.report import terminal
-from tdcheck.symbolic.userfile import loading_seconds
 from tdcheck.tasks.pool import Pool, Resources
+from tdcheck.usercode.loading import loading_seconds
 
 Command: TypeAlias = Callable[..., Any]
 

@@ -8,7 +8,7 @@ import click
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
-from tdcheck.engines.problem import problem_of
+from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
 from tdcheck.model.numbers import Exact

@@ -19,7 +19,7 @@ from tdcheck.files.store import SHIPPED, Store
 from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances
 from tdcheck.report import summaries, terminal
-from tdcheck.report.documents import result_document
+from tdcheck.report.json_output import result_document
 from tdcheck.report.verdicts import show_results
 from tdcheck.tasks.pool import Resources
 

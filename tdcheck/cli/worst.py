@@ -7,8 +7,8 @@ import click
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.discovery.worst import find_worst
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import Problem, problem_of
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem, problem_of
 from tdcheck.files.documents import worst_document
 from tdcheck.model.space import Instances
 from tdcheck.report.worst import show_worst

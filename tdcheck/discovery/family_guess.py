@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import product
 
 from tdcheck.claims.witness import Witness
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.formula import Formula
 
 _NAMES = ("j", "n", "beta", "eps")
 _TOLERANCE = Fraction(1, 20)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, count, islice, repeat
 
 from tdcheck.claims.witness import Witness, ratio_of
-from tdcheck.discovery import work
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import Problem
-from tdcheck.engines.readable import explained
+from tdcheck.discovery import passes
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
+from tdcheck.engines.shared.readable import explained
 from tdcheck.model.numbers import rounded_text
 from tdcheck.tasks.pool import INTERRUPTED, OUT_OF_TIME, Pool, Task
 
@@ -31,13 +31,13 @@ class Search:
         self,
         problem: Problem,
         pool: Pool,
-        passes: Iterable[int],
+        efforts: Iterable[int],
         seed: int = 0,
         stored: Sequence[Witness] = (),
         pass_seconds: float = math.inf,
     ) -> None:
         self._problem, self._pool, self._pass_seconds = problem, pool, pass_seconds
-        self._passes = zip(count(), passes)
+        self._passes = zip(count(), efforts)
         self._seed, self._open, self._lost = seed, 0, 0
         self.best: dict[int, Witness] = {}
         self.note = ""
@@ -46,9 +46,9 @@ class Search:
         self._strangers = sorted(fitting, key=lambda each: (each.beta != problem.beta, -each.size))
 
     def start(self) -> None:
-        sizes = work.rungs_to_solve(self._problem)
+        sizes = passes.rungs_to_solve(self._problem)
         for share in (sizes[:-1], sizes[-1:]):
-            self._submit("solving small sizes", work.solved_rungs, (share,), _RUNG_SECONDS)
+            self._submit("solving small sizes", passes.solved_rungs, (share,), _RUNG_SECONDS)
 
     def _submit(
         self,
@@ -90,7 +90,7 @@ class Search:
         for turn, effort in islice(self._passes, max(0, wanted)):
             strangers = self._strangers[: _MAX_STRANGERS * (turn == 0)]
             arguments = (list(self.best.values()), strangers, f"{self._seed}/{turn}", effort)
-            self._submit(f"pass {turn + 1}", work.climb, arguments, self._pass_seconds)
+            self._submit(f"pass {turn + 1}", passes.climb, arguments, self._pass_seconds)
 
     def result(self) -> WorstCase:
         if self.unbounded is not None:

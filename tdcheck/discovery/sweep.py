@@ -10,16 +10,16 @@ from tdcheck.checking.work import prove
 from tdcheck.claims.base import leaves
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import ratio_of
-from tdcheck.discovery import closed_form, family_guess, work
+from tdcheck.discovery import closed_form, family_guess, passes
 from tdcheck.discovery.worst import Heard, merged
-from tdcheck.engines.findings import Proof, WorstCase
-from tdcheck.engines.problem import Problem
+from tdcheck.engines.shared.findings import Proof, WorstCase
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.files.catalogue import catalogue
 from tdcheck.files.cells import CellFolder
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact, Number, exact_text
 from tdcheck.model.optimum import optimum
 from tdcheck.model.space import Instances
-from tdcheck.symbolic.formula import Formula
 from tdcheck.tasks.pool import Pool, Task
 
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
@@ -116,7 +116,7 @@ class Sweeper:
             self._pool.submit(
                 Task(
                     label,
-                    work.solve_alone,
+                    passes.solve_alone,
                     (problem,),
                     heard.append,
                     on_end,

@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import product
 
 from tdcheck.claims.witness import ratio_of
-from tdcheck.discovery import work
+from tdcheck.discovery import passes
 from tdcheck.discovery.search import Search
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import Problem
-from tdcheck.engines.readable import explained
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
+from tdcheck.engines.shared.readable import explained
 from tdcheck.tasks.pool import Pool, Task
 
 # From this many positions in all, the question is split into cubes, about two for each worker.
@@ -23,8 +23,8 @@ Heard = list[WorstCase | str | None]
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     """Search for hints, then solve. Where the solver cannot be used, the search's bound stands."""
     search = None
-    if work.wants_hints(problem):
-        search = _searched(problem, pool, [work.HINT_EFFORT // 2] * 2 + [work.HINT_EFFORT] * 2)
+    if passes.wants_hints(problem):
+        search = _searched(problem, pool, [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2)
     depth = 0
     large = problem.n * len(problem.parts) >= _CUBES_FROM
     if (
@@ -42,7 +42,7 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
         heard: Heard = []
         shares.append(heard)
         label = f"solving part {len(shares)} of {2**depth}"
-        pool.submit(Task(label, work.solve, (problem, hints, cube), heard.append, heard.append))
+        pool.submit(Task(label, passes.solve, (problem, hints, cube), heard.append, heard.append))
     pool.run()
     worst = merged(shares)
     if worst.status == "lower-bound":
@@ -54,8 +54,8 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     return explained(problem, worst)
 
 
-def _searched(problem: Problem, pool: Pool, passes: Sequence[int]) -> Search:
-    search = Search(problem, pool, passes, pass_seconds=_PASS_SECONDS)
+def _searched(problem: Problem, pool: Pool, efforts: Sequence[int]) -> Search:
+    search = Search(problem, pool, efforts, pass_seconds=_PASS_SECONDS)
     search.start()
     pool.run()
     return search

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from tdcheck.algorithms.fingerprint import fingerprint
 from tdcheck.claims.witness import ratio_of
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import Problem
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import InputError
 from tdcheck.files.decoding import decode, read_bytes
 from tdcheck.files.documents import (
@@ -22,6 +21,7 @@ from tdcheck.files.documents import (
 )
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.model.numbers import exact, exact_text
+from tdcheck.usercode.fingerprint import fingerprint
 
 
 class CellFolder:

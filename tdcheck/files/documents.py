@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.findings import WorstCase
+from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.errors import InputError, clip
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tdcheck.claims.witness import ratio_of
-from tdcheck.engines.findings import WorstCase
-from tdcheck.engines.problem import Problem
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.model.numbers import annotated_text, rounded_text, short_text
 from tdcheck.model.space import set_text
 from tdcheck.report import terminal

@@ -1,1 +1,1 @@
-"""Running ordinary Python on symbolic numbers, and handing the terms to solvers."""
+"""Symbolic numbers, their terms, and the solver that decides them."""

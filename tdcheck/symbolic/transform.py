@@ -1,4 +1,4 @@
-"""Walks over terms: substitution, evaluation at a point, and the cell around a point."""
+"""Walks over terms: substitution, evaluation at a point, and the region around a point."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -121,7 +121,7 @@ class Point:
         return reducers[op](map(self, args))
 
 
-class Cell:
+class Region:
     """Linear comparisons that hold at a point, and keep chosen conditions as they are there.
 
     Flags stay fixed. Terms must be linear apart from their maxima and if-then-elses.
@@ -134,7 +134,7 @@ class Cell:
         self.comparisons: list[Node] = []
 
     def keep(self, condition: Node) -> None:
-        """Keep the condition's truth value throughout the cell."""
+        """Keep the condition's truth value throughout the region."""
         if condition in self._kept:
             return
         self._kept.add(condition)
@@ -156,11 +156,11 @@ class Cell:
                 self.keep(child)
 
     def _narrowing(self, condition: Node) -> bool:
-        """Flags and what is kept already cost the cell nothing."""
+        """Flags and what is kept already cost the region nothing."""
         return condition not in self._kept and condition.op not in ("flag", "not")
 
     def piece(self, poly: Node) -> Node:
-        """The linear polynomial that equals `poly` throughout the cell."""
+        """The linear polynomial that equals `poly` throughout the region."""
         if poly not in self._pieces:
             parts = (
                 terms.scale(self._atom(monomial[0]) if monomial else terms.constant(1), weight)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn, Protocol, TypeAlias
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS, Exact, Number, from_float
-from tdcheck.symbolic import euler, terms
+from tdcheck.symbolic import enclosures, terms
 from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Substitution
@@ -223,7 +223,7 @@ def number(node: Node) -> Number:
 
 
 def condition(node: Node) -> Condition:
-    return euler.decide(node) if node.closed else SymBool(node)
+    return enclosures.decide(node) if node.closed else SymBool(node)
 
 
 def real(name: str, non_negative: bool = True) -> Sym:
@@ -303,4 +303,4 @@ def value_at(point: Point, value: Any) -> Any:
 
 def approximation(value: Number) -> Fraction:
     """An exact number itself, or a rational very near a term in e. For display and aim only."""
-    return euler.enclose(value.node, 24)[0] if isinstance(value, Sym) else value
+    return enclosures.enclose(value.node, 24)[0] if isinstance(value, Sym) else value

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from tdcheck.errors import InputError
 from tdcheck.tasks.process import LocalSlot, Message, Slot
-from tdcheck.tasks.shipping import packed
+from tdcheck.usercode.shipping import packed
 
 OUT_OF_TIME = "out of time"
 INTERRUPTED = "interrupted"

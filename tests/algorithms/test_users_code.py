@@ -21,10 +21,10 @@ from tdcheck import (
     priority_rule,
     schedule_of,
 )
-from tdcheck.algorithms.fingerprint import fingerprint
 from tdcheck.algorithms.registry import resolve
 from tdcheck.errors import Untraceable
-from tdcheck.symbolic import usercode
+from tdcheck.usercode import calls
+from tdcheck.usercode.fingerprint import fingerprint
 
 
 def finish(job, now):
@@ -214,7 +214,7 @@ def written(body, decorator="priority_rule", parameters="job, now"):
     ],
 )
 def test_what_cannot_be_traced_is_refused(body, why, monkeypatch):
-    monkeypatch.setattr(usercode, "PATIENCE", 1.0)
+    monkeypatch.setattr(calls, "PATIENCE", 1.0)
     with pytest.raises(Untraceable, match=why):
         supremum(written(body), 2, 1)
 

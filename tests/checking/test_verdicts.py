@@ -12,14 +12,22 @@ from tdcheck.checking.results import exit_code
 from tdcheck.checking.verdicts import result_of
 from tdcheck.checking.work import Opinion
 from tdcheck.claims.base import Verdict
-from tdcheck.engines.findings import Agreement, Fuzzed, Obligation, Plan, Proof, Searched, Undecided
+from tdcheck.engines.shared.findings import (
+    Agreement,
+    Exhausted,
+    Fuzzed,
+    Obligation,
+    Plan,
+    Proof,
+    Undecided,
+)
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import NoStore
 from tdcheck.model.numbers import Exact
 
 ONE, TWO = Exact(1), Exact(2)
 PLAN = Plan(2, (ONE, TWO))
-SEARCHED = [Searched(n, beta, True) for n in (1, 2) for beta in (ONE, TWO)]
+SEARCHED = [Exhausted(n, beta, True) for n in (1, 2) for beta in (ONE, TWO)]
 STEP = Obligation("the step", "unsat", "")
 PROOF = Proof("induction", "", (), (STEP,))
 

@@ -8,8 +8,8 @@ import pytest
 from support import COMMAND, document, eventually, tdcheck
 
 from tdcheck.discovery.closed_form import fits
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.formula import Formula
 
 RULE = (
     "from tdcheck import *\n@priority_rule\ndef mine(job, now):\n    return job.completion(now)\n"

@@ -15,9 +15,9 @@ from tdcheck import (
     require,
     schedule_of,
 )
-from tdcheck.engines import bounded
-from tdcheck.engines.findings import Undecided
-from tdcheck.engines.rates import betas_for, check_formulas
+from tdcheck.engines.bounded import decision
+from tdcheck.engines.shared.findings import Undecided
+from tdcheck.engines.shared.rates import betas_for, check_formulas
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import Exact
 
@@ -163,8 +163,8 @@ def test_a_family_is_checked_against_the_true_optimum():
 
 
 def test_a_solver_out_of_time_concludes_nothing():
-    with pytest.raises(bounded.OutOfTime):
-        bounded.search(RatioClaim("c", "non-interfering", "1025/2"), 10, Exact(1), deadline=0)
+    with pytest.raises(decision.OutOfTime):
+        decision.decide(RatioClaim("c", "non-interfering", "1025/2"), 10, Exact(1), deadline=0)
 
 
 @pytest.mark.parametrize(

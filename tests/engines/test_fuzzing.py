@@ -17,9 +17,9 @@ from tdcheck import (
     not_before,
     priority_rule,
 )
-from tdcheck.engines.findings import Campaign, Found
 from tdcheck.engines.fuzzing.agreement import check_agreement
 from tdcheck.engines.fuzzing.claims import fuzz_claim
+from tdcheck.engines.shared.findings import Campaign, Found
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import TOTAL_COMPLETION
 from tdcheck.strategies import instances, mutations

@@ -15,10 +15,10 @@ from tdcheck import (
     schedule_of,
 )
 from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS
-from tdcheck.engines.crosscheck import second_opinion
+from tdcheck.engines.crosscheck.opinion import second_opinion
 from tdcheck.engines.proof.composition import SHARED
+from tdcheck.engines.proof.lockstep import advanced, at_the_end, is_among
 from tdcheck.engines.proof.prover import prove
-from tdcheck.engines.proof.rules import advanced, at_the_end, is_among
 from tdcheck.engines.proof.totals import extended
 from tdcheck.strategies import instances
 

@@ -7,8 +7,8 @@ import pytest
 from support import generated_rule, supremum
 
 from tdcheck import Instances, algorithm, priority_rule
-from tdcheck.discovery.work import climb
-from tdcheck.engines.problem import problem_of
+from tdcheck.discovery.passes import climb
+from tdcheck.engines.shared.problem import problem_of
 
 
 def best(rule, n, beta, efforts, objective="makespan", over=None, strangers=()):

@@ -7,9 +7,9 @@ from support import generated_rule, supremum
 from tdcheck import Instances, best_of, priority_rule
 from tdcheck.discovery.worst import merged
 from tdcheck.engines.encoding.runs import Encoding
-from tdcheck.engines.problem import problem_of
-from tdcheck.engines.readable import explained
-from tdcheck.engines.supremum import worst_case
+from tdcheck.engines.shared.problem import problem_of
+from tdcheck.engines.shared.readable import explained
+from tdcheck.engines.supremum.climb import worst_case
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import MAKESPAN, OBJECTIVES
 

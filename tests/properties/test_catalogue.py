@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tdcheck.properties.lemma_08_reduced_instance import reduced
+from tdcheck.properties.paper.lemma_08_reduced_instance import reduced
 from tdcheck.properties.pseudomatchings import (
     BoundingGraph,
     Pseudomatching,

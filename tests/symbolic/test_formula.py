@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from latex2mathml.converter import convert
 
 from tdcheck import InputError
+from tdcheck.formulas.formula import Formula
+from tdcheck.formulas.latex import latex_of
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.formula import Formula
-from tdcheck.symbolic.latex import latex_of
 
 VALUES = {"n": Exact(3), "beta": Exact(1, 2)}
 

@@ -181,7 +181,7 @@ def equal(left: Number, right: Number) -> Condition:
 
 def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple[Number, ...]:
     """The row that is picked."""
-    return tuple(first_case(zip(picks, cells, strict=True)) for cells in zip(*rows, strict=True))
+    return tuple(first_case(zip(picks, column, strict=True)) for column in zip(*rows, strict=True))
 
 
 def is_time(name: str) -> bool:

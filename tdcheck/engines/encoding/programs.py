@@ -14,9 +14,9 @@ from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Delayed, not_before, schedule_of
 from tdcheck.model.space import Instances
 from tdcheck.symbolic.solver import Solver
-from tdcheck.symbolic.tracer import Path, explore
 from tdcheck.symbolic.transform import is_linear
 from tdcheck.symbolic.values import Condition, Sym, formula, real, substitution, value_at
+from tdcheck.usercode.tracer import Path, explore
 
 _FIELDS = ("release", "alpha", "beta")
 

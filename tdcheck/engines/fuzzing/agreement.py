@@ -6,9 +6,9 @@ from functools import cache
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.registry import ANY_ORDER
 from tdcheck.engines.encoding.runs import Encoding
-from tdcheck.engines.findings import Agreement, Campaign
 from tdcheck.engines.fuzzing.claims import instances_for
 from tdcheck.engines.fuzzing.driver import smallest_failing
+from tdcheck.engines.shared.findings import Agreement, Campaign
 from tdcheck.model.jobs import Instance, data
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import MAKESPAN, Objective, Schedule

@@ -13,10 +13,10 @@ from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.findings import Campaign, Found, Fuzzed
 from tdcheck.engines.fuzzing.driver import TIES, smallest_failing, tie_break
 from tdcheck.engines.fuzzing.strategies import instances, mutations, rates
-from tdcheck.engines.simplify import presentable
+from tdcheck.engines.shared.findings import Campaign, Found, Fuzzed
+from tdcheck.engines.shared.simplify import presentable
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 from tdcheck.model.space import Instances

@@ -12,8 +12,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.formulas.formula import MAX_EXPONENT, Arithmetic
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.formula import MAX_EXPONENT, Arithmetic
 
 Expr: TypeAlias = Any
 

@@ -12,15 +12,15 @@ from tdcheck.algorithms.choices import AnyOrder, Optimal
 from tdcheck.algorithms.registry import OPTIMAL_FOR
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
-from tdcheck.engines.findings import Proof
+from tdcheck.engines.encoding.queries import broken
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.totals import Setting, System, schedule_system
-from tdcheck.engines.queries import broken
+from tdcheck.engines.shared.findings import Proof
 from tdcheck.errors import Untraceable
 from tdcheck.model.schedule import Objective
 from tdcheck.model.space import Instances
-from tdcheck.symbolic.tracer import explore
 from tdcheck.symbolic.values import Condition, all_of, implies, negation, real, refuse
+from tdcheck.usercode.tracer import explore
 
 # These totals do not depend on the order.
 SHARED = ("total_alpha", "max_release", "max_alpha")

@@ -13,12 +13,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from tdcheck.claims.identity import INDEX, Identity
-from tdcheck.engines.findings import Proof
 from tdcheck.engines.proof.algebra import EULER, Algebra, Expr
 from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.shared.findings import Proof
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, Exact
-from tdcheck.symbolic.formula import Formula
 from tdcheck.symbolic.values import (
     E,
     all_of,

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from tdcheck.engines.findings import NoProof, Obligation, Proof
+from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
 from tdcheck.model.numbers import short_text
-from tdcheck.symbolic import euler
+from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.smtlib import script
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
@@ -50,13 +50,15 @@ class Ledger:
 
     def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> list[Node]:
         """Note an implication that the caller shows."""
-        conditions = euler.bounded([*map(formula, hypotheses), formula(negation(goal))], _DIGITS)
+        conditions = enclosures.bounded(
+            [*map(formula, hypotheses), formula(negation(goal))], _DIGITS
+        )
         self.obligations.append(Obligation(name, "unsat", script(conditions, name, "unsat")))
         return conditions
 
     def possible(self, name: str, hypotheses: Sequence[Condition]) -> None:
         """Guard against a proof from hypotheses that contradict each other."""
-        conditions = euler.bounded(list(map(formula, hypotheses)), _DIGITS)
+        conditions = enclosures.bounded(list(map(formula, hypotheses)), _DIGITS)
         if solve(conditions, SECONDS).status != "sat":
             raise Stuck(f"{name} were not shown to be satisfiable")
         self.obligations.append(Obligation(name, "sat", script(conditions, name, "sat")))

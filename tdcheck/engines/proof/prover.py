@@ -8,10 +8,10 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable, leaves
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
-from tdcheck.engines.findings import NoProof, Proof
 from tdcheck.engines.proof.composition import compose
 from tdcheck.engines.proof.ledger import Stuck
-from tdcheck.engines.proof.rules import prove_rule
+from tdcheck.engines.proof.lockstep import prove_rule
+from tdcheck.engines.shared.findings import NoProof, Proof
 from tdcheck.errors import Untraceable
 
 

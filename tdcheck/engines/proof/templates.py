@@ -6,10 +6,10 @@ from itertools import product
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.proof.totals import System
-from tdcheck.engines.rates import betas_for
+from tdcheck.engines.shared.rates import betas_for
 from tdcheck.errors import InputError
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.formula import Formula
 from tdcheck.symbolic.solver import Solver
 from tdcheck.symbolic.values import (
     Condition,

@@ -6,13 +6,13 @@ from typing import TypeAlias
 
 from tdcheck.algorithms.tracing import AnonymousJob
 from tdcheck.claims.schedules import TOTALS, InstanceClaim
+from tdcheck.engines.encoding.queries import symbolic_rate
 from tdcheck.engines.proof.ledger import Ledger
-from tdcheck.engines.queries import symbolic_rate
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.symbolic.formula import Formula
-from tdcheck.symbolic.tracer import explore
 from tdcheck.symbolic.values import Condition, all_of, negation, real
+from tdcheck.usercode.tracer import explore
 
 State: TypeAlias = Mapping[str, Number]
 

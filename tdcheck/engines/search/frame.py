@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tdcheck.engines.problem import Problem
 from tdcheck.engines.search.linear import Array, LinearProgram, Rows, row
 from tdcheck.engines.search.sketch import Sketch, timeline
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import MAKESPAN

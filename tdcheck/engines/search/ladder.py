@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.problem import Problem
 from tdcheck.engines.search.sketch import RoughJob, Sketch
 from tdcheck.engines.search.tuning import GAIN, Candidate, Tuner
+from tdcheck.engines.shared.problem import Problem
 
 # A walk takes a step down of about this share, so as to leave a local optimum.
 _SLIP = 0.002

@@ -11,11 +11,11 @@ import numpy as np
 from tdcheck.algorithms.base import keeping_to
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.problem import Problem
-from tdcheck.engines.search import rule_cells, traced_cells
+from tdcheck.engines.search import rule_regions, traced_regions
 from tdcheck.engines.search.frame import Frame
 from tdcheck.engines.search.linear import LinearProgram
 from tdcheck.engines.search.sketch import Mover, Sketch, rough_cost, sketch_of
+from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
@@ -55,13 +55,13 @@ class Tuner:
         self._traceable = True
         self._templates = self._rule_templates()
 
-    def _rule_templates(self) -> list[rule_cells.Templates]:
+    def _rule_templates(self) -> list[rule_regions.Templates]:
         parts, beta = self.problem.parts, self.problem.beta
         rules = [part for part in parts if isinstance(part, PriorityRule)]
         if beta is None or len(rules) < len(parts):
             return []
         try:
-            return [rule_cells.templates_of(rule, beta) for rule in rules]
+            return [rule_regions.templates_of(rule, beta) for rule in rules]
         except Untraceable:
             return []
 
@@ -123,12 +123,12 @@ class Tuner:
             sketch, witness = followed.sketch, followed.exact()
         frame = Frame(self.problem, sketch, self._rates)
         if self._templates:
-            gain = rule_cells.constrain(frame, self._templates, self._noise)
+            gain = rule_regions.constrain(frame, self._templates, self._noise)
         else:
             assert witness is not None and witness.instance is not None
             order = witness.schedules[0].order
             try:
-                gain = traced_cells.constrain(frame, witness.instance, keeping_to(order))
+                gain = traced_regions.constrain(frame, witness.instance, keeping_to(order))
             except Untraceable:
                 self._traceable = False
                 return None

@@ -1,0 +1,83 @@
+"""Beyond the paper: families that reach the worst ratios found by `tdcheck sweep`."""
+
+from tdcheck import FamilyClaim, Identity, Theorem
+
+from ..notation import Number, X
+from ..paper import table_1_starred
+
+
+def shorts_ahead_of_longs(
+    shorts: int, longs: int, beta: Number, B: Number
+) -> list[tuple[Number, Number]]:
+    """Each short job ties with the long ones, and keeps them all waiting."""
+    x = 1 + beta
+    return [(B * (x**j - 1) / beta, 0) for j in range(1, shorts + 1)] + [(0, x * B)] * longs
+
+
+def one_long_job(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
+    return shorts_ahead_of_longs(k - 1, 1, beta, B)
+
+
+def shorts_just_too_late(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
+    return [(0, B), *[(1, 0)] * (k - 1)]
+
+
+def each_a_little_shorter(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
+    return [
+        (B * ((1 + beta) ** j - 1) / beta, (B + k - j) * (j < k - 1 or k == 1)) for j in range(k)
+    ]
+
+
+ectf = Theorem(
+    "ectf-tight",
+    [
+        table_1_starred.makespan,
+        FamilyClaim(
+            "family",
+            "ectf",
+            one_long_job,
+            "cost/optimum == 1 + (1 - x^(1-n))/beta",
+            when="beta >= 1",
+            where=X,
+            n=10,
+            title="For β ≥ 1, n jobs reach the ratio 1 + (1 - (1 + β)^(1-n))/β",
+            expected="holds",
+        ),
+        Identity(
+            "limit",
+            "0 < (1 + 1/beta) - (1 + (1 - x^(1-n))/beta) <= x/(n*beta^2)",
+            where=X,
+            title="That ratio tends to 1 + 1/β as n grows",
+            expected="proved",
+        ),
+    ],
+    title="ECTF's bound 1 + 1/β is tight for β ≥ 1",
+    expected="holds",
+)
+
+non_idling = FamilyClaim(
+    "non-idling-tight",
+    "non-idling",
+    shorts_just_too_late,
+    "x^(n-1)*(1 - x^n/B) <= cost/optimum <= x^(n-1)",
+    scales=["10*(1 + beta)^k", "10^6*(1 + beta)^k"],
+    where=X,
+    n=8,
+    title="Non-Idling's ratio comes arbitrarily close to (1 + β)^(n-1)",
+    expected="holds",
+)
+
+non_interfering = FamilyClaim(
+    "non-interfering-tight",
+    "non-interfering",
+    each_a_little_shorter,
+    "(x^(n-1) + 1/x)*(1 - 2*n/B) <= cost/optimum <= x^(n-1) + 1/x",
+    scales=["1000", "10^9"],
+    when="k >= 2",
+    where=X,
+    n=8,
+    title="Non-Interfering's ratio comes arbitrarily close to (1 + β)^(n-1) + 1/(1 + β)",
+    expected="holds",
+)
+
+CLAIMS = [ectf, non_idling, non_interfering]

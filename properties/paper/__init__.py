@@ -1,0 +1,1 @@
+"""The statements and proof steps of Gkikas, Letsios, Radzik and Steinhöfel."""

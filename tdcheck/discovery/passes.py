@@ -1,0 +1,89 @@
+"""What workers do for `worst`, `search` and `sweep`. Engines load here."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.usercode.calls import Endless
+
+HINT_EFFORT = 24
+_SOLVED_RUNGS = 5
+
+
+def wants_hints(problem: Problem) -> bool:
+    """From some size on, a quick search saves the solver more than it costs."""
+    return problem.n >= (5 if problem.beta is None else 7)
+
+
+def solve(
+    problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
+) -> Iterator[WorstCase | str]:
+    """Text, if any, says why the solver cannot be used."""
+    from tdcheck.engines.supremum.climb import worst_case
+
+    try:
+        yield from worst_case(problem, hints, cube)
+    except Untraceable as refusal:
+        yield str(refusal)
+
+
+def solved_rungs(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase | str]:
+    """Small sizes, solved exactly, for a search to grow from."""
+    for n in sizes:
+        for outcome in solve(replace(problem, n=n), (), ()):
+            if isinstance(outcome, str) or outcome.status != "lower-bound":
+                yield outcome
+            if isinstance(outcome, str) or outcome.note:
+                return
+
+
+def rungs_to_solve(problem: Problem) -> range:
+    return range(2, min(problem.n, _SOLVED_RUNGS) + 1)
+
+
+def climb(
+    problem: Problem, known: Sequence[Witness], strangers: Sequence[Witness], seed: str, effort: int
+) -> Iterator[Witness]:
+    """One pass up the ladder of sizes."""
+    from tdcheck.engines.search.ladder import Ladder
+
+    largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
+    strangers = [each for each in strangers if each.size <= largest]
+    valid = [
+        each
+        for each in strangers
+        if each.objective == problem.objective and replace(problem, n=each.size).replays(each)
+    ]
+    yield from valid
+    best = {each.size: each for each in sorted([*known, *valid], key=ratio_of)}
+    ladder = Ladder(problem, best, seed)
+    try:
+        yield from ladder.adopt(strangers)
+        yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort)
+    except InputError as error:
+        # A loop that counts time in small steps may just be slow on the search's large values.
+        if not isinstance(error.__cause__, Endless):
+            raise
+
+
+def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:
+    """The whole of `worst` as one task, for a cell of a sweep."""
+    hints: list[Witness] = []
+
+    def searched() -> Iterator[WorstCase]:
+        for witness in climb(problem, hints, (), "0", HINT_EFFORT):
+            hints.append(witness)
+        if best := problem.best_padded(hints):
+            yield WorstCase(best.ratio, "lower-bound", None, best)
+
+    if wants_hints(problem):
+        rungs = solved_rungs(problem, rungs_to_solve(problem)[:3])
+        hints += [each.witness for each in rungs if isinstance(each, WorstCase) and each.witness]
+        yield from searched()
+    for outcome in solve(problem, hints, ()):
+        yield outcome
+        if isinstance(outcome, str) and not wants_hints(problem):
+            yield from searched()

@@ -1,0 +1,1 @@
+"""Deciding a claim for all cases of one size."""

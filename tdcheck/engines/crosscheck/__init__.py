@@ -1,0 +1,1 @@
+"""Second opinions on what the other engines found."""

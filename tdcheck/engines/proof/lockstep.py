@@ -1,0 +1,153 @@
+"""A priority rule's ratio for every n: its run beside any schedule, position by position.
+
+The step uses one counting fact. Among any schedule's first k jobs, one is not among the rule's
+first k-1; call it the rival. The rule's k-th job has a key no larger than the rival's.
+"""
+
+from itertools import islice, product
+
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import precedes, traced_rule
+from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS, RatioClaim
+from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.templates import proposals
+from tdcheck.engines.proof.totals import Setting, State, System, extended, schedule_system
+from tdcheck.engines.shared.findings import Proof
+from tdcheck.formulas.formula import Formula
+from tdcheck.model.jobs import Job
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.printing import text_of
+from tdcheck.symbolic.transform import walk
+from tdcheck.symbolic.values import Condition, E, all_of, condition, implies, negation, real, term
+
+_PROPOSALS = 4
+_CASE_SPLITS = 2
+
+
+def is_among(job: Job, reference: State) -> Condition:
+    """What holds of each job that the reference has run so far."""
+    return all_of(
+        [
+            job.completion(ZERO) <= reference[REFERENCE + "makespan"],
+            job.alpha <= reference[REFERENCE + "max_alpha"],
+            job.release <= reference[REFERENCE + "max_release"],
+        ]
+    )
+
+
+def advanced(totals: State, job: Job) -> State:
+    """The rule's own totals once it has run one more job."""
+    grown = extended({**dict.fromkeys(TOTALS, ZERO), **totals}, job, job.start(totals["makespan"]))
+    grown["growth"] = (1 + job.beta) * (1 + totals["growth"]) - 1
+    return {name: grown[name] for name in RULE_TOTALS}
+
+
+def at_the_end(state: State, n: Number, beta: Number) -> Condition:
+    """What holds once both schedules have run all n jobs. (1 + β)^n ≤ e^(nβ) gives the second."""
+    same_jobs = state["total_alpha"] == state[REFERENCE + "total_alpha"]
+    return all_of([same_jobs, implies(n * beta <= 1, 1 + state["growth"] <= E)])
+
+
+def prove_rule(claim: RatioClaim, rule: PriorityRule) -> Proof:
+    if rule.yields_to is not None:
+        raise Stuck("a rule that yields to other jobs cannot be compared with one rival")
+    ledger = Ledger()
+    system = _beside_reference(Setting(claim, ledger), rule, ledger)
+    names = [*claim.names, *system.before]
+    goal = Formula(f"makespan <= ({claim.bound})*ref_makespan", names, condition=True)
+    if claim.given_invariant is not None:
+        return _conclude(claim, system, ledger, [claim.given_invariant], goal)
+    for invariant in islice(proposals(system, claim, goal), _PROPOSALS):
+        try:
+            return _conclude(claim, system, ledger, invariant, goal)
+        except Stuck:
+            continue
+    try:
+        return _conclude(claim, system, ledger, [goal], goal)
+    except Stuck as stuck:
+        reason = f"no invariant was found; with the bound itself, {stuck}"
+        raise Stuck(reason, stuck.finding.state) from None
+
+
+def _beside_reference(setting: Setting, rule: PriorityRule, ledger: Ledger) -> System:
+    reference = schedule_system(setting, ledger, may_wait=True, prefix=REFERENCE)
+    chosen, rival, latest = map(setting.job, ("chosen", "rival", REFERENCE + "job"))
+    hypotheses = [*setting.hypotheses, *reference.moves]
+    ledger.show("the reference's newest job", hypotheses, is_among(latest, reference.after))
+    ledger.show(
+        "the reference's earlier jobs",
+        [*hypotheses, is_among(rival, reference.before)],
+        is_among(rival, reference.after),
+    )
+    before = {name: real(name) for name in RULE_TOTALS}
+    now = before["makespan"]
+    traced = traced_rule(rule, setting.beta)
+    (own, fails), (other, _) = traced.key(chosen, now), traced.key(rival, now)
+    ledger.show("the key is defined", setting.hypotheses, negation(fails))
+    system = System(
+        setting,
+        {**before, **reference.before},
+        {**advanced(before, chosen), **reference.after},
+        [*reference.moves, is_among(rival, reference.after), precedes(own, other)],
+        _cases([*other, rival.completion(now)]),
+        reference.known,
+    )
+    ledger.possible("the hypotheses of the step", system.step_hypotheses())
+    ledger.say(
+        f"Compare {rule.name} with any schedule (ref_) after k = 0, 1, ... positions.",
+        "Of any schedule, by induction: " + "; ".join(map(str, reference.known)) + ".",
+        "Among its first k jobs one, the rival, is not among the rule's first k-1. The rival's "
+        "alpha is at most ref_max_alpha, and it can complete by ref_makespan.",
+        f"The rule's k-th job has a key of at most ({', '.join(text_of(term(p)) for p in other)}).",
+    )
+    return system
+
+
+def _cases(values: list[Number]) -> list[tuple[str, Condition]]:
+    """A split on the first few branches in these terms: each test, true or false."""
+    tests = [
+        terms.compare("<=", terms.subtract(*node.args)) if node.op == "max" else node.args[0]
+        for node in walk(map(term, values))
+        if node.op in ("max", "ite")
+    ]
+    sides = [(test, terms.negate(test)) for test in dict.fromkeys(tests)][:_CASE_SPLITS]
+    return [
+        (" and ".join(map(text_of, case)), condition(terms.connect("and", case)))
+        for case in product(*sides)
+    ]
+
+
+def _conclude(
+    claim: RatioClaim, system: System, start: Ledger, invariant: list[Formula], goal: Formula
+) -> Proof:
+    ledger, system = start.branch(), system.branch()
+    system.prove(ledger, "the invariant", invariant)
+    text = " and ".join(map(str, invariant))
+    ledger.say(f"Invariant: {text}.", "Base: it holds before the first job, where all is 0.")
+    ledger.say(*(f"Step{case and ', when '}{case}: it is kept." for case, _ in system.cases))
+    names = [*claim.names, *system.before]
+    total = claim.cost.total
+    final = Formula(f"{total} <= ({claim.bound})*{REFERENCE}{total}", names, condition=True)
+    facts = [*system.setting.hypotheses, system.at(system.known, system.before)]
+    try:
+        ended = at_the_end(system.before, system.setting.n, system.setting.beta)
+        uses_end = any(each.names & {"total_alpha", "growth"} for each in invariant)
+        if uses_end:
+            ledger.say("At k = n both have run the same jobs, and (1 + β)^n ≤ e if n·β ≤ 1.")
+        ledger.show(
+            "the conclusion",
+            [*facts, ended if uses_end else True],
+            system.at([final], system.before),
+        )
+    except Stuck:
+        if final.text == goal.text:
+            raise
+        # A bound on each completion time adds up to one on their sum.
+        ledger.obligations.pop()
+        ledger.show("the bound at each position", facts, system.at([goal], system.before))
+        ledger.say(f"So at each position, {goal}. Add these up.")
+        system.known, system.cases = [goal], [("", True)]
+        system.prove(ledger, "the bound on the sum", [final])
+    ledger.say(f"Conclusion, at k = n with an optimal reference: {final}.")
+    return ledger.proof("induction", f"invariant {text}")

@@ -1,0 +1,1 @@
+"""What several engines need: their questions, their findings, and readable witnesses."""

@@ -1,0 +1,109 @@
+"""A question about a worst ratio: whose, and over which instances."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tdcheck.algorithms.base import Algorithm, keeping_to
+from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.registry import resolve
+from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.engines.shared.simplify import simplified
+from tdcheck.errors import InputError
+from tdcheck.model.jobs import Instance, data
+from tdcheck.model.numbers import Exact, non_negative
+from tdcheck.model.schedule import Objective, objective_named, schedule_of
+from tdcheck.model.space import Instances
+
+MAX_EXACT_SIZE = 40
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`beta` is None where jobs have their own rates."""
+
+    algorithm: Algorithm
+    objective: Objective
+    n: int
+    beta: Exact | None
+    space: Instances
+
+    @property
+    def parts(self) -> Sequence[Algorithm]:
+        """The algorithms whose best schedule counts."""
+        return self.algorithm.parts if isinstance(self.algorithm, BestOf) else [self.algorithm]
+
+    def witness_on(self, instance: Instance, *orders: Sequence[int]) -> Witness | None:
+        """Run the algorithm exactly, so that whatever comes of it is a true witness.
+
+        The last order is the reference's. Those before it break ties: one, or one for each part.
+        """
+        if not self.space.admits(instance.jobs):
+            return None
+        *own, reference = orders
+        parts = self.parts if len(own) > 1 else [self.algorithm]
+        runs = [
+            part.run(instance.jobs, self.objective, keeping_to(order))
+            for part, order in zip(parts, own, strict=True)
+        ]
+        run = min(runs, key=self.objective)
+        best = min(schedule_of(instance.jobs[at] for at in reference), run, key=self.objective)
+        return Witness(instance, (run, best), self.objective)
+
+    def padded(self, witness: Witness) -> Witness | None:
+        """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
+        assert witness.instance is not None
+        rows = [data(job) for job in witness.instance.jobs]
+        filler = (min(row[0] for row in rows), 0, rows[0][2])
+        front = range(len(rows), self.n)
+        orders = ([*front, *each.order] for each in witness.schedules)
+        return self.witness_on(Instance(rows + [filler] * len(front)), *orders)
+
+    def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
+        """The best witness of this size that these, of no larger size, give."""
+        best = None
+        for witness in sorted(witnesses, key=lambda each: (-ratio_of(each), each.size)):
+            if best is not None and ratio_of(best) >= ratio_of(witness):
+                break
+            grown = witness if witness.size == self.n else self.padded(witness)
+            best = max(filter(None, (best, grown)), key=ratio_of, default=None)
+        return best
+
+    def replays(self, witness: Witness) -> bool:
+        assert witness.instance is not None
+        jobs = witness.instance.jobs
+        return (
+            len(jobs) == self.n
+            and self.beta in (None, witness.beta)
+            and self.space.admits(jobs)
+            and self.algorithm.produces(witness.schedules[0], jobs, self.objective)
+        )
+
+    def polished(self, witness: Witness, least: Fraction) -> Witness:
+        """A simple witness with a ratio of at least `least`, against the true optimum."""
+
+        def good(case: Witness) -> bool:
+            return (case.ratio or 0) >= least and self.replays(case)
+
+        assert witness.instance is not None
+        by_release = witness.listing(sorted(witness.instance.jobs, key=data))
+        witness = by_release if good(by_release) else witness
+        return simplified(witness.against_optimum(), good).against_optimum()
+
+
+def problem_of(
+    algorithm: Algorithm | str,
+    n: int,
+    beta: object,
+    objective: str,
+    over: Instances | None,
+    largest: int = MAX_EXACT_SIZE,
+) -> Problem:
+    """From what a user gave."""
+    space = over or Instances()
+    if not isinstance(n, int) or not 1 <= n <= largest:
+        raise InputError(f"n is {n}, and must be a whole number from 1 to {largest}")
+    if (beta is None) == (space.rates is None):
+        raise InputError("give either one beta for all jobs (--beta), or their own rates (--rates)")
+    rate = None if beta is None else non_negative(beta, "beta")
+    return Problem(resolve(algorithm), objective_named(objective), n, rate, space)

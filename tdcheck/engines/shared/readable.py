@@ -1,0 +1,125 @@
+"""What a reader asks of a worst case: which jobs matter, and which ties?"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from tdcheck.algorithms.base import keeping_to
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
+from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.problem import Problem
+from tdcheck.engines.shared.simplify import simplified, with_fewest_jobs
+from tdcheck.errors import Untraceable
+from tdcheck.model.jobs import Job, data
+from tdcheck.model.numbers import ZERO
+from tdcheck.model.schedule import Schedule, schedule_of
+from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
+
+# Each question gets this long, so that a command still stops promptly.
+_SECONDS = 0.3
+_NEAR = Fraction(99, 100)
+_MAX_TIE_FREE_JOBS = 24
+
+
+def explained(problem: Problem, worst: WorstCase) -> WorstCase:
+    witness = worst.witness
+    if witness is None:
+        return worst
+    ratio = witness.ratio
+    fewest = with_fewest_jobs(
+        witness,
+        lambda case: case.ratio == ratio and replace(problem, n=case.size).replays(case),
+        _SECONDS,
+    )
+    core = replace(problem, n=fewest.size)
+    if fewest.size < witness.size or worst.status == "lower-bound":
+        simple = core.polished(fewest, ratio_of(witness))
+        padded = simple if simple.size == problem.n else problem.padded(simple)
+        # A better reference may turn up, which raises a lower bound and nothing else.
+        if padded is not None and padded.ratio == simple.ratio:
+            witness, fewest = padded, simple
+    if worst.status == "lower-bound":
+        worst = replace(worst, ratio=witness.ratio)
+    ties = _decisive_ties(core, fewest)
+    return replace(
+        worst,
+        witness=witness,
+        fewest=fewest if fewest.size < witness.size else None,
+        ties=ties,
+        tie_free=_tie_free(core, fewest) if ties else None,
+    )
+
+
+def _ties(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
+    """Each position at which an unequal job could have run instead, with one such job."""
+    for place, (job, now) in enumerate(zip(own.jobs, (ZERO, *own.completions), strict=False)):
+        tied = rule.candidates(own.jobs[place:], now)
+        if rival := next((other for other in tied if data(other) != data(job)), None):
+            yield place, rival
+
+
+def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
+    """The ties that, broken the other way, give a cheaper schedule."""
+    rule, own = problem.algorithm, witness.schedules[0]
+    if not isinstance(rule, PriorityRule):
+        return ()
+    deadline = time.monotonic() + _SECONDS
+    winners: dict[str, list[str]] = {}
+    unchecked = []
+    for place, rival in _ties(rule, own):
+        if time.monotonic() > deadline:
+            unchecked.append(f"perhaps more from position {place + 1} on")
+            break
+        order = dict.fromkeys([*own.order[:place], rival.index, *own.order])
+        other = rule.run(own.jobs, problem.objective, keeping_to(list(order)))
+        if problem.objective(other) < problem.objective(own):
+            winners.setdefault(rival.name, []).append(own.jobs[place].name)
+    return (*(f"{' '.join(names)} before {rival}" for rival, names in winners.items()), *unchecked)
+
+
+def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
+    """Values within 1% of the ratio on which the rule must take the same order."""
+    from tdcheck.symbolic.solver import solve
+
+    rule, (own, reference) = problem.algorithm, witness.schedules
+    assert isinstance(rule, PriorityRule) and witness.instance is not None
+    if rule.yields_to is not None or witness.size > _MAX_TIE_FREE_JOBS:
+        return None
+    try:
+        traced = traced_rule(rule, problem.beta)
+    except Untraceable:
+        return None
+    # Equal values stay equal and zeros stay zero, which keeps the premises and the look.
+    jobs = [
+        AnonymousJob(
+            job.release and real(f"r{job.release}"), job.alpha and real(f"a{job.alpha}"), job.beta
+        )
+        for job in witness.instance.jobs
+    ]
+    run = schedule_of(jobs[index] for index in own.order)
+    least = ratio_of(witness) * _NEAR
+    cost, best = map(problem.objective, (run, schedule_of(jobs[i] for i in reference.order)))
+    wanted = [best > 0, cost >= (least + ratio_of(witness)) / 2 * best]
+    for place, now in enumerate((ZERO, *run.completions[:-1])):
+        key = traced.key(run.jobs[place], now)[0]
+        for later, real_job in zip(run.jobs[place:], own.jobs[place:], strict=True):
+            if data(real_job) != data(own.jobs[place]):
+                wanted.append(by_cases(negation(precedes(traced.key(later, now)[0], key))))
+    point = solve(list(map(formula, wanted)), _SECONDS).point
+    if point is None:
+        return None
+
+    def good(case: Witness) -> bool:
+        return (
+            ratio_of(case) >= least
+            and problem.replays(case)
+            and not any(_ties(rule, case.schedules[0]))
+        )
+
+    near = witness.with_times(
+        [value_at(point, v) for job in jobs for v in data(job)[:2]] + [ZERO] * 2 * len(jobs)
+    )
+    return simplified(near, good) if good(near) else None

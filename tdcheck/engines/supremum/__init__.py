@@ -1,0 +1,1 @@
+"""The exact worst ratio at one size and β."""

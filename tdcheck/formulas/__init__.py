@@ -1,0 +1,1 @@
+"""Formulas: users' text, parsed, evaluated and typeset. None of it is run."""

@@ -1,0 +1,1 @@
+"""Users' code: loading, calling, tracing, watching, fingerprinting and shipping it."""

@@ -1,0 +1,94 @@
+"""Everything that a user's function can reach: helpers, classes, modules and plain values."""
+
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+from tdcheck.usercode.calls import is_library
+
+PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType)
+
+
+def reachable(root: Any) -> Iterator[Any]:
+    """Depth first, in a repeatable order. In place of a value met before comes its number."""
+    seen: dict[int, tuple[int, Any]] = {}
+    stack = [root]
+    while stack:
+        value = stack.pop()
+        if id(value) in seen:
+            yield f"again {seen[id(value)][0]}"
+            continue
+        yield value
+        if not isinstance(value, PLAIN):
+            seen[id(value)] = len(seen), value
+            parts = _parts(value)
+            stack += [*reversed(parts), len(parts)]
+
+
+def _is_users(module: Any) -> bool:
+    file = getattr(module, "__file__", None)
+    return isinstance(file, str) and not is_library(file)
+
+
+def _members(value: Any) -> dict[str, Any]:
+    unrelated = ("__module__", "__dict__", "__weakref__")
+    if isinstance(value, ModuleType):
+        return {name: each for name, each in vars(value).items() if not name.startswith("__")}
+    return {name: each for name, each in vars(value).items() if name not in unrelated}
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_exceptiontable, *value.co_names, *value.co_consts]
+    if isinstance(value, FunctionType):
+        cells = [_contents(cell) for cell in value.__closure__ or ()]
+        if is_library(value.__code__.co_filename):
+            return [value.__code__, *cells]
+        named = [value.__globals__.get(name) for name in _names(value.__code__)]
+        return [
+            value.__code__,
+            *cells,
+            *named,
+            value.__defaults__,
+            value.__kwdefaults__,
+            vars(value),
+        ]
+    if isinstance(value, ModuleType):
+        return [_members(value) if _is_users(value) else value.__name__]
+    if isinstance(value, type):
+        home = sys.modules.get(value.__module__)
+        own = home is None or _is_users(home) or value.__module__ == "__main__"
+        return [_members(value), *value.__bases__] if own else [value.__qualname__]
+    if isinstance(value, dict):
+        return [part for pair in value.items() for part in pair]
+    if isinstance(value, list | tuple | set | frozenset):
+        return sorted(value, key=repr) if isinstance(value, set | frozenset) else list(value)
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, staticmethod | classmethod):
+        return [value.__func__]
+    if isinstance(value, property):
+        return [value.fget]
+    # What has no attributes to read gives its repr, which may hold an address and never repeat.
+    if not hasattr(value, "__dict__"):
+        return [type(value), object.__repr__(value) if hasattr(value, "node") else repr(value)]
+    return [type(value), vars(value)]
+
+
+def _contents(cell: Any) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:  # it is not assigned yet
+        return None
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
