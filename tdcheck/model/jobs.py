@@ -1,7 +1,7 @@
 """Jobs and instances."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
 from tdcheck.errors import InputError
@@ -37,6 +37,9 @@ class Job:
     beta: Number
     index: int = 0
     name: str = ""
+    _: KW_ONLY
+    weight: Number = Exact(1)  # noqa: RUF009
+    delivery: Number = Exact(0)  # noqa: RUF009
     # Whether this object alone stands for the job, so that `is` tells jobs apart.
     is_unique: ClassVar[bool] = True
 
@@ -129,4 +132,8 @@ def _exact_job(job: Job | Sequence[Any], index: int, shared: Exact | None) -> Jo
         non_negative(beta, f"{where}: beta"),
         index,
         (job.name if isinstance(job, Job) else "") or default_name(index),
+        **{
+            name: non_negative(getattr(job, name), f"{where}: {name}")
+            for name in ("weight", "delivery") * isinstance(job, Job)
+        },
     )
