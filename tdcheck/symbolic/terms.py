@@ -45,6 +45,9 @@ class Node:
             else all(child.closed for child in self.children)
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _node, (self.op, *self.args)  # interned anew in the process that receives it
+
 
 Monomial: TypeAlias = tuple[Node, ...]
 _interned: WeakValueDictionary[tuple[str, tuple[Any, ...]], Node] = WeakValueDictionary()

@@ -1,15 +1,17 @@
 """The obligations of one proof, and its text."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
-from tdcheck.model.numbers import short_text
+from tdcheck.engines.shared.record import Hypothesis, Record, Step
+from tdcheck.model.numbers import Number, short_text
 from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.smtlib import script
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point
-from tdcheck.symbolic.values import Condition, formula, negation
+from tdcheck.symbolic.values import Condition, SymBool, formula, negation, term
 
 SECONDS = 15.0
 _DIGITS = 24
@@ -23,48 +25,81 @@ class Stuck(Exception):
         self.finding = NoProof(reason, state)
 
 
+def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
+    """A hypothesis that the printed proof cites by name, and states only if it is used."""
+    return Hypothesis(name, formula(condition), text)
+
+
 class Ledger:
+    """Hypotheses are conditions, or `named` ones."""
+
     def __init__(self) -> None:
-        self.lines: list[str] = []
+        self.body: list[str | Step] = []
         self.obligations: list[Obligation] = []
+        self.notation: dict[str, str] = {}
 
     def branch(self) -> "Ledger":
         """A copy, for an attempt that may fail."""
         copy = Ledger()
-        copy.lines, copy.obligations = list(self.lines), list(self.obligations)
+        copy.body, copy.obligations = list(self.body), list(self.obligations)
+        copy.notation = dict(self.notation)
         return copy
 
     def say(self, *lines: str) -> None:
-        self.lines += lines
+        self.body += lines
 
-    def show(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> None:
-        """Have Z3 show that the hypotheses imply the goal, or raise Stuck."""
+    def show(
+        self, name: str, hypotheses: Sequence[Condition], goal: Condition, routine: bool = False
+    ) -> None:
+        """Have Z3 show that the hypotheses imply the goal, or raise Stuck and note nothing."""
         if goal is True:
             return
-        conditions = self.record(name, hypotheses, goal)
-        answer = solve(conditions, SECONDS)
+        answer = solve(_problem(hypotheses, goal), SECONDS)
         if answer.point is not None:
-            raise Stuck(f"{name} fails", _state(answer.point))
+            raise Stuck(f"{plain(name)} fails", _state(answer.point))
         if answer.status != "unsat":
-            raise Stuck(f"Z3 did not decide {name} in {SECONDS:g} s")
+            raise Stuck(f"Z3 did not decide {plain(name)} in {SECONDS:g} s")
+        self.record(name, hypotheses, goal)
+        self.body.append(Step(name, tuple(map(_hypothesis, hypotheses)), formula(goal), routine))
 
-    def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> list[Node]:
-        """Note an implication that the caller shows."""
-        conditions = enclosures.bounded(
-            [*map(formula, hypotheses), formula(negation(goal))], _DIGITS
-        )
-        self.obligations.append(Obligation(name, "unsat", script(conditions, name, "unsat")))
-        return conditions
+    def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> None:
+        """Note an implication that the caller has shown."""
+        self._note(name, "unsat", _problem(hypotheses, goal))
 
     def possible(self, name: str, hypotheses: Sequence[Condition]) -> None:
         """Guard against a proof from hypotheses that contradict each other."""
-        conditions = enclosures.bounded(list(map(formula, hypotheses)), _DIGITS)
+        conditions = _problem(hypotheses, False)
         if solve(conditions, SECONDS).status != "sat":
-            raise Stuck(f"{name} were not shown to be satisfiable")
-        self.obligations.append(Obligation(name, "sat", script(conditions, name, "sat")))
+            raise Stuck(f"{plain(name)} were not shown to be satisfiable")
+        self._note(name, "sat", conditions)
 
-    def proof(self, engine: str, summary: str) -> Proof:
-        return Proof(engine, summary, tuple(self.lines), tuple(dict.fromkeys(self.obligations)))
+    def _note(self, name: str, answer: Literal["sat", "unsat"], conditions: list[Node]) -> None:
+        self.obligations.append(
+            Obligation(plain(name), answer, script(conditions, plain(name), answer))
+        )
+
+    def proof(self, engine: str, summary: str, argument: str = "", **given: Number) -> Proof:
+        """`argument` names the way of proof, and `given` holds the terms that it chose."""
+        nodes = {
+            name: formula(value) if isinstance(value, bool | SymBool) else term(value)
+            for name, value in given.items()
+        }
+        record = Record(argument, nodes, tuple(self.body), self.notation)
+        lines = tuple(plain(each) for each in self.body if isinstance(each, str))
+        return Proof(engine, summary, lines, tuple(dict.fromkeys(self.obligations)), record)
+
+
+def plain(prose: str) -> str:
+    return prose.replace("$", "")
+
+
+def _hypothesis(given: Condition | Hypothesis) -> Hypothesis:
+    return given if isinstance(given, Hypothesis) else named("", given)
+
+
+def _problem(hypotheses: Sequence[Condition], goal: Condition) -> list[Node]:
+    assumed = [_hypothesis(each).condition for each in hypotheses]
+    return enclosures.bounded([*assumed, formula(negation(goal))], _DIGITS)
 
 
 def _state(point: Point) -> str:

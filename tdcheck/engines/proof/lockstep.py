@@ -144,7 +144,6 @@ def _conclude(
         if final.text == goal.text:
             raise
         # A bound on each completion time adds up to one on their sum.
-        ledger.obligations.pop()
         ledger.show("the bound at each position", facts, system.at([goal], system.before))
         ledger.say(f"So at each position, {goal}. Add these up.")
         system.known, system.cases = [goal], [("", True)]

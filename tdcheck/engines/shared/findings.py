@@ -1,10 +1,11 @@
 """What engines are asked and what they report. Verdicts are drawn from nothing else."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.shared.record import Record
 from tdcheck.model.display import html_table
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
@@ -69,6 +70,7 @@ class Proof:
     summary: str
     lines: tuple[str, ...]
     obligations: tuple[Obligation, ...]
+    record: Record = field(default_factory=Record, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,40 @@
+"""What a proof consists of: the record that is printed for people and exported to Coq.
+
+Prose marks mathematics with dollars, as in "so $β·E_k ≤ (1+β)^(n−1)·C′$".
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tdcheck.symbolic.terms import Node
+
+
+class Hypothesis(NamedTuple):
+    """`name` is empty for what goes without saying. `text` states it, where a step uses it."""
+
+    name: str
+    condition: Node
+    text: str = ""
+
+
+class Step(NamedTuple):
+    """An implication that was shown. A routine one is not printed."""
+
+    name: str
+    hypotheses: tuple[Hypothesis, ...]
+    goal: Node
+    routine: bool = False
+
+
+@dataclass(frozen=True)
+class Record:
+    """argument: the way of proof, such as "lockstep". given: what it chose, such as an invariant.
+
+    body: prose and steps, in reading order. notation: the symbol for each variable.
+    """
+
+    argument: str = ""
+    given: Mapping[str, Node] = field(default_factory=dict)
+    body: tuple[str | Step, ...] = ()
+    notation: Mapping[str, str] = field(default_factory=dict)
