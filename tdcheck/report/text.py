@@ -1,6 +1,8 @@
 """Wording that every kind of report shares."""
 
+import re
 import shlex
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -29,7 +31,13 @@ def heading(result: Result) -> str:
 
 
 def command_of(result: Result) -> str:
-    return shlex.join(["tdcheck", "verify", *result.arguments])
+    quoted = _windows_word if sys.platform == "win32" else shlex.quote
+    return " ".join(map(quoted, ["tdcheck", "verify", *result.arguments]))
+
+
+def _windows_word(word: str) -> str:
+    """Double quotes are the only ones that both cmd and PowerShell know."""
+    return word if re.fullmatch(r"[\w./\\:+-]+", word) else '"' + word.replace('"', '""') + '"'
 
 
 def detail(result: Result) -> list[Row]:
