@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from tdcheck.algorithms.base import Algorithm
-from tdcheck.checking import work
+from tdcheck.checking import plan, work
 from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.checking.verdicts import result_of
@@ -35,7 +35,7 @@ def check(targets: Sequence[Target], options: Options, store: Store, pool: Pool)
     ]
     for parts in inquiries:
         for inquiry in parts:
-            inquiry.start()
+            plan.begin(inquiry)
     pool.run()
     return list(map(result_of, targets, inquiries))
 

@@ -1,0 +1,163 @@
+"""The plan for one claim: replay, scout, then search, prove and fuzz side by side.
+
+It ends as soon as the case that is sought is found.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from tdcheck.algorithms.choices import AnyOrder, Optimal
+from tdcheck.checking import work
+from tdcheck.checking.inquiry import Inquiry
+from tdcheck.checking.steps import Step, Steps, follow, only
+from tdcheck.claims.family import FamilyClaim
+from tdcheck.claims.schedules import RatioClaim
+from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Undecided
+from tdcheck.model.numbers import Exact, short_text
+from tdcheck.tasks.pool import OUT_OF_TIME, Task
+
+# Without --timeout, one task that a verdict needs is given up after this long.
+_TASK_SECONDS = 600.0
+# Optional work, in seconds: every β (by default, and with -n), and each tightest case.
+_EVERY_BETA_SECONDS = 10.0, 60.0
+_TIGHTEST_SECONDS = 6.0
+_EVERY_BETA_SIZE = 3
+_OPINIONS_PER_TASK = 4
+_AGREEMENT_SHARE = 8  # one instance for every so many fuzzed cases
+_BLIND_EXAMPLES = 1500  # for code that only fuzzing can check
+
+
+def _whole(inquiry: Inquiry) -> Steps:
+    yield from _seek(inquiry)
+    if inquiry.first(Found):
+        return
+    inquiry.save_tightest()
+    if inquiry.options.cross_check:
+        yield _second_opinions(inquiry)
+
+
+def _seek(inquiry: Inquiry) -> Steps:
+    claim, options = inquiry.claim, inquiry.options
+    if stored := inquiry.stored():
+        replayed = yield Step("stored witnesses", work.replay, (claim, stored), 0)
+        if not replayed or inquiry.adopt_stored():
+            return
+    if options.only_fuzz:
+        yield Step("fuzzing", work.fuzz, (claim, _campaign(inquiry)), 0)
+        return
+    scouting = (claim, inquiry.size, inquiry.betas, options.exporting)
+    if not (yield Step("search", work.scout, scouting, 0)):
+        return
+    branches = _tests(inquiry)
+    if not inquiry.untraceable:
+        branches += [_proof(inquiry), *_searches(inquiry)]
+    yield branches
+
+
+def _proof(inquiry: Inquiry) -> Steps:
+    if not inquiry.claim.existential:
+        yield Step("induction", work.prove, (inquiry.claim,), 1)
+
+
+def _searches(inquiry: Inquiry) -> list[Steps]:
+    plan = inquiry.first(Plan)
+    assert plan is not None
+    searches = [_search_at(inquiry, beta) for beta in plan.betas]
+    if not (inquiry.betas or None in plan.betas or isinstance(inquiry.claim, FamilyClaim)):
+        searches.append(_search_every_beta(inquiry))
+    return searches
+
+
+def _search_at(inquiry: Inquiry, beta: Exact | None) -> Steps:
+    """Work is ordered by size, so that a time limit leaves the most established."""
+    claim, size = inquiry.claim, inquiry.size
+    at = "" if beta is None else f", β = {short_text(beta)}"
+    for n in range(inquiry.searched_to(beta) + 1, size + 1):
+        arguments = (claim, n, beta, inquiry.options.exporting, None)
+        ended = yield Step(f"search at n = {n}{at}", work.search, arguments, n)
+        if not ended or inquiry.searched_to(beta) < n:
+            return
+    if isinstance(claim, RatioClaim) and not claim.existential:
+        case = (claim, size, beta)
+        yield Step(f"tightest case{at}", work.tightest, case, size + 2, _TIGHTEST_SECONDS)
+
+
+def _search_every_beta(inquiry: Inquiry) -> Steps:
+    size = inquiry.options.n or min(inquiry.size, _EVERY_BETA_SIZE)
+    seconds = _EVERY_BETA_SECONDS[size > _EVERY_BETA_SIZE]
+    arguments = (inquiry.claim, size, inquiry.options.exporting, seconds)
+    yield Step("search of every β", work.search_every_beta, arguments, 3, seconds + 2)
+
+
+def _tests(inquiry: Inquiry) -> list[Steps]:
+    """Fuzzing, and the comparison of what is traced with what really runs."""
+    claim, campaign = inquiry.claim, _campaign(inquiry)
+    if isinstance(claim, FamilyClaim):
+        return []
+    late = min(inquiry.size, claim.n or claim.default_size) + 0.5
+    steps = [Step("fuzzing", work.fuzz, (claim, campaign), late)]
+    if isinstance(claim, RatioClaim) and not (inquiry.untraceable or claim.existential):
+        few = replace(campaign, examples=max(1, campaign.examples // _AGREEMENT_SHARE))
+        what = "comparison of symbolic and real runs"
+        steps += [
+            Step(what, work.compare_runs, (source, few, claim.cost, claim.over), late)
+            for source in claim.sources
+            if not isinstance(source, AnyOrder | Optimal)
+        ]
+    return list(map(only, steps))
+
+
+def _campaign(inquiry: Inquiry) -> Campaign:
+    options, plan = inquiry.options, inquiry.first(Plan)
+    favoured = tuple(beta for beta in plan.betas if beta is not None) if plan else ()
+    return Campaign(
+        options.seed,
+        max(options.examples, _BLIND_EXAMPLES * inquiry.untraceable),
+        inquiry.size if options.n else None,
+        inquiry.betas or favoured or inquiry.claim.listed_betas,
+        bool(inquiry.betas),
+        [entry.witness.instance for entry in inquiry.store.entries() if entry.witness.instance],
+    )
+
+
+def _second_opinions(inquiry: Inquiry) -> list[Steps]:
+    obligations = inquiry.obligations()
+    return [
+        only(Step("cvc5", work.cross_check, (obligations[at : at + _OPINIONS_PER_TASK],), 99, 30))
+        for at in range(0, len(obligations), _OPINIONS_PER_TASK)
+    ]
+
+
+def begin(inquiry: Inquiry) -> None:
+    """Put the plan's first task on the inquiry's pool; running the pool does the rest."""
+    limit = _TASK_SECONDS if inquiry.options.limit_tasks else float("inf")
+
+    def start(step: Step, resume: Callable[[bool], None]) -> None:
+        def ended(problem: str | None) -> None:
+            if problem is not None and (step.optional_seconds is None or "internal" in problem):
+                inquiry.note(_failure(step, problem))
+            if inquiry.first(Found):
+                inquiry.pool.cancel(inquiry)
+            else:
+                resume(problem is None)
+
+        task = Task(
+            f"{inquiry.claim_id}: {step.what}",
+            step.function,
+            step.arguments,
+            inquiry.note,
+            ended,
+            step.priority,
+            step.optional_seconds or limit,
+            owner=inquiry,
+            about=f"claim {inquiry.claim_id}",
+        )
+        inquiry.pool.submit(task)
+
+    follow(_whole(inquiry), start)
+
+
+def _failure(step: Step, problem: str) -> NoProof | Undecided:
+    if step.function is work.prove:
+        return NoProof(problem)
+    return Undecided(f"{problem} in the {step.what}", out_of_time=problem == OUT_OF_TIME)
