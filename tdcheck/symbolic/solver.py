@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain, count, repeat
 from typing import Any, Literal
 
 import z3
@@ -64,6 +65,12 @@ class Solver:
             )
             self._switches[condition] = z3.Bool(name, self._context)
         return self._switches[condition]
+
+
+def questions(conditions: Sequence[Node] = ()) -> Callable[..., Answer]:
+    """`Solver.check` for thousands of small questions: one solver would slow down with them."""
+    solvers = chain.from_iterable(repeat(Solver(conditions), 300) for _ in count())
+    return lambda *assumed, **options: next(solvers).check(*assumed, **options)
 
 
 def _nlsat(ctx: Any) -> Any:

@@ -7,6 +7,7 @@ are interned, so equal terms are one object and a comparison made twice is recog
 import zlib
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -16,6 +17,8 @@ from tdcheck.model.numbers import RELATIONS, common_unit
 EULER = "e"
 COMPARISONS = ("<", "<=", "==")
 MAX_MONOMIALS = 20_000
+# Tracing runs the same code once for each path, and so builds the same terms again and again.
+_remembered = lru_cache(maxsize=4096)
 
 
 class Node:
@@ -112,16 +115,19 @@ def add(*polys: Node) -> Node:
     return polynomial(pair for poly in polys for pair in poly.args)
 
 
+@_remembered
 def scale(poly: Node, factor: Fraction | int) -> Node:
     if not factor:
         return constant(0)
     return _node("poly", *((monomial, weight * factor) for monomial, weight in poly.args))
 
 
+@_remembered
 def subtract(left: Node, right: Node) -> Node:
     return polynomial([*left.args, *((monomial, -weight) for monomial, weight in right.args)])
 
 
+@_remembered
 def multiply(left: Node, right: Node) -> Node:
     for one, other in ((left, right), (right, left)):
         if (factor := value_of(one)) is not None:
@@ -180,6 +186,7 @@ def never_negative(node: Node) -> bool:
     return never_negative(node.args[0])
 
 
+@_remembered
 def maximum(left: Node, right: Node) -> Node:
     """What both sides share is taken out, so that all spellings of one maximum are one atom."""
     difference = subtract(left, right)
@@ -217,6 +224,7 @@ def _unit(poly: Node) -> Fraction:
     return common_unit([weight for _, weight in poly.args])
 
 
+@_remembered
 def compare(op: str, poly: Node) -> Node:
     """The condition `poly op 0`, for op in COMPARISONS."""
     poly = _without_denominators(poly)

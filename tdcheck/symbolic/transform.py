@@ -80,6 +80,21 @@ class Substitution:
         return _CONSTRUCTORS[op](*children)
 
 
+def relaxation() -> Substitution:
+    """Puts a variable for each product and reciprocal. What can hold before can hold after."""
+    names: dict[terms.Monomial, terms.Monomial] = {}
+
+    def linear(monomial: terms.Monomial) -> terms.Monomial:
+        if len(monomial) < 2 and not any(map(is_nonlinear, monomial)):
+            return monomial
+        if monomial not in names:
+            signed = all(map(terms.never_negative, monomial))
+            names[monomial] = terms.variable(f"product.{len(names)}", signed).children
+        return names[monomial]
+
+    return Substitution({}, lambda poly: terms.polynomial((linear(m), w) for m, w in poly.args))
+
+
 _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
     "max": terms.maximum,
     "ite": terms.choose,

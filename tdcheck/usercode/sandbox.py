@@ -3,37 +3,20 @@
 This guards against honest mistakes. It is no security boundary: users' files are trusted code.
 """
 
-import builtins
 import gc
 import random
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import reduce
 from types import FrameType
 from typing import Any
 
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import later
-from tdcheck.symbolic.values import Sym, SymBool, is_number, refuse
+from tdcheck.symbolic.values import Sym, SymBool, refuse
 from tdcheck.usercode.calls import current_place
+from tdcheck.usercode.orderings import extremum, ordered
 
 _RANDOM = "randomness or the clock cannot be traced; make the choice depend on the jobs alone"
-
-
-def _extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:
-    """`max` or `min` that gives one term where the built-in would branch."""
-
-    def apply(*arguments: Any, **options: Any) -> Any:
-        if not arguments or (len(arguments) > 1 and "default" in options):
-            return builtin(*arguments, **options)
-        items = list(arguments[0] if len(arguments) == 1 else arguments)
-        plain = set(options) <= {"default"} and all(map(is_number, items))
-        if plain and any(isinstance(item, Sym) for item in items):
-            return sign * reduce(later, [sign * item for item in items])
-        return builtin(items, **options)
-
-    return apply
 
 
 def _blind(builtin: Callable[..., Any]) -> Callable[..., Any]:
@@ -48,8 +31,9 @@ def _blind(builtin: Callable[..., Any]) -> Callable[..., Any]:
 
 
 _STAND_INS: dict[str, Callable[..., Any]] = {
-    "max": _extremum(builtins.max, 1),
-    "min": _extremum(builtins.min, -1),
+    "max": extremum(max, 1),
+    "min": extremum(min, -1),
+    "sorted": ordered,
     "print": lambda *_, **__: None,
     **{each.__name__: _blind(each) for each in (isinstance, type, id, hasattr)},
 }

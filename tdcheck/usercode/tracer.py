@@ -6,12 +6,12 @@ takes the first open branch.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, NamedTuple, NoReturn, TypeAlias, TypeVar
 
 from tdcheck.errors import Untraceable
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import is_linear
+from tdcheck.symbolic.transform import relaxation
 from tdcheck.symbolic.values import (
     Condition,
     all_of,
@@ -23,9 +23,6 @@ from tdcheck.symbolic.values import (
 from tdcheck.usercode.calls import Endless, current_place, describe, patience, place_of
 from tdcheck.usercode.identity_tests import Sites, identity_tests, identity_watch
 from tdcheck.usercode.sandbox import randomness_watch, symbolic_builtins
-
-if TYPE_CHECKING:
-    from tdcheck.symbolic.solver import Solver
 
 T = TypeVar("T")
 
@@ -60,15 +57,37 @@ class Trace(Generic[T]):
         return any_of(all_of([path.guard, test(path.value)]) for path in self.paths)
 
 
+class _Decision(NamedTuple):
+    test: Node
+    taken: bool
+    forced: bool = False  # by the decisions before it
+
+    @property
+    def fact(self) -> Node:
+        return self.test if self.taken else terms.negate(self.test)
+
+
+_Pruner: TypeAlias = Callable[[list[Node]], bool]
+
+
+def _pruner(assuming: Sequence[Condition]) -> _Pruner:
+    """Whether facts are impossible by linear arithmetic, with a variable for each product."""
+    from tdcheck.symbolic.solver import questions
+
+    relaxed = relaxation()
+    check = questions([relaxed(formula(each)) for each in assuming])
+    return lambda facts: check(*map(relaxed, facts), model=False).status == "unsat"
+
+
 class _Run:
     """The oracle of one run."""
 
-    def __init__(self, script: list[tuple[Node, bool]], solver: "Solver | None") -> None:
-        self._script, self._solver = script, solver
+    def __init__(self, script: list[_Decision], pruner: _Pruner | None) -> None:
+        self._script, self._pruner = script, pruner
         self._known: dict[Node, bool] = {}
-        self._linear: list[Node] = []
-        self.decisions: list[tuple[Node, bool]] = []
-        self.alternatives: list[list[tuple[Node, bool]]] = []
+        self._facts: list[Node] = []
+        self._decisions: list[_Decision] = []
+        self.alternatives: list[list[_Decision]] = []
         self.refusal: str | None = None
 
     def refuse(self, reason: str) -> NoReturn:
@@ -79,38 +98,34 @@ class _Run:
     def branch(self, test: Node) -> bool:
         if test in self._known:
             return self._known[test]
-        depth = len(self.decisions)
+        depth = len(self._decisions)
         if depth >= MAX_BRANCHES:
             self.refuse(
                 f"more than {MAX_BRANCHES} branches on one path, as in a loop without end; "
                 "loop over the jobs, not until a time is reached"
             )
-        opposite = terms.negate(test)
-        prunable = self._solver is not None and is_linear([test])
-        if depth < len(self._script):
-            expected, taken = self._script[depth]
-            if expected is not test:
-                self.refuse(_UNREPEATABLE)
-        else:
-            taken = not prunable or self._possible(test)
-            if taken and (not prunable or self._possible(opposite)):
-                self.alternatives.append([*self.decisions, (test, False)])
-        self.decisions.append((test, taken))
-        self._known[test], self._known[opposite] = taken, not taken
-        if prunable:
-            self._linear.append(test if taken else opposite)
-        return taken
+        decision = self._script[depth] if depth < len(self._script) else self._decide(test)
+        if decision.test is not test:
+            self.refuse(_UNREPEATABLE)
+        self._decisions.append(decision)
+        self._known[test], self._known[terms.negate(test)] = decision.taken, not decision.taken
+        if not decision.forced:
+            self._facts.append(decision.fact)
+        return decision.taken
 
-    def _possible(self, test: Node) -> bool:
-        assert self._solver is not None
-        return self._solver.check(*self._linear, test, model=False).status != "unsat"
+    def _decide(self, test: Node) -> _Decision:
+        yes, no = _Decision(test, True), _Decision(test, False)
+        for side in (no, yes):
+            if self._pruner and self._pruner([*self._facts, side.fact]):
+                return _Decision(test, not side.taken, forced=True)
+        self.alternatives.append([*self._decisions, no])
+        return yes
 
     def guard(self) -> Condition:
-        taken = (test if truth else terms.negate(test) for test, truth in self.decisions)
-        return condition(terms.connect("and", taken))
+        return condition(terms.connect("and", self._facts))
 
     def followed_script(self) -> bool:
-        return len(self.decisions) >= len(self._script)
+        return len(self._decisions) >= len(self._script)
 
 
 _UNREPEATABLE = (
@@ -125,19 +140,15 @@ def explore(
 ) -> Trace[T]:
     """Every path of `run`. `code` is the user's function that it calls, if any.
 
-    With `assuming`, a solver drops the paths that cannot occur under those conditions. Without,
-    no path is dropped, and nothing but this module is trusted.
+    With `assuming`, a solver drops the paths that cannot occur under those conditions, and the
+    guards mean nothing outside them. Without, no path is dropped, and no solver is trusted.
     """
-    solver = None
-    if assuming is not None:
-        from tdcheck.symbolic.solver import Solver
-
-        solver = Solver(node for node in map(formula, assuming) if is_linear([node]))
-    limit = MAX_PATHS if solver else MAX_UNPRUNED_PATHS
+    pruner = None if assuming is None else _pruner(assuming)
+    limit = MAX_PATHS if pruner else MAX_UNPRUNED_PATHS
     place = place_of(code) if code else ""
     sites = identity_tests(code)
     trace: Trace[T] = Trace([], [])
-    scripts: list[list[tuple[Node, bool]]] = [[]]
+    scripts: list[list[_Decision]] = [[]]
     with symbolic_builtins(code):
         while scripts:
             count = len(trace.paths) + len(trace.failures)
@@ -145,7 +156,7 @@ def explore(
                 raise Untraceable(
                     f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n"
                 )
-            current = _Run(scripts.pop(), solver)
+            current = _Run(scripts.pop(), pruner)
             closely = code is not None and count < _CLOSELY_WATCHED_RUNS
             value, error = _attempt(run, current, place, closely, sites)
             if not current.followed_script():

@@ -1,6 +1,7 @@
 """An `@algorithm`, traced path by path on one input size."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,12 +14,24 @@ from tdcheck.model.jobs import Instance, Job, data, default_name
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Delayed, not_before, schedule_of
 from tdcheck.model.space import Instances
-from tdcheck.symbolic.solver import Solver
+from tdcheck.symbolic.solver import Answer, questions
 from tdcheck.symbolic.transform import is_linear
-from tdcheck.symbolic.values import Condition, Sym, formula, real, substitution, value_at
+from tdcheck.symbolic.values import (
+    Condition,
+    Sym,
+    any_of,
+    first_case,
+    formula,
+    number,
+    real,
+    substitution,
+    term,
+    value_at,
+)
 from tdcheck.usercode.tracer import Path, explore
 
 _FIELDS = ("release", "alpha", "beta")
+_SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
 
 
 @dataclass(frozen=True)
@@ -65,23 +78,34 @@ def _traced_program(
         Job(
             real(f"in{place}.release"),
             ZERO if space.zero_alpha else real(f"in{place}.alpha"),
-            shared if space.rates is None else real(f"in{place}.beta"),
+            shared if space.rates is None else _own_rate(real(f"in{place}.beta"), space),
             place,
             default_name(place),
         )
         for place in range(n)
     ]
     trace = explore(lambda: program.order(jobs), program.function, assuming=[])
-    outcomes = defaultdict(list)
-    solver = Solver()
+    alike = defaultdict(list)
     for path in trace.paths:
         order = tuple((e.job if isinstance(e, Delayed) else e).index for e in path.value)
-        holds = tuple(entry.time if isinstance(entry, Delayed) else ZERO for entry in path.value)
-        outcomes[order].append(Outcome(path.guard, holds))
-        _spot_check(program, jobs, path, order, holds, solver)
+        holds = (entry.time if isinstance(entry, Delayed) else ZERO for entry in path.value)
+        alike[order, tuple(map(term, holds))].append(path)
+    outcomes = defaultdict(list)
+    check = questions()
+    for (order, nodes), paths in alike.items():
+        outcome = Outcome(any_of(path.guard for path in paths), tuple(map(number, nodes)))
+        outcomes[order].append(outcome)
+        for path in paths[: max(1, _SPOT_CHECKS // len(alike))]:
+            _spot_check(program, jobs, path, order, outcome.holds, check)
     for failure in trace.failures:
-        _spot_check(program, jobs, failure, None, (), solver)
+        _spot_check(program, jobs, failure, None, (), check)
     return TracedProgram(dict(outcomes), trace.fails)
+
+
+def _own_rate(variable: Sym, space: Instances) -> Number:
+    """A listed rate is a choice among constants, which keeps its products with times linear."""
+    cases = [(variable <= rate, rate) for rate in space.rate_set]
+    return first_case(cases) if cases else variable
 
 
 def _spot_check(
@@ -90,7 +114,7 @@ def _spot_check(
     path: Path[Any],
     order: tuple[int, ...] | None,
     holds: tuple[Number, ...],
-    solver: Solver,
+    check: Callable[..., Answer],
 ) -> None:
     """Run the real function on one input of the path; `order` is None if it should raise."""
     guard = formula(path.guard)
@@ -101,7 +125,7 @@ def _spot_check(
         guard = formula(put(path.guard))
         jobs = [Job(job.release, job.alpha, put(job.beta)) for job in jobs]
         holds = tuple(map(put, holds))
-    point = solver.check(guard, seconds=0.2).point
+    point = check(guard, seconds=0.2).point
     if point is None or not point(guard):
         return
     instance = Instance([[value_at(point, value) for value in data(job)] for job in jobs])
