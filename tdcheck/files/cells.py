@@ -16,6 +16,7 @@ from tdcheck.files.documents import (
     check_format,
     parse_json,
     readable_json,
+    recorded,
     witness_from,
     worst_document,
 )
@@ -70,7 +71,7 @@ class CellFolder:
             raise InputError("it does not hold this cell")
         check_format(document)
         witness, status = witness_from(document.get("witness")), document.get("status")
-        ratio = None if status == "unbounded" else exact(document.get("ratio"), "ratio")
+        ratio = None if status == "unbounded" else recorded(document.get("ratio"), "ratio")
         attained = document.get("attained")
         least = ratio_of(witness)
         fits = ratio is None or (

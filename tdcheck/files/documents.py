@@ -1,7 +1,9 @@
 """Instances and witnesses as JSON documents."""
 
 import json
+import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from tdcheck.claims.witness import Witness
@@ -52,6 +54,13 @@ def parse_json(text: str) -> Any:
     return document
 
 
+def recorded(value: object, what: str) -> Exact:
+    """A number as `exact_text` wrote it, which may have more digits than anyone may type."""
+    if whole := re.fullmatch(r"(-?[0-9]+)(?:/([1-9][0-9]*))?", str(value)):
+        return Exact(*(int(Decimal(part)) for part in whole.groups("1")))
+    return exact(value, what)
+
+
 def check_format(document: Mapping[str, Any]) -> None:
     version = str(document.get("format", FORMAT))
     if version != str(FORMAT):
@@ -63,6 +72,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     jobs = [
         {"release": exact_text(job.release), "alpha": exact_text(job.alpha)}
         | ({"beta": exact_text(job.beta)} if beta is None else {})
+        | ({} if job.weight == 1 else {"weight": exact_text(job.weight)})
+        | ({} if job.delivery == 0 else {"delivery": exact_text(job.delivery)})
         | ({} if job.name == default_name(job.index) else {"name": job.name})
         for job in instance.jobs
     ]
@@ -122,13 +133,10 @@ def witness_from(document: Any) -> Witness:
 
 
 def _witness(document: Any) -> Witness:
-    values = {name: exact(value, name) for name, value in document.get("values", {}).items()}
+    values = {name: recorded(value, name) for name, value in document.get("values", {}).items()}
     if values and "jobs" not in document:
         return Witness(values=values)
-    instance = Instance(
-        Job(job["release"], job["alpha"], job.get("beta", document.get("beta")), name=_name(job))
-        for job in document["jobs"]
-    )
+    instance = Instance(_job({"beta": document.get("beta")} | job) for job in document["jobs"])
     objective = objective_named(document.get("objective", "makespan"))
     last = [document["reference"]] if "reference" in document else []
     listed = [document["algorithm"], *document.get("others", []), *last]
@@ -139,8 +147,10 @@ def _witness(document: Any) -> Witness:
     return witness
 
 
-def _name(job: Mapping[str, Any]) -> str:
-    return str(job.get("name", ""))
+def _job(job: Mapping[str, Any]) -> Job:
+    fields = ["release", "alpha", "beta", *(key for key in ("weight", "delivery") if key in job)]
+    numbers: dict[str, Any] = {field: recorded(job[field], field) for field in fields}
+    return Job(**numbers, name=str(job.get("name", "")))
 
 
 def _schedule(document: Any, instance: Instance, objective: Objective) -> Schedule:
@@ -148,7 +158,7 @@ def _schedule(document: Any, instance: Instance, objective: Objective) -> Schedu
     order = [str(place) for place in document["order"]]
     if sorted(order) != sorted(by_place):
         raise InputError("an order does not list each job once")
-    starts = tuple(exact(start, "a start") for start in document.get("starts", [0] * len(order)))
+    starts = tuple(recorded(start, "a start") for start in document.get("starts", [0] * len(order)))
     schedule = schedule_of(map(not_before, (by_place[place] for place in order), starts))
     if "starts" in document and (schedule.starts != starts or len(starts) != len(order)):
         raise InputError("the recorded starts are not feasible")
@@ -157,10 +167,10 @@ def _schedule(document: Any, instance: Instance, objective: Objective) -> Schedu
 
 
 def _agree(document: Mapping[str, Any], key: str, value: Exact | None) -> None:
-    if key in document and (value is None or document[key] != exact_text(value)):
-        recorded = exact(document[key], key)
-        if recorded != value:
-            raise InputError(f"the recorded {key} {clip(str(document[key]))} is not the true one")
+    if key not in document or (value is not None and document[key] == exact_text(value)):
+        return  # printing a long number is quicker than reading it
+    if recorded(document[key], key) != value:
+        raise InputError(f"the recorded {key} {clip(str(document[key]))} is not the true one")
 
 
 def readable_json(value: Any, depth: int = 0) -> str:
