@@ -150,6 +150,6 @@ STEPS = [
         when="beta >= n + 1",
         title="(1 + 1/β)^(n+1) ≤ e for β ≥ n + 1",
         source="l.628",
-        expected="holds",
+        expected="proved",
     ),
 ]

@@ -15,13 +15,14 @@ from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, unknown_name
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import Exact, Number, refusing_rounded
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import objective_named
 from tdcheck.symbolic.values import real
 from tdcheck.usercode.calls import patience, place_of, reporting
 
 _MAX_SIZE = 60
+_EXACTLY = "compute with whole numbers, Fraction, beta and B"
 _TIES = ("worst", "listed")
 
 
@@ -82,7 +83,7 @@ class FamilyClaim(Checkable):
             return None
         if self.premise and not self.premise(self.expand({**values, "beta": beta})):
             return None
-        with reporting(place_of(self.jobs)), patience():
+        with reporting(place_of(self.jobs)), patience(), refusing_rounded(_EXACTLY):
             instance = Instance(self.jobs(k, beta, scale), beta)
         if instance.beta != beta:
             raise InputError(f"{place_of(self.jobs)}: the jobs of a family share its beta")

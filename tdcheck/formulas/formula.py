@@ -2,79 +2,37 @@
 
 import ast
 import operator
+import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 from tdcheck.errors import InputError, clip, unknown_name
-from tdcheck.model.jobs import completion_time, later
-from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number, exact, exact_text, short_text
-from tdcheck.symbolic.values import E, Sym, refuse
+from tdcheck.formulas.arithmetic import Arithmetic, settled
+from tdcheck.model.jobs import completion_time
+from tdcheck.model.numbers import Exact, Number, exact, exact_text, refusing_rounded, short_text
+
+__all__ = ["Arithmetic", "Formula"]
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
-MAX_EXPONENT = 10_000
-MAX_BITS = 400_000
-MAX_TERMS = 10_000
 
 _SPELLINGS = {"^": "**", "β": "beta", "α": "alpha", "≤": "<=", "≥": ">=", "−": "-", "·": "*"}
 _RELATIONS = {
     ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
 }  # fmt: skip
-_FUNCTIONS = ("min", "max")
+_EXTREMES = ("min", "max")
+_OF_ONE: dict[str, Callable[[Arithmetic, Number], Number]] = {
+    "sqrt": lambda on, x: on.power(x, on.number(Exact(1, 2))),
+    "exp": lambda on, x: on.power(on.e, x),
+    "log": lambda on, x: on.log(x),
+    "floor": lambda on, x: on.floor(x),
+    "ceil": lambda on, x: -on.floor(-x),
+}
+_FUNCTIONS = (*_EXTREMES, *_OF_ONE)
 _FOLDS = ("sum", "largest")
-
-
-class Arithmetic:
-    """What a formula's operations mean on exact and symbolic numbers."""
-
-    e: Number = E
-
-    def number(self, value: Exact) -> Number:
-        return value
-
-    def divide(self, top: Number, bottom: Number) -> Number:
-        return top / bottom
-
-    def power(self, base: Number, exponent: Number) -> Number:
-        whole = self.whole(exponent, "an exponent")
-        size = 1 if isinstance(base, Sym) else max(map(abs, base.as_integer_ratio())).bit_length()
-        if abs(whole) > MAX_EXPONENT or abs(whole) * size > MAX_BITS:
-            raise InputError(f"the power with exponent {short_text(exponent)} is too large")
-        return base**whole
-
-    def maximum(self, left: Number, right: Number) -> Number:
-        return later(left, right)
-
-    def compare(self, relation: str, left: Number, right: Number) -> Any:
-        return RELATIONS[relation](left, right)
-
-    def connect(self, every: bool, conditions: Iterable[Any]) -> Any:
-        return all(conditions) if every else any(conditions)
-
-    def negate(self, condition: Any) -> Any:
-        return not condition
-
-    def choose(self, test: Any, yes: Callable[[], Number], no: Callable[[], Number]) -> Number:
-        return yes() if test else no()
-
-    def fold(self, name: str, body: Callable[[Number], Number], low: Number, high: Number) -> Any:
-        """`sum` or `largest` over an index. Both start from 0, which an empty range gives."""
-        first, last = self.whole(low, "a limit"), self.whole(high, "a limit")
-        if last - first > MAX_TERMS:
-            raise InputError(f"{name}() has more than {MAX_TERMS:,} terms")
-        values = (body(Exact(index)) for index in range(first, last + 1))
-        return reduce(operator.add if name == "sum" else later, values, ZERO)
-
-    @staticmethod
-    def whole(value: Number, what: str) -> int:
-        if isinstance(value, Sym) and not value.node.closed:
-            refuse(f"{what} depends on a variable")
-        if isinstance(value, Sym) or value.denominator != 1:
-            raise InputError(f"{what} must be a whole number")
-        return value.numerator
 
 
 class Formula:
@@ -93,7 +51,8 @@ class Formula:
         sequences: Collection[str] | None = None,
     ) -> None:
         if isinstance(text, int | float | Fraction) and not isinstance(text, bool):
-            text = exact_text(exact(text))
+            with refusing_rounded("write it as text, such as '5/3', 'e' or 'sqrt(2)'"):
+                text = exact_text(exact(text))
         if not isinstance(text, str):
             raise InputError(f"a formula is text, such as '1 + 1/beta', not {type(text).__name__}")
         self.text = " ".join(text.split())
@@ -118,7 +77,7 @@ class Formula:
     ) -> Any:
         """The value of one part of `tree`."""
         try:
-            return _evaluate(part, values, arithmetic or Arithmetic())
+            return settled(_evaluate(part, values, arithmetic or Arithmetic()))
         except (ZeroDivisionError, InputError) as error:
             if str(error).startswith("formula "):
                 raise
@@ -176,7 +135,7 @@ class Formula:
         match node:
             case ast.Constant(value=int() | float()) if not isinstance(node.value, bool):
                 written = self._source[node.col_offset : node.end_col_offset]
-                node.value = exact(written, "the literal")  # type: ignore[assignment]
+                node.value = _literal(written)  # type: ignore[assignment]
                 return False, []
             case ast.Name(id=name):
                 if name not in names:
@@ -206,11 +165,26 @@ class Formula:
                 match node.args:
                     case [body, ast.Name(id=index), low, high] if name in _FOLDS:
                         return False, [(body, names | {index}, False), *numbers(low, high)]
-                    case [_, _, *more] if name in _FUNCTIONS or (name == "completion" and not more):
+                    case [only] if name in _OF_ONE:
+                        return False, numbers(only)
+                    case [_, _, *more] if name in _EXTREMES or (name == "completion" and not more):
                         return False, numbers(*node.args)
-                usage = "term, i, low, high" if name in _FOLDS else "a, b"
+                usage = (
+                    "term, i, low, high" if name in _FOLDS else "x" if name in _OF_ONE else "a, b"
+                )
                 raise InputError(f"write {name}({usage})")
         raise InputError(f"{self._quote(node)} is not allowed")
+
+
+def _literal(written: str) -> Exact:
+    """Nobody writes 1e for e, so 1e-9 has one meaning; 2e-1 has two."""
+    if (parts := re.fullmatch(r"(.+)e([+-].+)", written)) and parts[1] not in ("1", "1.0"):
+        factor, rest = map(clip, parts.groups())
+        raise InputError(
+            f"{clip(written)!r} is ambiguous, since e is a name: write {factor}*e{rest}, "
+            f"or {factor}E{rest} for a power of ten"
+        )
+    return exact(written, "the literal")
 
 
 def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
@@ -248,6 +222,8 @@ def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic)
             return values[name](of(node.slice))
         case ast.Call(func=ast.Name(id="completion"), args=[start, alpha]):
             return completion_time(of(start), of(alpha), values["beta"])
+        case ast.Call(func=ast.Name(id=name), args=[only]):
+            return _OF_ONE[name](arithmetic, of(only))
         case ast.Call(func=ast.Name(id="max")):
             return reduce(arithmetic.maximum, map(of, node.args))
         case ast.Call(func=ast.Name(id="min")):

@@ -76,6 +76,10 @@ def _written(node: ast.expr) -> tuple[str, int]:
             return f"{sign} {_part(body, _PRODUCT)}", _PRODUCT
         case ast.Call(func=ast.Name(id="completion"), args=[start, alpha]):
             return rf"(1 + \beta) \, {_part(start, _PRODUCT)} + {_part(alpha, _SUM)}", _SUM
+        case ast.Call(func=ast.Name(id="sqrt"), args=[only]):
+            return rf"\sqrt{{{_part(only)}}}", _POWER
+        case ast.Call(func=ast.Name(id="floor" | "ceil" as name), args=[only]):
+            return rf"\left\l{name} {_part(only)} \right\r{name}", _ATOM
         case ast.Call(func=ast.Name(id=name)):
             return rf"\{name}\left({', '.join(map(_part, node.args))}\right)", _ATOM
     raise AssertionError("the parser let through a node that has no meaning")

@@ -3,7 +3,9 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -18,14 +20,40 @@ MAX_DIGITS = 4000
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
 
+# A float with at most this many digits is as it was written. One with more may be a simple
+# number that is off by a few roundings.
+_SURE_DIGITS, _ROUNDINGS = 14, 4
+_refusing: ContextVar[str] = ContextVar("refusing", default="")
+
 
 def from_float(value: float) -> Fraction:
-    """The number that a float was written as: 0.1 is one tenth, and 1/3 a third."""
-    written = Fraction(repr(float(value)))
-    if len(Decimal(repr(float(value))).as_tuple().digits) <= 15:
+    """The number that a float stands for: 0.1 is one tenth, 1 + 2/3 is 5/3 and 0.1*3 is 3/10."""
+    value = float(value)
+    written = Fraction(repr(value))
+    digits = len(Decimal(repr(value)).normalize().as_tuple().digits)
+    if digits <= _SURE_DIGITS or (value.is_integer() and abs(value) <= 2**53):
         return written
-    simple = written.limit_denominator(10**6)
-    return simple if float(simple) == value else written
+    slack = _ROUNDINGS * Fraction(math.ulp(value))
+    # Among fractions with longer denominators, one would be this near by chance.
+    longest = max(1, min(10**4, math.isqrt(int(1 / (10**4 * slack)))))
+    for simple in (Fraction(f"{value:.11e}"), written.limit_denominator(longest)):
+        if abs(simple - Fraction(value)) <= slack:
+            return simple
+    if digits > 15 and float(simple := written.limit_denominator(10**6)) == value:
+        return simple
+    if advice := _refusing.get():
+        raise InputError(f"the float {value!r} seems to be rounded; {advice}")
+    return written
+
+
+@contextmanager
+def refusing_rounded(advice: str) -> Iterator[None]:
+    """Where a claim is stated, a float that stands for no plain number could refute it."""
+    token = _refusing.set(advice)
+    try:
+        yield
+    finally:
+        _refusing.reset(token)
 
 
 def _operand(value: Any) -> Any:

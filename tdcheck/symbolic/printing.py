@@ -24,6 +24,10 @@ def text_of(node: Node) -> str:
         return f"({parts[1]} if {parts[0]} else {parts[2]})"
     if op == "inv":
         return f"1/({parts[0]})"
+    if op == "call" and args[0] == "power":
+        return "^".join(part if part.isalnum() else f"({part})" for part in parts)
+    if op == "call":
+        return f"{args[0]}({parts[0]})"
     return f"{op}({', '.join(sorted(parts))})"
 
 

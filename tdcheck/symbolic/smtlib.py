@@ -2,11 +2,24 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from urllib.parse import quote, unquote
 
 from tdcheck.model.numbers import exact_text
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import COMPARISONS, Node
 from tdcheck.symbolic.transform import is_linear, walk
+
+# SMT-LIB reads |abs| as its own abs, so every variable's name gets this in front.
+_MARK = "$"
+
+
+def _symbol(name: str) -> str:
+    return f"|{_MARK}{quote(name, safe=' #()*+,/:<=>[]^')}|"
+
+
+def variable_named(symbol: str) -> str | None:
+    """The name of the variable or flag that a solver's symbol stands for, if any."""
+    return unquote(symbol[1:]) if symbol.startswith(_MARK) else None
 
 
 class Writer:
@@ -34,7 +47,7 @@ class Writer:
     def _introduce(self, node: Node) -> str:
         op = node.op
         if op in ("var", "flag"):
-            name = self._text[node] = f"|{node.args[0]}|"
+            name = self._text[node] = _symbol(node.args[0])
             if op == "flag":
                 return f"(declare-const {name} Bool)\n"
             sign = f"(assert (>= {name} 0.0))\n" if node.args[1] else ""
@@ -44,6 +57,9 @@ class Writer:
             return ""
         parts = [self._text[child] for child in node.children]
         name = f"t!{len(self._text)}"
+        if op == "call":  # any value, which can only add solutions; `ghosts` knows better
+            self._text[node] = name
+            return f"(declare-const {name} Real)\n"
         if op in ("max", "inv"):
             self._text[node] = name
             return f"(declare-const {name} Real)\n(assert {self._meaning(node, name, parts)})\n"

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import z3
 
-from tdcheck.symbolic.smtlib import Writer
+from tdcheck.symbolic.smtlib import Writer, variable_named
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, is_linear
 
@@ -114,8 +114,8 @@ def maximize(goal: Node, comparisons: Sequence[Node]) -> Point | None:
 def _point(model: Any) -> Point:
     values: dict[str, Fraction | bool] = {}
     for declared in model.decls():
-        name = declared.name()
-        if "!" in name or declared.arity():
+        name = variable_named(declared.name())
+        if name is None or declared.arity():
             continue
         value = model[declared]
         if z3.is_bool(value):

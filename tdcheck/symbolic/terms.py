@@ -1,7 +1,7 @@
 """Terms and conditions in a normal form that belongs to no solver.
 
-A number is a polynomial over atoms: variables, maxima, if-then-elses and reciprocals. Nodes
-are interned, so equal terms are one object and a comparison made twice is recognised.
+A number is a polynomial over atoms: variables, maxima, if-then-elses, reciprocals and calls.
+Nodes are interned, so equal terms are one object and a comparison made twice is recognised.
 """
 
 import zlib
@@ -26,6 +26,7 @@ class Node:
 
     poly: (monomial, coefficient) pairs · var: name, non-negative? · max: two polys ·
     ite: condition, two polys · inv: a poly · `<`, `<=`, `==`: a poly, compared with 0 ·
+    call: a name from `functions`, then polys ·
     flag: name · and, or, not: conditions · exactly: a count, then conditions
     """
 
@@ -104,6 +105,10 @@ def flag(name: str) -> Node:
     return _node("flag", name)
 
 
+def call(name: str, *arguments: Node) -> Node:
+    return product_of((_node("call", name, *arguments),))
+
+
 def value_of(poly: Node) -> Fraction | None:
     """The polynomial's value, if it is a constant."""
     if poly.children:
@@ -133,8 +138,8 @@ def multiply(left: Node, right: Node) -> Node:
         if (factor := value_of(one)) is not None:
             return scale(other, factor)
     for one, other in ((left, right), (right, left)):
-        if cases := _cases(one):
-            same = _cases(other)
+        if cases := table_cases(one):
+            same = table_cases(other)
             yes, no = same[1:] if same and same[0] is cases[0] else (other, other)
             return choose(cases[0], multiply(cases[1], yes), multiply(cases[2], no))
     if len(left.args) * len(right.args) > MAX_MONOMIALS:
@@ -151,7 +156,7 @@ def _is_table(node: Node) -> bool:
     return node.op == "ite" and _is_table(node.args[1]) and _is_table(node.args[2])
 
 
-def _cases(poly: Node) -> tuple[Node, Node, Node] | None:
+def table_cases(poly: Node) -> tuple[Node, Node, Node] | None:
     """Split a table on its first condition, which keeps products with it linear."""
     if not poly.children or not _is_table(poly):
         return None
@@ -166,7 +171,7 @@ def reciprocal(poly: Node) -> Node:
     """1/poly. Its value at 0 is arbitrary: whoever divides rules that case out first."""
     if (value := value_of(poly)) is not None:
         return constant(1 / value if value else 0)
-    if cases := _cases(poly):
+    if cases := table_cases(poly):
         return choose(cases[0], reciprocal(cases[1]), reciprocal(cases[2]))
     return product_of((_node("inv", poly),))
 
@@ -179,6 +184,8 @@ def never_negative(node: Node) -> bool:
         )
     if node.op == "var":
         return node.args[1]
+    if node.op == "call":
+        return node.args[0] == "power" or (node.args[0] == "floor" and never_negative(node.args[1]))
     if node.op == "max":
         return any(never_negative(arg) for arg in node.args)
     if node.op == "ite":

@@ -6,8 +6,10 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS
 from tdcheck.symbolic import terms
+from tdcheck.symbolic.functions import FUNCTIONS
 from tdcheck.symbolic.terms import COMPARISONS, Node
 
 
@@ -77,7 +79,7 @@ class Substitution:
             return terms.connect(op, children)
         if op == "exactly":
             return terms.exactly(node.args[0], children)
-        return _CONSTRUCTORS[op](*children)
+        return (FUNCTIONS[node.args[0]] if op == "call" else _CONSTRUCTORS[op])(*children)
 
 
 def relaxation() -> Substitution:
@@ -132,6 +134,8 @@ class Point:
             return sum(map(self, args[1:])) == args[0]
         if op == "not":
             return not self(args[0])
+        if op == "call":
+            raise Untraceable(f"a {args[0]} need not have a rational value")
         reducers: dict[str, Callable[..., Any]] = {"and": all, "or": any, "max": max}
         return reducers[op](map(self, args))
 

@@ -49,12 +49,12 @@ def test_sums_over_nothing_are_zero():
         ("9**9**9", "too large"),
         ("(10^9999)^9999", "too large"),
         ("1/(n - 3)", "division by zero at n = 3"),
-        ("2^beta", "whole number"),
+        ("(-2)^beta", "only whole powers"),
         ("2 beta", "cannot be read"),
         ("beta >= 1", "a number is needed"),
         ("beta.real", "not allowed"),
         ("n[0]", "not allowed"),
-        ("sqrt(2)", "unknown function"),
+        ("sin(2)", "unknown function"),
         ("1" + "+1" * 900, "nested|cannot be read"),
         ("(" * 300 + "1" + ")" * 300, "cannot be read"),
     ],
@@ -71,7 +71,8 @@ def test_formulas_are_never_run():
 
 
 WORDS = re.findall(
-    r"\S+", "n beta e 0 1 2 0.5 1e3 + - * / ^ ( ) ( ) , min max < == and not [ . x '"
+    r"\S+",
+    "n beta e 0 1 2 0.5 1e3 + - * / ^ ( ) ( ) , min max sqrt log exp ceil < == and not [ . x '",
 )
 
 

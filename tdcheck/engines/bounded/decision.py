@@ -14,8 +14,8 @@ from tdcheck.engines.shared.simplify import presentable
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.symbolic import enclosures
+from tdcheck.symbolic.ghosts import settle
 from tdcheck.symbolic.smtlib import script
-from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import Condition, formula
@@ -91,11 +91,10 @@ class _Seeker:
             return
         conditions = [*map(formula, self._query.constraints), formula(goal)]
         refined = False
-        precisions = list(enclosures.PRECISIONS if enclosures.mentions_e(conditions) else [0])
+        precisions = list(enclosures.PRECISIONS if enclosures.can_relax(conditions) else [0])
         while precisions:
-            self._last = enclosures.relaxed(conditions, precisions[0])
             left = None if self._deadline is None else self._deadline - time.monotonic()
-            answer = solve(self._last, left)
+            answer, self._last, _ = settle(enclosures.relaxed(conditions, precisions[0]), left)
             if answer.status == "unsat":
                 return
             if answer.point is None:

@@ -5,6 +5,7 @@ indices. What is left is a rational function of a few atoms, which induction can
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -12,13 +13,24 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from tdcheck.engines.proof.ledger import Stuck
-from tdcheck.formulas.formula import MAX_EXPONENT, Arithmetic
+from tdcheck.formulas.arithmetic import Arithmetic
 from tdcheck.model.numbers import Exact
+from tdcheck.symbolic.functions import FUNCTIONS
 
 Expr: TypeAlias = Any
 
 EULER = sp.Symbol("e", positive=True)
 _MAX_UNROLLED = 12
+_MAX_SHIFT = 100
+
+
+class Call(sp.Function):  # type: ignore[misc]
+    """A function that SymPy leaves alone, and that only the solver's ghosts give a meaning."""
+
+    is_real = True
+
+
+CALLS = {name: type(f"{name}#", (Call,), {}) for name in FUNCTIONS}
 
 
 @dataclass(frozen=True)
@@ -67,14 +79,26 @@ class Algebra(Arithmetic):
             raise Stuck("a formula divides by zero")
         return top / bottom
 
+    def log(self, value: Expr) -> Expr:
+        self.require(value > 0)
+        return CALLS["log"](value)
+
+    def floor(self, value: Expr) -> Expr:
+        return value if value.is_integer else CALLS["floor"](value)
+
     def power(self, base: Expr, exponent: Expr) -> Expr:
-        shift, varying = self.affine(exponent)
-        if abs(shift) > MAX_EXPONENT // 100:
+        if exponent.is_Integer and abs(exponent) <= _MAX_SHIFT:
+            return base**exponent if exponent >= 0 else self.divide(1, base**-exponent)
+        if not base.has(*self.indices, AppliedUndef, *self.bases.values()):
+            with suppress(Stuck):
+                return self._geometric(base, *self.affine(exponent))
+        self.require(sp.Or(base > 0, sp.And(sp.Eq(base, 0), exponent >= 0)))
+        return CALLS["power"](base, exponent)
+
+    def _geometric(self, base: Expr, shift: int, varying: Expr) -> Expr:
+        """A power in the form in which sums and induction can take it apart."""
+        if abs(shift) > _MAX_SHIFT:
             raise Stuck("a power is too large")
-        if varying == 0:
-            return base**shift if shift >= 0 else self.divide(1, base**-shift)
-        if base.has(*self.indices, AppliedUndef, *self.bases.values()):
-            raise Stuck("both the base and the exponent of a power vary with n")
         self.require(base > 0)
         symbol = self.bases.setdefault(
             sp.expand(base), sp.Symbol(f"({sp.expand(base)})", positive=True)

@@ -13,12 +13,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from tdcheck.claims.identity import INDEX, Identity
-from tdcheck.engines.proof.algebra import EULER, Algebra, Expr
+from tdcheck.engines.proof.algebra import EULER, Algebra, Call, Expr
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, Exact
+from tdcheck.symbolic.functions import FUNCTIONS
 from tdcheck.symbolic.values import (
     E,
     all_of,
@@ -27,7 +28,9 @@ from tdcheck.symbolic.values import (
     implies,
     inverse,
     negation,
+    number,
     real,
+    term,
 )
 
 
@@ -36,6 +39,9 @@ def prove_identity(claim: Identity) -> Proof:
         if claim.given_invariant is None:
             with suppress(Stuck):
                 return _Attempt(claim).direct()
+        if claim.premise is not None:
+            with suppress(Stuck):
+                return _Attempt(claim).within_premise()
         return _Attempt(claim).by_induction()
     except (KeyError, TypeError, NotImplementedError, RecursionError, sp.PolynomialError) as error:
         raise Stuck(f"SymPy cannot handle it ({type(error).__name__})") from error
@@ -56,6 +62,7 @@ class _Attempt:
         self.sequences = {name: sp.Function(name, nonnegative=True) for name in claim.sequences}
         self.sequences |= {name: sp.Function(name, real=True) for name in claim.definitions}
         self.used_z3 = False
+        self.counts = False  # whether the solver is told that indices are whole
         # A premise on n may fail for the smaller n that an induction passes through.
         self.premise = self.at(claim.premise, self.n) if claim.premise else sp.true
         self.premise_defined = sp.And(*self.algebra.side_conditions)
@@ -93,7 +100,24 @@ class _Attempt:
         goal = self.at(self.claim.conclusion, self.n)
         self.close("the statement", [self.premise, *self.rules(self.n)], goal)
         self.ledger.say("With sums in closed form, the statement follows for symbolic n.")
-        return self.finish("directly, for symbolic n and β")
+        # Recurrences and given conditions are evaluated at smaller n too, where it may fail.
+        alone = not (self.claim.conditions or self.claim.definitions)
+        return self.finish("directly, for symbolic n and β", self.premise if alone else sp.true)
+
+    def within_premise(self) -> Proof:
+        """Induction from wherever a premise on n starts to hold, as for 2^n ≥ n² from n = 4."""
+        claim, n = self.claim, self.n
+        if claim.premise is None or claim.given_invariant or not self.premise.has(n):
+            raise Stuck("no premise depends on n")
+        self.counts = True
+        first, now, then = (
+            sp.Implies(self.at(claim.premise, size), self.at(claim.conclusion, size))
+            for size in (self.first, n, n + 1)
+        )
+        self.close("the base case", self.rules(self.first), first)
+        self.close("the step", [now, *self.rules(n), *self.rules(n + 1)], then)
+        self.ledger.say(f"By induction on n: if {claim.premise}, then {claim.conclusion}.")
+        return self.finish("by base case and step, for symbolic n and β")
 
     def by_induction(self) -> Proof:
         claim, n = self.claim, self.n
@@ -111,10 +135,10 @@ class _Attempt:
         self.ledger.say(f"Conclusion: {claim.conclusion}, for every n.")
         return self.finish("by base case and step, for symbolic n and β")
 
-    def finish(self, summary: str) -> Proof:
+    def finish(self, summary: str, where: Expr = sp.true) -> Proof:
         used_z3 = self.used_z3
         defined = sp.And(*self.algebra.side_conditions)
-        self.close("the definedness of denominators, limits and indices", [], defined)
+        self.close("the definedness of each formula", [], sp.Implies(where, defined))
         self.standing.pop()
         self.close("the definedness of the premise", [], self.premise_defined)
         return self.ledger.proof("sympy + z3" if used_z3 else "sympy", summary)
@@ -126,7 +150,7 @@ class _Attempt:
         atoms = _Atoms(self.algebra)
         hypotheses = [atoms.convert(each) for each in assumed]
         target = atoms.convert(goal)
-        hypotheses += atoms.facts
+        hypotheses += atoms.facts + atoms.whole * self.counts
         if premises:
             self.ledger.possible(f"the hypotheses of {name}", hypotheses)
         if goal is sp.true:
@@ -166,6 +190,7 @@ class _Atoms:
         self._bases = {symbol: base for base, symbol in algebra.bases.items()}
         self._variables: dict[Expr, Any] = {}
         self.facts: list[Any] = []
+        self.whole: list[Any] = []
 
     def convert(self, value: Expr) -> Any:
         if value is sp.true or value is sp.false:
@@ -183,6 +208,8 @@ class _Atoms:
         parts = [self.convert(arg) for arg in value.args]
         if value.is_Relational:
             return RELATIONS[value.rel_op](*parts)
+        if isinstance(value, Call):
+            return _call(type(value).__name__.removesuffix("#"), *parts)
         if type(value) not in _OPERATIONS:
             raise Stuck(f"{type(value).__name__} is beyond the induction")
         return _OPERATIONS[type(value)](parts)
@@ -193,27 +220,24 @@ class _Atoms:
             new = self._variables[atom] = real(name, non_negative=bool(atom.is_nonnegative))
             if atom.is_positive:
                 self.facts.append(new >= 1 if atom.is_integer else new > 0)
+            if atom.is_integer:
+                self.whole.append(_call("floor", new) == new)
         return self._variables[atom]
 
     def _power(self, power: Expr) -> Any:
         whole, index = power.exp.as_coeff_Mul()
         if not whole.is_Integer or (index != 1 and power.base not in self._bases):
             raise Stuck(f"the power {power} is beyond the induction")
-        base = self.convert(power.base) if index == 1 else self._exponential(power.base, index)
+        if index == 1:
+            base = self.convert(power.base)
+        else:
+            base = _call("power", self.convert(self._bases[power.base]), self.convert(index))
         result = base ** abs(int(whole))
         return result if whole > 0 else inverse(result)
 
-    def _exponential(self, symbol: Expr, index: Expr) -> Any:
-        """base^index, with what is true of it for any index from 1, Bernoulli's bound included."""
-        known = symbol**index in self._variables
-        power = self._variable(symbol**index)
-        if not known and index.is_positive:
-            base, count = self.convert(self._bases[symbol]), self.convert(index)
-            self.facts += [
-                implies(base > 0, power >= 1 + count * (base - 1)),
-                implies(all_of([base > 0, base <= 1]), power <= base),
-            ]
-        return power
+
+def _call(name: str, *arguments: Any) -> Any:
+    return number(FUNCTIONS[name](*map(term, arguments)))
 
 
 _OPERATIONS: dict[type, Callable[[list[Any]], Any]] = {

@@ -7,6 +7,7 @@ from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
 from tdcheck.engines.shared.record import Hypothesis, Record, Step
 from tdcheck.model.numbers import Number, short_text
 from tdcheck.symbolic import enclosures
+from tdcheck.symbolic.ghosts import settle
 from tdcheck.symbolic.smtlib import script
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
@@ -31,7 +32,7 @@ def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
 
 
 class Ledger:
-    """Hypotheses are conditions, or `named` ones."""
+    """Hypotheses are conditions, or `named` ones. They may hold powers, logarithms and floors."""
 
     def __init__(self) -> None:
         self.body: list[str | Step] = []
@@ -54,12 +55,14 @@ class Ledger:
         """Have Z3 show that the hypotheses imply the goal, or raise Stuck and note nothing."""
         if goal is True:
             return
-        answer = solve(_problem(hypotheses, goal), SECONDS)
+        answer, problem, laws = settle(_problem(hypotheses, goal), SECONDS)
         if answer.point is not None:
             raise Stuck(f"{plain(name)} fails", _state(answer.point))
         if answer.status != "unsat":
-            raise Stuck(f"Z3 did not decide {plain(name)} in {SECONDS:g} s")
-        self.record(name, hypotheses, goal)
+            raise Stuck(f"Z3 did not decide {plain(name)} (it has up to {SECONDS:g} s)")
+        self._note(name, "unsat", problem)
+        if laws and not routine:
+            self.say(f"For powers, {name} rests on: {', '.join(laws)}.")
         self.body.append(Step(name, tuple(map(_hypothesis, hypotheses)), formula(goal), routine))
 
     def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> None:

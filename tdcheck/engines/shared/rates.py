@@ -11,7 +11,7 @@ from tdcheck.engines.encoding.queries import symbolic_rate
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.numbers import Exact, Number, short_text
 from tdcheck.symbolic import enclosures, terms
-from tdcheck.symbolic.solver import solve
+from tdcheck.symbolic.ghosts import settle
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Condition, all_of, formula, substitution
 from tdcheck.usercode.tracer import explore
@@ -69,7 +69,7 @@ def _boundaries(allowed: Condition) -> Iterator[Exact]:
 
 
 def _solutions(allowed: Condition) -> Iterator[Exact]:
-    point = solve(enclosures.relaxed([formula(allowed)], 24), _SECONDS).point
+    point = settle(enclosures.relaxed([formula(allowed)], 24), _SECONDS).answer.point
     if point is not None:
         yield Exact(Fraction(point.values.get(BETA, 1)))
 
