@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 from contextlib import redirect_stdout
+from typing import Any
 
 import click
 
@@ -34,7 +35,8 @@ _MAX_LAST_BITS = 10**6
 @click.option(
     "--timeout", type=float, default=15.0, metavar="S", help="For the optimum; default 15."
 )
-@click.option("--columns", metavar="LIST", help="For a table without a header: release,alpha.")
+@click.option("--columns", metavar="LIST", help="What each column holds: -,release,alpha.")
+@click.option("--instance", metavar="K", help="One of several in the file: 1, 2, … or its label.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt.")
 @click.option("--encoding", metavar="NAME", help="The text encoding, if it is not Unicode.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
@@ -47,12 +49,13 @@ def command(
     timeout: float,
     plot: str | None,
     as_json: bool,
-    **reading: str,
+    **reading: Any,
 ) -> int:
     """Schedule the instance in FILE: JSON, a table, xlsx, or - for standard input."""
     cost = objective_named(objective)
     Resources(timeout=timeout)
     algorithms = [resolve(name) for name in names or ALGORITHMS]
+    reading["strict"] = cost.name not in ("makespan", "total-completion")
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
     _check_growth(instance)
     if OPTIMAL in algorithms and names:

@@ -1,25 +1,19 @@
-"""Text and spreadsheets as numbered rows of cells."""
+"""Text as numbered rows of cells, and the header among them."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from tdcheck.errors import InputError, unknown_name
-from tdcheck.files.columns import is_header
-from tdcheck.model.numbers import exact_text, from_float
+from tdcheck.errors import InputError
+from tdcheck.files.columns import field_of, is_header, is_number, names_alpha
 
 Row: TypeAlias = tuple[int, list[str]]
 
 HEADER_WITHIN = 200  # rows
 MAX_ROWS = 200_000
-MAX_COLUMNS = 1000
-MAX_UNPACKED = 100_000_000
 COMMENT = ("#", "//", "%")
 SPACES = " "
 
@@ -27,9 +21,13 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
 # Titles of several words, which a table split at spaces must keep whole.
 _LONG_TITLE = re.compile(
-    r"(?i)\b(?:(?:release|arrival|ready) (?:time|date)s?|(?:fixed |basic )?processing time|"
-    r"fixed (?:time|part)|deterioration rate|job (?:name|id))\b|\S+ \([^)]*\)"
+    r"(?i)\b(?:(?:release|arrival|ready|due) (?:time|date)s?|(?:fixed |basic )?processing times?|"
+    r"(?:cpu )?burst (?:times?|length)|cpu (?:burst|time)|fixed (?:time|part)|deterioration rate|"
+    r"(?:delivery|execution|run|service|waiting|turnaround|completion) times?|"
+    r"(?:job|process|task) (?:name|id))\b|\S+ \([^)]*\)"
 )
+# `p = [5, 3];` as in a program or a modelling language, or `p: 5, 3`.
+_ARRAY = re.compile(r"\s*([^\W\d][\w ]*?)\s*[=:]\s*(?:[\[({](.*)[\])}]|([-+.\d][^=:]*?))\s*;?\s*")
 
 
 @dataclass(frozen=True)
@@ -38,12 +36,33 @@ class Grid:
     delimiter: str | None = None  # None for a spreadsheet
 
 
+def filled(cells: Sequence[str]) -> list[str]:
+    """The cells that hold something, up to a remark at the end of the row."""
+    kept: list[str] = []
+    for cell in filter(None, map(str.strip, cells)):
+        if kept and re.match(r"#(\s|$)", cell):
+            break
+        value, *remark = re.split(r"\s+#", cell, maxsplit=1)
+        if remark and is_number(value):
+            return [*kept, value]
+        kept.append(cell)
+    return kept
+
+
+def is_rule(cells: Sequence[str]) -> bool:
+    """A blank row, or a line drawn under a header."""
+    return all(re.fullmatch(r"[-=:+ ]{3,}|", cell.strip()) for cell in cells)
+
+
 def find_header(rows: Sequence[Row]) -> int | None:
     """A comment counts as the header only where no other row is one."""
     found = [at for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]) if is_header(cells)]
+    found = [at for at in found if not _is_prose(rows[at][1])]
+    if not found:
+        return _header_without_release(rows[: HEADER_WITHIN + 1])
     plain = [at for at in found if not rows[at][1][0].lstrip().startswith(COMMENT)]
     if not plain:
-        return found[-1] if found else None
+        return found[-1]
     # A title may name the columns too. The header is the last such row before any number.
     header = plain[0]
     for at in plain[1:]:
@@ -55,28 +74,78 @@ def find_header(rows: Sequence[Row]) -> int | None:
     return header
 
 
+def _is_prose(cells: Sequence[str]) -> bool:
+    """A sentence about the columns, split at its spaces."""
+    return not {"and", "are", "is", "of", "the", "then", "with"}.isdisjoint(cells)
+
+
+def _header_without_release(rows: Sequence[Row]) -> int | None:
+    """The titles right above the first numbers, if they name alpha and fit those numbers."""
+    header = None
+    for at, (_, cells) in enumerate(rows):
+        values = filled(cells)
+        if is_rule(values):
+            continue
+        numbers = any(map(is_number, values))
+        if not numbers and names_alpha(values) and not _is_prose(cells):
+            header = at
+        elif values[0].startswith(COMMENT):
+            continue
+        elif numbers and header is not None:
+            titles = filled(rows[header][1])
+            return header if len(values) <= len(titles) else None
+        elif all(map(is_number, values)) and len(values) > 1:
+            break
+        else:
+            header = None
+    return None
+
+
 def text_grid(text: str, width: int | None) -> Grid:
-    """Split at the delimiter that reveals a header, or else gives rows of `width` cells."""
+    """Split at the delimiter that reveals a header, or else rows of numbers, `width` if given."""
     lines = text.split("\n")
     if len(lines) > MAX_ROWS:
         raise InputError(f"it has more than {MAX_ROWS:,} lines")
     hint = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
     delimiters = (hint[1],) if hint else _DELIMITERS
     if hint:
+        if hint[1] == '"':
+            raise InputError("row 1: a quotation mark cannot separate cells")
         lines[0] = ""
     heads = {each: list(islice(_split(lines, each), HEADER_WITHIN)) for each in delimiters}
-    headers = {each: at for each, rows in heads.items() if (at := find_header(rows)) is not None}
 
-    def fitting(each: str) -> int:
-        rows = heads[each]
-        wanted = len(rows[headers[each]][1]) if each in headers else width
-        return sum(len(cells) == wanted for _, cells in rows)
+    def merit(each: str) -> tuple[int, ...]:
+        rows, header = heads[each], find_header(heads[each])
+        least = min(2, width or 2)
+        numeric = [cells for _, cells in rows if sum(map(is_number, filled(cells))) >= least]
+        if header is None:
+            fitting = sum(width in (None, len(cells)) for cells in numeric)
+        else:
+            fitting = sum(len(cells) == len(rows[header][1]) for _, cells in rows)
+        named = 0 if header is None else sum(map(bool, map(field_of, rows[header][1])))
+        wide = sum(len(cells) == width for _, cells in rows)
+        # Spaces split every kind of table somehow, so they come last.
+        return fitting > 1, min(named, 2), fitting > 0, bool(numeric), each != SPACES, fitting, wide
 
-    # Spaces split every kind of table somehow, so they come last.
-    best = max(
-        headers or heads, key=lambda each: (fitting(each) > 1, each != SPACES, fitting(each))
-    )
+    best = max(heads, key=merit)
+    if find_header(heads[best]) is None and (arrays := _arrays(lines)):
+        return Grid(arrays, SPACES)
     return Grid(list(_split(lines, best, strict=True)), best)
+
+
+def _arrays(lines: Sequence[str]) -> list[Row] | None:
+    """Each line as a name and its values, if alpha is given in that way."""
+    rows = list(_split(lines, SPACES))
+    named = False
+    for at, line in enumerate(lines):
+        if array := _ARRAY.fullmatch(re.sub(r"\s(#|//|%).*", "", " ".join(line.split()))):
+            listed = array[3] or array[2]
+            # Commas are decimal marks only where spaces or semicolons alone part the values.
+            parted = array[3] and re.search(r"\d[\s;]", listed)
+            values = re.split(r"[\s;]+" if parted else r"\s*,\s*|\s+", listed.strip(" ,"))
+            rows[at] = at + 1, [array[1], *(value.strip("\"'") for value in values)]
+            named = named or field_of(array[1]) == "alpha"
+    return rows if named else None
 
 
 def _split(lines: Sequence[str], delimiter: str, strict: bool = False) -> Iterator[Row]:
@@ -89,7 +158,8 @@ def _split(lines: Sequence[str], delimiter: str, strict: bool = False) -> Iterat
         if delimiter == SPACES:
             joined = _LONG_TITLE.sub(lambda match: match[0].replace(" ", "_"), line)
             cells = [cell.strip('"') for cell in _SPACED_CELL.findall(joined)]
-            yield first, cells[1:] if cells[:1] == ["#"] and is_header(cells) else cells
+            marked = cells[:1] == ["#"] and is_header(cells) and not _is_prose(cells)
+            yield first, cells[1:] if marked else cells
             continue
         # A quoted cell may run over several lines.
         while not remark and _open_quote(whole, delimiter):
@@ -110,58 +180,3 @@ def _open_quote(text: str, delimiter: str) -> bool:
         return False
     edge = rf"(?:^|(?<={re.escape(delimiter)})) *"
     return bool(re.search(rf'{edge}"', re.sub(rf'{edge}"(?:[^"]|"")*+"', "x", text)))
-
-
-def sheet_grid(data: bytes, sheet: str | None) -> Grid:
-    """The named sheet, or else the only one that holds a table of jobs."""
-    sheets = _sheets(data)
-    if sheet is not None:
-        if sheet not in sheets:
-            raise unknown_name("sheet", sheet, sheets)
-        return Grid(sheets[sheet])
-    filled = [name for name, rows in sheets.items() if any(any(cells) for _, cells in rows)]
-    tables = [name for name in filled if find_header(sheets[name]) is not None] or filled
-    if len(tables) > 1:
-        raise InputError(f"choose one of the sheets {', '.join(map(repr, tables))} with --sheet")
-    return Grid(sheets[tables[0]] if tables else [])
-
-
-def _sheets(data: bytes) -> dict[str, list[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                raise InputError(f"it unpacks to more than {MAX_UNPACKED // 10**6} MB")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-            return {
-                page.title: list(_sheet_rows(page, formulas[page.title]))
-                for page in values.worksheets
-            }
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises many kinds on a damaged file
-        raise InputError("it is not a readable xlsx workbook") from None
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    for page in (values, formulas):
-        page.reset_dimensions()  # the recorded size may be wrong, which would drop rows
-    for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), 1):
-        if number > MAX_ROWS or len(row) > MAX_COLUMNS:
-            raise InputError(f"a sheet has more than {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns")
-        yield number, list(map(_cell_text, row, written))
-
-
-def _cell_text(value: Any, written: Any) -> str:
-    if value is None:
-        return "" if written is None else "a formula that was never computed"
-    if isinstance(value, float):
-        return exact_text(from_float(value))
-    if hasattr(value, "isoformat"):
-        return f"the date {value:%Y-%m-%d}" if hasattr(value, "year") else f"the time {value}"
-    return str(value)

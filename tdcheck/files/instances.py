@@ -1,15 +1,19 @@
 """Reading an instance from JSON, a table or a workbook."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from tdcheck.errors import InputError, clip
-from tdcheck.files.columns import REQUIRED, assign, field_of, given_titles
+from tdcheck.errors import InputError
+from tdcheck.files.columns import EXTRAS, field_of, given_titles
 from tdcheck.files.decoding import STANDARD_INPUT, decode, read_bytes
-from tdcheck.files.documents import check_format, parse_json
-from tdcheck.files.grids import sheet_grid, text_grid
-from tdcheck.files.tables import Listing, Record, table_listing
+from tdcheck.files.documents import parse_json
+from tdcheck.files.grids import text_grid
+from tdcheck.files.json_instances import json_listing
+from tdcheck.files.listings import Listing, Reading
+from tdcheck.files.tables import table_listing
+from tdcheck.files.workbooks import sheet_grid
 from tdcheck.model.jobs import Instance, Job
 from tdcheck.model.numbers import Exact, non_negative, short_text
 
@@ -25,37 +29,46 @@ def read_instance(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    note: Callable[[str], None] = lambda _: None,
+    instance: int | str | None = None,
+    strict: bool = False,
+    note: Callable[[str], None] | None = None,
 ) -> Instance:
     """The kind of file is told from its content, and `-` is standard input.
 
-    `beta` overrides the file's. `note` is told of whatever was overridden, guessed or left out.
+    `beta` overrides the file's. `instance` chooses among several, by label or counting from 1.
+    Weights or delivery times that cannot be read are left out, unless `strict`. `note` is told of
+    whatever was overridden, guessed or left out; without it, a guess is a warning.
     """
     override = None if beta is None else non_negative(beta, "beta")
-    titles = None if columns is None else given_titles(columns)
     name = "standard input" if str(path) == STANDARD_INPUT else str(path)
-
-    def noted(text: str) -> None:
-        note(f"{name}: {text}")
-
+    reading = Reading(
+        None if columns is None else given_titles(columns),
+        decimal,
+        None if instance is None else str(instance),
+        note=lambda text: note(f"{name}: {text}") if note else None,
+        doubt=lambda text: (note or warnings.warn)(f"{name}: {text}"),
+    )
     try:
-        data = read_bytes(path)
-        if data.startswith(_OLD_EXCEL):
-            raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
-        if data.startswith(_ZIP):
-            listing = table_listing(sheet_grid(data, sheet), titles, decimal, noted)
-            return _instance(listing, override, noted)
-        decoded = decode(data, encoding)
-        if decoded.guess:
-            noted(f"it is not UTF-8, and is read as {decoded.guess}; see --encoding")
-        if _is_json(decoded.text, name):
-            listing = _json_listing(parse_json(decoded.text), titles, noted)
-        else:
-            grid = text_grid(decoded.text, len(titles) if titles else None)
-            listing = table_listing(grid, titles, decimal, noted)
-        return _instance(listing, override, noted)
+        listing = _listing(read_bytes(path), name, encoding, sheet, reading)
+        return _instance(listing, override, strict, reading)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _listing(
+    data: bytes, name: str, encoding: str | None, sheet: str | None, reading: Reading
+) -> Listing:
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
+    if data.startswith(_ZIP):
+        return table_listing(sheet_grid(data, sheet), reading)
+    decoded = decode(data, encoding)
+    if decoded.guess:
+        reading.note(f"it is not UTF-8, and is read as {decoded.guess}; see --encoding")
+    if _is_json(decoded.text, name):
+        return json_listing(parse_json(decoded.text), reading)
+    width = len(reading.columns) if reading.columns else None
+    return table_listing(text_grid(decoded.text, width), reading)
 
 
 def _is_json(text: str, name: str) -> bool:
@@ -64,69 +77,55 @@ def _is_json(text: str, name: str) -> bool:
     return start.startswith("{") or listed or (bool(start) and name.lower().endswith(".json"))
 
 
-def _json_listing(
-    document: Any, titles: Sequence[str] | None, note: Callable[[str], None]
-) -> Listing:
-    if isinstance(document, list):
-        document = {"jobs": document}
-    if not isinstance(document, dict):
-        raise InputError('an instance is {"beta": ..., "jobs": [...]}')
-    check_format(document)
-    if isinstance(document.get("witness"), dict):  # the output of `worst` or `search`
-        document = document["witness"]
-    lists = [value for key, value in document.items() if key.strip().lower() == "jobs"]
-    if len(lists) != 1 or not isinstance(lists[0], list):
-        raise InputError('it needs one list "jobs"')
-    rates = [
-        _scalar(v, "beta") for k, v in document.items() if field_of(k) == "beta" and v is not None
-    ]
-    if len(rates) > 1:
-        raise InputError("beta is given twice")
-    records, unused = [], set()
-    for number, job in enumerate(lists[0][: MAX_JOBS + 1], 1):
-        where = f"job {number}"
-        if isinstance(job, list) and titles is not None and len(job) == len(titles):
-            job = {
-                title: value for title, value in zip(titles, job, strict=True) if field_of(title)
-            }
-        if not isinstance(job, dict):
-            raise InputError(f'{where}: write {{"release": ..., "alpha": ...}}, or give --columns')
-        keys = [key for key in job if not (job[key] is None and field_of(key) not in REQUIRED)]
-        places = assign(keys)
-        unused |= set(keys) - {keys[at] for at in places.values()}
-        fields = {f: _scalar(job[keys[at]], f"{where}: {f}") for f, at in places.items()}
-        if missing := [field for field in REQUIRED if field not in fields]:
-            raise InputError(f"{where}: {missing[0]} is missing")
-        records.append(Record(where, fields))
-    if unused:
-        note(f"ignoring {clip(', '.join(map(repr, sorted(unused))))} in the jobs")
-    return Listing(records, rates[0] if rates else None)
-
-
-def _scalar(value: Any, what: str) -> str:
-    if not isinstance(value, str):
-        kind = {type(None): "null", bool: "true or false", list: "a list"}.get(type(value))
-        raise InputError(f"{what} is {kind or 'an object'}, where a single value is needed")
-    return value
-
-
-def _instance(listing: Listing, override: Exact | None, note: Callable[[str], None]) -> Instance:
+def _instance(listing: Listing, override: Exact | None, strict: bool, reading: Reading) -> Instance:
     records = listing.records
     if not 1 <= len(records) <= MAX_JOBS:
         raise InputError(f"it has more than {MAX_JOBS:,} jobs" if records else "it has no jobs")
     has_rates = listing.beta is not None or any(each.fields.get("beta") for each in records)
     if override is not None and has_rates:
-        note(f"--beta {short_text(override)} overrides the file's beta")
+        reading.note(f"--beta {short_text(override)} overrides the file's beta")
     if override is None and not has_rates:
         raise InputError("it gives no beta; add one to the file, or give --beta")
     shared = override
     if override is None and listing.beta is not None:
         shared = non_negative(listing.beta, "beta")
+    released = any("release" in each.fields for each in records)
+    if not released:
+        reading.doubt("it gives no release times, so every job is released at 0")
+    extras = _extras(listing, strict, reading)
     jobs = []
-    for record in records:
-        release, alpha = (non_negative(record.fields[f], f"{record.where}: {f}") for f in REQUIRED)
-        own = record.fields.get("beta", "")
+    for record, more in zip(records, extras, strict=True):
+        where, fields = record.where, record.fields
+        if released and "release" not in fields:
+            raise InputError(f"{where}: release is missing")
+        release = non_negative(fields.get("release", 0), f"{where}: release")
+        alpha = non_negative(fields["alpha"], f"{where}: alpha")
+        own = fields.get("beta", "")
         keeps_own = override is None and (own or shared is None)
-        rate = non_negative(own, f"{record.where}: beta") if keeps_own else shared
-        jobs.append(Job(release, alpha, rate, name=record.fields.get("name", "")))
+        rate = non_negative(own, f"{where}: beta") if keeps_own else shared
+        jobs.append(Job(release, alpha, rate, name=fields.get("name", ""), **more))
     return Instance(jobs)
+
+
+def _extras(listing: Listing, strict: bool, reading: Reading) -> list[dict[str, Any]]:
+    """Each job's weight and delivery time. A column of that name may well mean something else."""
+    extras: list[dict[str, Any]] = [{} for _ in listing.records]
+    flaws = dict(listing.flaws)
+    for field in EXTRAS:
+        having = [
+            (record, more)
+            for record, more in zip(listing.records, extras, strict=True)
+            if field in record.fields
+        ]
+        try:
+            if field in flaws:
+                raise flaws[field]
+            values = [non_negative(r.fields[field], f"{r.where}: {field}") for r, _ in having]
+        except InputError as error:
+            if strict or field in map(field_of, reading.columns or ()):
+                raise
+            reading.doubt(f"ignoring every {field}, because of {error}")
+            continue
+        for (_, more), value in zip(having, values, strict=True):
+            more[field] = value
+    return extras

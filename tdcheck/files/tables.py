@@ -1,118 +1,132 @@
 """From rows of cells to jobs."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 from tdcheck.errors import InputError, clip
-from tdcheck.files.columns import REQUIRED, assign, field_of
-from tdcheck.files.grids import COMMENT, SPACES, Grid, Row, find_header
+from tdcheck.files.columns import (
+    are_ids,
+    assign,
+    columns_of,
+    field_of,
+    is_number,
+    overridden,
+)
+from tdcheck.files.decimals import settle_decimals
+from tdcheck.files.grids import SPACES, Grid, Row, filled, find_header
+from tdcheck.files.layouts import (
+    Part,
+    by_fields,
+    counted_parts,
+    is_comment,
+    is_job,
+    joined,
+    listed_parts,
+)
+from tdcheck.files.listings import Listing, Reading, Record
 
-_NUMERIC = (*REQUIRED, "beta")
 # The whole word after `beta =`, so that 2^-3 is an error and is not taken for 2.
 _STATED_RATE = re.compile(
     r"(?i)[\s(](?:beta|β)\s*[=:\s]\s*([-+.]?[0-9][^\s;)]*?)[.,]?(?:[\s;)]|$|,\D)"
 )
-_GROUPED = r"[-+]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
+# The columns of the benchmark files, which have a count in place of a header.
+_BENCHMARK = {1: ["alpha"], 2: ["release", "alpha"], 3: ["release", "alpha", "delivery"]}
 
 
-@dataclass(frozen=True)
-class Record:
-    """One job's fields as text, and where they stand."""
-
-    where: str
-    fields: dict[str, str]
-
-
-@dataclass(frozen=True)
-class Listing:
-    records: list[Record]
-    beta: str | None = None  # a rate stated for the whole file
-
-
-def table_listing(
-    grid: Grid, given: Sequence[str] | None, decimal: str | None, note: Callable[[str], None]
-) -> Listing:
-    header = find_header(grid.rows)
-    if header is None and given is None:
-        filled = next((row for row in grid.rows if any(cell.strip() for cell in row[1])), None)
-        if filled is None:
-            raise InputError("it is empty")
+def table_listing(grid: Grid, reading: Reading) -> Listing:
+    rows, unit = grid.rows, "row"
+    if not any(filled(cells) for _, cells in rows):
+        raise InputError("it is empty")
+    at = find_header(rows)
+    if at is None and (turned := by_fields(rows, reading)):
+        (rows, at), unit = turned, "job"
+    above, header, body = ([], [], rows) if at is None else (rows[:at], rows[at][1], rows[at + 1 :])
+    header = header[: max((i + 1 for i, title in enumerate(header) if title.strip()), default=0)]
+    parts = counted_parts(body, header, reading) if unit == "row" else []
+    titles = _titles(header, body, reading)
+    if parts:
+        part = parts[reading.choose([each.label for each in parts])]
+        if not titles:
+            part.rows[:] = [(number, filled(cells)) for number, cells in part.rows]
+            titles = _benchmark_titles(part.rows[0], reading)
+    elif titles:
+        parts = listed_parts(body, header, assign(titles, lambda _: bool(header)), reading)
+        keyed = "instance" in map(field_of, titles)
+        part = joined(parts) if keyed else _chosen(parts, unit, reading)
+    else:
+        number = next(number for number, cells in rows if filled(cells))
         raise InputError(
-            f"row {filled[0]}: no header names the columns release and alpha; add one, or give "
+            f"row {number}: no header names the columns release and alpha; add one, or give "
             "--columns release,alpha"
         )
-    titles = list(grid.rows[header][1] if header is not None else given or ())
-    if given is not None and header is not None and assign(given) != assign(titles):
-        raise InputError(f"row {grid.rows[header][0]}: the header disagrees with --columns")
     columns = assign(titles)
-    titled = titles[: max(at for at, title in enumerate(titles) if title.strip()) + 1]
-    unused = [title.strip() for at, title in enumerate(titled) if at not in columns.values()]
-    if unused and given is None:
-        note(f"ignoring the column{'s' * (len(unused) > 1)} {clip(', '.join(map(repr, unused)))}")
-    start = 0 if header is None else header + 1
-    above, body = grid.rows[: max(0, start - 1)], grid.rows[start:]
+    if header and reading.columns is None:
+        columns = columns_of(titles, lambda i: are_ids(_column(part.rows, i)), reading)
     for number, cells in above:
-        if not _is_comment(cells, columns) and _is_job(cells, columns):
+        if unit == "row" and not is_comment(cells, columns) and is_job(cells, columns):
             raise InputError(f"row {number}: numbers stand above the header")
-    remarks = [*above, *(row for row in body if _is_comment(row[1], columns))]
-    records = list(_records(body, titled, columns, grid.delimiter == SPACES, note))
-    beta = _stated_rate(remarks, grid.delimiter)
+    exact_width = grid.delimiter == SPACES or not (header or reading.columns)
+    records = list(_records(part.rows, len(titles), columns, exact_width, unit))
+    records = reading.among(records)
+    # A later instance may state a rate of its own.
+    later = any(part is each for each in parts[1:])
+    own = _stated_rate(part.remarks, grid.delimiter) if later else None
+    beta = own or _stated_rate([*above, *(parts[0] if later else part).remarks], grid.delimiter)
     stated = [Record("beta", {"beta": beta})] if beta else []
     if beta:
-        note(f"it states beta = {clip(beta)} outside the table")
-    _settle_decimals([*records, *stated], decimal, grid.delimiter)
-    return Listing(records, stated[0].fields["beta"] if stated else None)
+        reading.note(f"it states beta = {clip(beta)} outside the table")
+    flaws = settle_decimals([*records, *stated], reading.decimal, grid.delimiter)
+    return Listing(records, stated[0].fields["beta"] if stated else None, flaws=flaws)
 
 
-def _is_comment(cells: Sequence[str], columns: dict[str, int]) -> bool:
-    first = cells[0].strip() if cells else ""
-    numbers_first = any(columns.get(field) == 0 for field in _NUMERIC)
-    is_label = not numbers_first and re.fullmatch(r"#\S*", first) and _is_job(cells, columns)
-    is_error = re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|##+", first) and len(cells) > 1
-    return first.startswith(COMMENT) and not is_label and not is_error
+def _titles(header: list[str], body: Sequence[Row], reading: Reading) -> list[str]:
+    if reading.columns is None or not header:
+        return reading.columns or header
+    widths = (len(cells) for _, cells in body if sum(map(is_number, cells)) > 1)
+    return overridden(header, next(widths, len(header)), reading)
 
 
-def _is_job(cells: Sequence[str], columns: dict[str, int]) -> bool:
-    return all(
-        columns[field] < len(cells)
-        and re.fullmatch(r"\s*[-+.]?\d[\d.,/eE+-]*\s*", cells[columns[field]])
-        for field in REQUIRED
-    )
+def _benchmark_titles(first: Row, reading: Reading) -> list[str]:
+    number, cells = first
+    titles = _BENCHMARK.get(len(cells) - (named := not is_number(cells[0])))
+    if titles is None or (named and "delivery" in titles):
+        raise InputError(f"row {number}: no header names its {len(cells)} columns; give --columns")
+    titles = ["name"] * named + titles
+    reading.doubt(f"it has no header, and is read as --columns {','.join(titles)}")
+    return titles
+
+
+def _chosen(parts: Sequence[Part], unit: str, reading: Reading) -> Part:
+    """Groups that only a comment or a gap sets apart are one instance, unless one is asked for."""
+    if reading.instance is not None or any(each.labelled for each in parts[1:]):
+        return parts[reading.choose([each.label for each in parts])]
+    # A gap after every row is only a wide spacing.
+    if parts[1:] and any(len(each.rows) > 1 or each.label for each in parts):
+        starts = clip(", ".join(str(each.rows[0][0]) for each in parts), 30)
+        reading.merged(f"{len(parts)} groups of jobs, from {unit}s {starts},")
+    return joined(parts)
+
+
+def _column(rows: Sequence[Row], at: int) -> Iterator[str]:
+    return (cells[at] if at < len(cells) else "" for _, cells in rows)
 
 
 def _records(
-    rows: Sequence[Row],
-    titles: Sequence[str],
-    columns: dict[str, int],
-    spaced: bool,
-    note: Callable[[str], None],
+    rows: Sequence[Row], width: int, columns: dict[str, int], exact_width: bool, unit: str
 ) -> Iterator[Record]:
-    width = len(titles)
+    """With `exact_width` an empty cell leaves no trace, and would shift the others."""
     for number, raw in rows:
-        cells = [cell.strip() for cell in raw]
-        if not any(cells) or _is_comment(cells, columns) or _is_rule(cells):
-            continue
-        if cells[:width] == [title.strip() for title in titles]:
-            note(f"row {number} repeats the header, and is skipped")
-            continue
-        cells = _without_remark(cells, columns, width)
-        # Between spaces an empty cell leaves no trace, and would shift the others.
-        if any(cells[width:]) or (spaced and len(cells) < width):
+        cells = _without_remark([cell.strip() for cell in raw], columns, width)
+        where = f"{unit} {number}"
+        if any(cells[width:]) or (exact_width and len(cells) < width):
             raise InputError(
-                f"row {number}: {len(cells)} cells, where the header has {width}; write numbers "
-                "without commas or spaces in them (1000, 0.5), and give every column a title"
+                f"{where}: {len(cells)} cells, where {width} columns are named; name every column "
+                "(in --columns, - skips one), and write numbers without spaces or commas in them"
             )
         if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in cells[:2]):
-            raise InputError(f"row {number}: this looks like a summary and not a job; remove it")
-        fields = {field: cells[at] if at < len(cells) else "" for field, at in columns.items()}
-        yield Record(f"row {number}", fields)
-
-
-def _is_rule(cells: Sequence[str]) -> bool:
-    """A line drawn under a header."""
-    return all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in cells)
+            raise InputError(f"{where}: this looks like a summary and not a job; remove it")
+        yield Record(where, {f: cells[at] if at < len(cells) else "" for f, at in columns.items()})
 
 
 def _without_remark(cells: list[str], columns: dict[str, int], width: int) -> list[str]:
@@ -129,10 +143,10 @@ def _stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
     """From a line such as `# beta = 6`, or a row of the two cells `beta` and `6`."""
     stated = {}
     for number, cells in remarks:
-        filled = [cell.strip() for cell in cells if cell.strip()]
-        if len(filled) == 2 and field_of(filled[0]) == "beta" and not re.search(r"\d", filled[0]):
-            stated[filled[1]] = number
-        elif match := _STATED_RATE.search(" " + (delimiter or " ").join(filled).lstrip("#/% ")):
+        values = [cell.strip() for cell in cells if cell.strip()]
+        if len(values) == 2 and field_of(values[0]) == "beta" and not re.search(r"\d", values[0]):
+            stated[values[1]] = number
+        elif match := _STATED_RATE.search(" " + (delimiter or " ").join(values).lstrip("#/% ")):
             if delimiter == "," and "," in match[1]:
                 raise InputError(f"row {number}: beta {match[1]!r} could be one number or two")
             stated[match[1]] = number
@@ -140,28 +154,3 @@ def _stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
         rows = " and ".join(map(str, list(stated.values())[:2]))
         raise InputError(f"rows {rows} state different values of beta")
     return next(iter(stated), None)
-
-
-def _settle_decimals(records: Sequence[Record], decimal: str | None, delimiter: str | None) -> None:
-    """Rewrite numbers with a decimal point. `1,000` is read only if the file shows which it is."""
-    cells = [(each, field) for each in records for field in _NUMERIC if field in each.fields]
-    texts = [each.fields[field] for each, field in cells]
-
-    def grouped(text: str, mark: str) -> bool:
-        return bool(re.fullmatch(_GROUPED % re.escape(mark), text))
-
-    def shown(mark: str) -> bool:
-        return any(mark in text and not grouped(text, mark) for text in texts)
-
-    commas = decimal == "," if decimal else shown(",") and not shown(".")
-    points = decimal == "." if decimal else not commas and (delimiter != ";" or shown("."))
-    for (record, field), text in zip(cells, texts, strict=True):
-        for mark, known in ((",", commas), (".", points)):
-            if grouped(text, mark) and not known:
-                whole, part = text.replace(mark, ""), text.replace(mark, ".", 1)
-                raise InputError(
-                    f"{record.where}: {field} {text!r} could be {whole} or {part}; write it "
-                    f"another way, or give --decimal '{mark}' if that is the decimal mark"
-                )
-        if text.count(",") == 1 and "." not in text and decimal != ".":
-            record.fields[field] = text.replace(",", ".")

@@ -20,7 +20,7 @@ JOBS = [(0, Fraction(17, 2), 6), (7, Fraction(1, 10), 6)]
 
 def read(content, name="jobs.csv", **options):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_instance(name, **options)
+    return read_instance(name, **{"note": print} | options)
 
 
 def values(content, **options):
@@ -115,10 +115,10 @@ def test_options_settle_what_is_ambiguous():
 def test_whatever_is_overridden_or_left_out_is_said():
     notes = []
     assert read(
-        "release,alpha,beta,weight\n0,1,6,2\n", beta="1/2", note=notes.append
+        "release,alpha,beta,colour\n0,1,6,2\n", beta="1/2", note=notes.append
     ).beta == Fraction(1, 2)
     assert notes == [
-        "jobs.csv: ignoring the column 'weight'",
+        "jobs.csv: ignoring the column 'colour'",
         "jobs.csv: --beta 1/2 overrides the file's beta",
     ]
 
