@@ -26,17 +26,6 @@ small_rates = FamilyClaim(
     expected="holds",
 )
 
-conjecture = RatioClaim(
-    "conjecture-ectf-e",
-    "ectf",
-    at_most="e",
-    betas=["1/100", "1/10", "1/4", "1/2"],
-    n=6,
-    title="Conjecture: ECTF is e-approximate for makespan, for every β",
-    reading="For β ≥ 1/(e - 1) it follows from the bound 1 + 1/β. Below that it is open.",
-    expected="holds",
-)
-
 own_rates = RatioClaim(
     "ectf-own-rates",
     "ectf",
@@ -48,4 +37,4 @@ own_rates = RatioClaim(
     expected="refuted",
 )
 
-CLAIMS = [small_rates, conjecture, own_rates]
+CLAIMS = [small_rates, own_rates]

@@ -31,7 +31,7 @@ CLAIMS = [
         n=4,
         title="With a common release, ordering by α/β is optimal for makespan",
         source="Table 1, linear deterioration",
-        expected="holds",
+        expected="proved",
     ),
     RatioClaim(
         "common-release-shortest-first",
@@ -40,7 +40,7 @@ CLAIMS = [
         over=Instances(release_times=1),
         title="With a common release and one β, shortest first is optimal for makespan",
         source="Section 2.2",
-        expected="holds",
+        expected="proved",
     ),
     RatioClaim(
         "proportional-makespan",
@@ -50,7 +50,7 @@ CLAIMS = [
         n=4,
         title="With α = 0, earliest release first is optimal for makespan",
         source="Table 1, simple deterioration",
-        expected="holds",
+        expected="proved",
     ),
     RatioClaim(
         "proportional-total-completion",
@@ -58,11 +58,12 @@ CLAIMS = [
         at_most="1 + beta_max",
         objective="total-completion",
         over=Instances(zero_alpha=True, rates=RATES),
-        n=4,
+        n=5,
         title="With α = 0, ECTF is (1 + β_max)-approximate for total completion time",
         source="Table 1, simple deterioration",
-        reading="The table names no rule. ECTF is our choice, and not the cited work's.",
-        expected="holds",
+        reading="The table names no rule. ECTF is our choice, and not the cited work's. The "
+        "bound is kept by up to four jobs.",
+        expected="refuted",
     ),
     RatioClaim(
         "fixed-times-makespan",
@@ -71,6 +72,6 @@ CLAIMS = [
         when="beta == 0",
         title="With β = 0, Non-Idling is optimal for makespan",
         source="Table 1, fixed times",
-        expected="holds",
+        expected="proved",
     ),
 ]

@@ -1,4 +1,4 @@
-"""The paper's algorithms, written as a user would write them."""
+"""The built-in algorithms, written as a user would write them."""
 
 from tdcheck.algorithms.choices import BestOf
 from tdcheck.algorithms.rule import priority_rule
@@ -16,6 +16,12 @@ def ectf(job: Job, now: Number) -> Number:
 def non_idling(job: Job, now: Number) -> tuple[Number, Number]:
     """Algorithm 2: the shortest of the jobs that can start first."""
     return job.start(now), job.alpha
+
+
+@priority_rule
+def delayed_shortest_first(job: Job, now: Number) -> tuple[Number, Number]:
+    """Not in the paper: as Non-Idling, but a job does not count as ready before α/(1 + β)."""
+    return max((1 + job.beta) * job.start(now), job.alpha), job.alpha
 
 
 def interferes(job: Job, other: Job, now: Number) -> bool:

@@ -14,9 +14,10 @@ ANY_ORDER = AnyOrder("any-order", may_wait=False)
 ANY_SCHEDULE = AnyOrder("any-schedule", may_wait=True)
 OPTIMAL_FOR = {each: Optimal(f"optimal-{name}", each) for name, each in OBJECTIVES.items()}
 
+# What is run side by side where no algorithm is named.
+COMPARED = (paper.ectf, paper.non_idling, paper.non_interfering, paper.best_of_two, OPTIMAL)
 ALGORITHMS: dict[str, Algorithm] = {
-    each.name: each
-    for each in (paper.ectf, paper.non_idling, paper.non_interfering, paper.best_of_two, OPTIMAL)
+    each.name: each for each in (*COMPARED, paper.delayed_shortest_first)
 }
 # What a property of schedules may range over.
 SCHEDULES = ALGORITHMS | {

@@ -44,7 +44,8 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
     if inquiry.first(Proof) and (met or fuzzed) and not suspect:
         rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
         narrowed = claim.premise and claim.premise.names
-        scope = f"every n and {rates.removeprefix('every ') if narrowed else rates}"
+        rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
+        scope = f"every n and {rates}"
         return Verdict.PROVED, _with_premises(scope, claim), ""
     complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
     if complete and not open_questions and not claim.existential:
@@ -84,16 +85,19 @@ def _with_premises(scope: str, claim: Checkable) -> str:
     return f"{scope}, with {' and '.join(claim.premises())}" if claim.premises() else scope
 
 
+def _own_rates(claim: Checkable) -> str:
+    if not isinstance(claim, InstanceClaim) or claim.over.rates is None:
+        return ""
+    listed = claim.over.rate_set
+    return f"each job's rate in {set_text(listed)}" if listed else "any rate for each job"
+
+
 def _searched_text(inquiry: Inquiry) -> str:
     claim, plan = inquiry.claim, inquiry.first(Plan)
     size = "k" if isinstance(claim, FamilyClaim) else "n"
     every, pieces = inquiry.searched_to(None), []
     if every:
-        rates = "every β"
-        if isinstance(claim, InstanceClaim) and claim.over.rates is not None:
-            listed = claim.over.rate_set
-            rates = f"each job's rate in {set_text(listed)}" if listed else "any rate for each job"
-        pieces.append(f"{rates}, {size} ≤ {every}")
+        pieces.append(f"{_own_rates(claim) or 'every β'}, {size} ≤ {every}")
     betas = [beta for beta in (plan.betas if plan else ()) if beta is not None]
     for reached, same in groupby(sorted(betas, key=inquiry.searched_to), inquiry.searched_to):
         if reached > every:

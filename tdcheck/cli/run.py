@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from tdcheck.algorithms.registry import ALGORITHMS, OPTIMAL, resolve
+from tdcheck.algorithms.registry import COMPARED, OPTIMAL, resolve
 from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
@@ -54,7 +54,7 @@ def command(
     """Schedule the instance in FILE: JSON, a table, xlsx, or - for standard input."""
     cost = objective_named(objective)
     Resources(timeout=timeout)
-    algorithms = [resolve(name) for name in names or ALGORITHMS]
+    algorithms = [resolve(name) for name in names or COMPARED]
     reading["strict"] = cost.name not in ("makespan", "total-completion")
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
     _check_growth(instance)

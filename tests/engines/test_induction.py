@@ -1,9 +1,7 @@
-from functools import reduce
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import generated_rule, proves, refutes
+from support import HAIR, generated_rule, proves, refutes, supremum
 
 from tdcheck import (
     Identity,
@@ -94,13 +92,17 @@ def test_near_misses_are_never_proved(rule, options):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_what_is_proved_of_a_generated_rule_has_no_small_counterexample(seed):
-    claim = RatioClaim("c", generated_rule(seed), "2 + 2/beta")
-    assert not (proves(claim) and refutes(claim, 4, 2))
+def test_no_generated_rule_is_proved_a_hair_below_its_worst_ratio(seed):
+    rule = generated_rule(seed)
+    worst = supremum(rule, 3, 2)
+    bound = 1000 if worst.ratio is None else worst.ratio - HAIR
+    claim = RatioClaim("c", rule, bound, when="beta == 2")
+    assert refutes(claim, 3, 2)
+    assert not proves(claim)
 
 
 def test_a_failed_induction_shows_its_state():
-    assert "ref_makespan = " in prove(RatioClaim("c", "ectf", 2)).state
+    assert "ref_makespan = " in prove(RatioClaim("c", "non-idling", 2, invariant=INVARIANT)).state
 
 
 def test_a_proved_bound_implies_a_weaker_one_and_serves_a_theorem():
@@ -205,7 +207,9 @@ def test_the_trusted_facts(instance, draw, seed):
         for rival in rivals:
             assert rule.key(own.jobs[k], now) <= rule.key(rival, now)
             assert is_among(rival, {REFERENCE + name: value for name, value in totals.items()})
-    mine = reduce(advanced, own.jobs, dict.fromkeys(RULE_TOTALS, 0))
+    mine = dict.fromkeys(RULE_TOTALS, 0)
+    for job, start in zip(own.jobs, own.starts, strict=True):
+        mine = advanced(mine, job, start)
     assert mine["growth"] == (1 + own.beta) ** len(own) - 1
     assert all(mine[name] == getattr(own, name) for name in RULE_TOTALS[:-1])
     assert at_the_end({**mine, REFERENCE + "total_alpha": other.total_alpha}, own.n, own.beta)

@@ -6,12 +6,11 @@ first k-1; call it the rival. The rule's k-th job has a key no larger than the r
 
 from itertools import islice, product
 
-from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS, RatioClaim
+from tdcheck.engines.proof.attempt import Attempt, Reach, is_done_by
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.templates import proposals
-from tdcheck.engines.proof.totals import Setting, State, System, extended, schedule_system
+from tdcheck.engines.proof.totals import State, System, extended, schedule_system
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
@@ -19,7 +18,7 @@ from tdcheck.model.numbers import ZERO, Number
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Condition, E, all_of, condition, implies, negation, real, term
+from tdcheck.symbolic.values import Condition, E, all_of, condition, implies, real, term
 
 _PROPOSALS = 4
 _CASE_SPLITS = 2
@@ -29,16 +28,16 @@ def is_among(job: Job, reference: State) -> Condition:
     """What holds of each job that the reference has run so far."""
     return all_of(
         [
-            job.completion(ZERO) <= reference[REFERENCE + "makespan"],
+            is_done_by(job, reference[REFERENCE + "makespan"]),
             job.alpha <= reference[REFERENCE + "max_alpha"],
             job.release <= reference[REFERENCE + "max_release"],
         ]
     )
 
 
-def advanced(totals: State, job: Job) -> State:
+def advanced(totals: State, job: Job, start: Number) -> State:
     """The rule's own totals once it has run one more job."""
-    grown = extended({**dict.fromkeys(TOTALS, ZERO), **totals}, job, job.start(totals["makespan"]))
+    grown = extended({**dict.fromkeys(TOTALS, ZERO), **totals}, job, start)
     grown["growth"] = (1 + job.beta) * (1 + totals["growth"]) - 1
     return {name: grown[name] for name in RULE_TOTALS}
 
@@ -49,11 +48,10 @@ def at_the_end(state: State, n: Number, beta: Number) -> Condition:
     return all_of([same_jobs, implies(n * beta <= 1, 1 + state["growth"] <= E)])
 
 
-def prove_rule(claim: RatioClaim, rule: PriorityRule) -> Proof:
-    if rule.yields_to is not None:
-        raise Stuck("a rule that yields to other jobs cannot be compared with one rival")
-    ledger = Ledger()
-    system = _beside_reference(Setting(claim, ledger), rule, ledger)
+def lockstep(attempt: Attempt) -> Proof:
+    claim, ledger = attempt.claim, attempt.ledger
+    system = _beside_reference(attempt)
+    attempt.reach = Reach.SEARCH
     names = [*claim.names, *system.before]
     goal = Formula(f"makespan <= ({claim.bound})*ref_makespan", names, condition=True)
     if claim.given_invariant is not None:
@@ -70,9 +68,12 @@ def prove_rule(claim: RatioClaim, rule: PriorityRule) -> Proof:
         raise Stuck(reason, stuck.finding.state) from None
 
 
-def _beside_reference(setting: Setting, rule: PriorityRule, ledger: Ledger) -> System:
+def _beside_reference(attempt: Attempt) -> System:
+    setting, ledger = attempt.setting, attempt.ledger
+    before = {name: real(name) for name in RULE_TOTALS}
+    choice = attempt.choice(before["makespan"])
     reference = schedule_system(setting, ledger, may_wait=True, prefix=REFERENCE)
-    chosen, rival, latest = map(setting.job, ("chosen", "rival", REFERENCE + "job"))
+    rival, other, latest = choice.rival, choice.rival_key, setting.job(REFERENCE + "job")
     hypotheses = [*setting.hypotheses, *reference.moves]
     ledger.show("the reference's newest job", hypotheses, is_among(latest, reference.after))
     ledger.show(
@@ -80,22 +81,17 @@ def _beside_reference(setting: Setting, rule: PriorityRule, ledger: Ledger) -> S
         [*hypotheses, is_among(rival, reference.before)],
         is_among(rival, reference.after),
     )
-    before = {name: real(name) for name in RULE_TOTALS}
-    now = before["makespan"]
-    traced = traced_rule(rule, setting.beta)
-    (own, fails), (other, _) = traced.key(chosen, now), traced.key(rival, now)
-    ledger.show("the key is defined", setting.hypotheses, negation(fails))
     system = System(
         setting,
         {**before, **reference.before},
-        {**advanced(before, chosen), **reference.after},
-        [*reference.moves, is_among(rival, reference.after), precedes(own, other)],
-        _cases([*other, rival.completion(now)]),
+        {**advanced(before, choice.chosen, choice.start), **reference.after},
+        [*reference.moves, is_among(rival, reference.after), condition(choice.preferred.condition)],
+        _cases([*other, rival.completion(choice.now)]),
         reference.known,
     )
     ledger.possible("the hypotheses of the step", system.step_hypotheses())
     ledger.say(
-        f"Compare {rule.name} with any schedule (ref_) after k = 0, 1, ... positions.",
+        "Compare the rule with any schedule (ref_) after k = 0, 1, ... positions.",
         "Of any schedule, by induction: " + "; ".join(map(str, reference.known)) + ".",
         "Among its first k jobs one, the rival, is not among the rule's first k-1. The rival's "
         "alpha is at most ref_max_alpha, and it can complete by ref_makespan.",
@@ -149,4 +145,6 @@ def _conclude(
         system.known, system.cases = [goal], [("", True)]
         system.prove(ledger, "the bound on the sum", [final])
     ledger.say(f"Conclusion, at k = n with an optimal reference: {final}.")
-    return ledger.proof("induction", f"invariant {text}")
+    return ledger.proof(
+        "induction", f"invariant {text}", "lockstep", invariant=system.at(invariant, system.before)
+    )

@@ -8,9 +8,9 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable, leaves
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
+from tdcheck.engines.proof.arguments import prove_ratio
 from tdcheck.engines.proof.composition import compose
 from tdcheck.engines.proof.ledger import Stuck
-from tdcheck.engines.proof.lockstep import prove_rule
 from tdcheck.engines.shared.findings import NoProof, Proof
 from tdcheck.errors import Untraceable
 
@@ -33,14 +33,14 @@ def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
         from tdcheck.engines.proof.identities import prove_identity  # SymPy loads slowly
 
         return [partial(prove_identity, claim)]
-    if not isinstance(claim, InstanceClaim) or claim.existential or claim.over.rates is not None:
+    if not isinstance(claim, InstanceClaim) or claim.existential:
         return []
-    composing = [partial(_from_lemmas, claim)]
+    composing = [partial(_from_lemmas, claim)] * (claim.over.rates is None)
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
         return [*composing]
     attempts: list[Callable[[], Proof]] = [*composing] if claim.uses else []
     if isinstance(claim.subject, PriorityRule):
-        attempts.append(partial(prove_rule, claim, claim.subject))
+        attempts.append(partial(prove_ratio, claim))
     return attempts
 
 

@@ -59,7 +59,8 @@ class _Sample:
     def implies(self, premises: Sequence[Formula], goal: Formula, after: bool) -> bool:
         assumed = [formula(self._at(each, False)) for each in premises]
         refuted = formula(negation(self._at(goal, after)))
-        return self._solver.check(*assumed, refuted, seconds=_SECONDS).status == "unsat"
+        answer = self._solver.check(*assumed, refuted, seconds=_SECONDS, model=False)
+        return answer.status == "unsat"
 
     def inductive_subset(self, candidates: Sequence[Formula]) -> list[Formula]:
         """Drop each candidate that a step can break, until none can be."""
@@ -90,6 +91,10 @@ def proposals(system: System, claim: RatioClaim, goal: Formula) -> Iterator[list
     chosen = {*points[:: max(1, len(points) // _SAMPLES)], *points[-1:]}
     samples = [_Sample(system, n, beta) for n, beta in sorted(chosen)]
     kept = [Formula(text, names, condition=True) for text in dict.fromkeys(_templates(claim))]
+    for sample in samples:
+        kept = sample.inductive_subset(kept)
+        if not sample.implies(kept, goal, after=False):
+            return
     for each in kept:
         if all(
             sample.implies([each], goal, after=False) and sample.implies([each], each, after=True)
@@ -97,7 +102,5 @@ def proposals(system: System, claim: RatioClaim, goal: Formula) -> Iterator[list
         ):
             yield [each]
     # No single one will do; perhaps several that keep each other.
-    for sample in samples:
-        kept = sample.inductive_subset(kept)
-    if len(kept) > 1 and all(sample.implies(kept, goal, after=False) for sample in samples):
+    if len(kept) > 1:
         yield kept

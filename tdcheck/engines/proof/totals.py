@@ -11,7 +11,7 @@ from tdcheck.engines.proof.ledger import Ledger
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.symbolic.values import Condition, all_of, negation, real
+from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
 from tdcheck.usercode.tracer import explore
 
 State: TypeAlias = Mapping[str, Number]
@@ -41,12 +41,20 @@ def extended(totals: State, job: Job, start: Number) -> dict[str, Number]:
 
 
 class Setting:
-    """A claim's n and β as variables. n is any real from 1, which covers the whole numbers."""
+    """A claim's n and β as variables. n is any real from 1, which covers the whole numbers.
+
+    Where jobs have rates of their own, `beta` is the largest and `least` the smallest.
+    """
 
     def __init__(self, claim: InstanceClaim, ledger: Ledger) -> None:
         self.claim = claim
         self.n = real("n")
         self.beta, in_range = symbolic_rate(claim)
+        self.least = self.beta if claim.over.rates is None else real("beta_min")
+        if claim.over.rates is not None:
+            in_range = all_of(
+                [*map(self._is_rate, (self.least, self.beta)), self.least <= self.beta]
+            )
         self.hypotheses = [in_range, self.n >= 1]
         trace = explore(self._premise)
         ledger.show("the premise is defined", self.hypotheses, negation(trace.fails))
@@ -57,16 +65,25 @@ class Setting:
         return self.claim.premise is None or self.claim.premise(values)
 
     def values(self) -> dict[str, Number]:
-        return self.claim.parameters(self.n, self.beta)
+        return self.claim.parameters(self.n, self.beta, self.least)
 
     def holds(self, formula: Formula, state: State) -> Condition:
         """False, too, where the formula is undefined."""
         return explore(lambda: formula({**self.values(), **state})).where()
 
+    def _is_rate(self, rate: Number) -> Condition:
+        listed = self.claim.over.rate_set
+        return any_of(rate == each for each in listed) if listed else rate > 0
+
     def job(self, name: str) -> Job:
+        """Any job of an instance. What is known of its rate joins the hypotheses."""
+        beta = self.beta
+        if self.claim.over.rates is not None:
+            beta = real(f"{name}.beta")
+            self.hypotheses += [self._is_rate(beta), self.least <= beta, beta <= self.beta]
         alpha = ZERO if self.claim.over.zero_alpha else real(f"{name}.alpha")
         common = self.claim.over.release_times == 1
-        return AnonymousJob(real("release" if common else f"{name}.release"), alpha, self.beta)
+        return AnonymousJob(real("release" if common else f"{name}.release"), alpha, beta)
 
 
 @dataclass

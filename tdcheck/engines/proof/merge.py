@@ -1,0 +1,163 @@
+"""Merge by time, then a tail: the ratio (1 + β)^(1/β) for rules that choose as ECTF does.
+
+The rule's k-th completion E is set beside a reference's i-th, C, for every k ≤ i. A is the total α
+of the reference's first i jobs, and d = i - k. Once the rule has passed C, few steps are left.
+"""
+
+from tdcheck.engines.proof.attempt import Attempt, Reach, is_done_by
+from tdcheck.engines.proof.ledger import Stuck, named
+from tdcheck.engines.shared.findings import Proof
+from tdcheck.engines.shared.record import Hypothesis
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.symbolic.values import Condition, E, all_of, inverse, negation
+
+# Each length is an inequality of that degree in β.
+_LONGEST_TAIL = 12
+# Both are y^t ≤ 1 + t(y - 1), for t in [0, 1].
+_BERNOULLI = {"u ≤ 1": "$X = G^u ≤ 1 + u(G − 1)$", "u ≥ 1": "$X = G·(1+β)^(d − 1/β) ≤ G·u$"}
+
+
+def invariant(beta: Number, d: Number, own: Number, load: Number, time: Number) -> Condition:
+    return all_of([beta * d * own + load <= time, beta * (d + 1) * own + load <= (1 + beta) * time])
+
+
+def counting(beta: Number, d: Number, own: Number, following: Number, load: Number) -> Condition:
+    """Trusted: d of the reference's jobs still wait, so what bounds each α bounds A/d."""
+    return d * (following - (1 + beta) * own) <= load
+
+
+def tail(
+    beta: Number, own: Number, j: Number, time: Number, power: Number, used: Number, last: Number
+) -> Condition:
+    """After j steps from `own`; `power` is (1 + β)^j. It is Chebyshev's sum inequality."""
+    grown = beta * j * (time - power * own) <= (power - 1) * used
+    return all_of([1 + beta * j <= power, used <= j * last, grown])
+
+
+def bernoulli(beta: Number, j: Number, power: Number, limit: Number) -> list[Condition]:
+    """Trusted: one of these holds of (1 + β)^j and (1 + β)^(1/β), if β(j - 1) < 1."""
+    u = beta * j
+    return [all_of([u <= 1, power <= 1 + u * (limit - 1)]), all_of([u >= 1, power <= limit * u])]
+
+
+def merge_by_time(attempt: Attempt) -> Proof:
+    beta, x, say = attempt.beta, attempt.x, attempt.ledger.say
+    own, time, load, d = attempt.variables(
+        makespan="E", ref_makespan="C", ref_total_alpha="A", d="d"
+    )
+    following, next_time, alpha = attempt.variables(
+        next_makespan="E′", next_ref_makespan="C′", ref_alpha="α"
+    )
+    choice = attempt.choice(own)
+    attempt.show("a positive rate", [], beta > 0, routine=True)
+    say(
+        "For $k ≤ i$, let $E$ be the rule's $k$-th completion time and $E′$ its next, $C$ any "
+        "reference's $i$-th, $A$ the total $α$ of the reference's first $i$ jobs, and $d = i − k$. "
+        "If $E′ > C$, each of those jobs that still waits has $E′ ≤ (1+β)·E + α_j$."
+    )
+    done = named("done", is_done_by(choice.rival, time), "Job $j$ can be done by $C$")
+    attempt.show(
+        "a waiting job",
+        [choice.preferred, done, named("passed", time < choice.end)],
+        choice.end <= x * own + choice.rival.alpha,
+    )
+    attempt.reach = Reach.STEP
+
+    say("Invariant, by induction on $i$ and $k$: $β·d·E + A ≤ C$ and $β(d+1)·E + A ≤ (1+β)·C$.")
+    assumed = named("invariant", invariant(beta, d, own, load, time))
+    counted = named(
+        "counting",
+        counting(beta, d, own, following, load),
+        "At least $d$ of them wait, so $d(E′ − (1+β)·E) ≤ A$",
+    )
+    attempt.show(
+        "level step", [load <= time, own <= time], invariant(beta, ZERO, own, load, time), True
+    )
+    attempt.show(
+        "reference step",
+        [assumed, named("law", x * time + alpha <= next_time), named("order", own <= next_time)],
+        invariant(beta, d + 1, own, load + alpha, next_time),
+    )
+    passing = [assumed, counted, d >= 1, named("passing", time < following)]
+    attempt.ledger.possible("the hypotheses of the step", [*attempt.setting.hypotheses, *passing])
+    attempt.show("rule step", passing, invariant(beta, d - 1, following, load, time))
+
+    say(
+        "Now fix $i$, and take the last $k$ with $E ≤ C$. The tail has $d$ steps, and $β(d−1) < 1$."
+    )
+    attempt.show("short tail", passing, beta * (d - 1) < 1)
+    final, power = _tail(attempt, own, d, load, time, assumed)
+    reached = named("tail", beta * d * final <= beta * d * own + (power - 1) * time)
+    known = [reached, assumed, d >= 1, named("choice of k", own <= time)]
+    branch = attempt.ledger.branch()
+    try:
+        (limit,) = attempt.variables(limit="G")
+        say("Let $u = β·d$ and $G = (1+β)^(1/β)$. Then $E_i ≤ G·C$.")
+        for case, fact in zip(_BERNOULLI, bernoulli(beta, d, power, limit), strict=True):
+            cited = named("Bernoulli", fact, _BERNOULLI[case])
+            attempt.show(f"the end, when ${case}$", [*known, cited], final <= limit * time)
+        below_e = named("limit", all_of([limit >= 1, limit <= E]), "$1 ≤ G ≤ e$")
+        attempt.within_bound("(1 + beta)^(1/beta)", limit, below_e)
+        return attempt.by_positions("merge by time, then a tail: (1 + β)^(1/β)", "merge")
+    except Stuck as stuck:
+        attempt.ledger = branch
+        longest = _longest_tail(attempt, d, stuck)
+    branch.say(f"Here the tail has at most {longest} steps. Each length keeps $E_i/C$ in bound.")
+    for case, ratio in (("u ≤ 1", beta * d + power - 1), ("u ≥ 1", power)):
+        attempt.show(f"the end, for ${case}$", known, beta * d * final <= ratio * time)
+    for steps in range(longest, 0, -1):
+        u = beta * steps
+        ratio = (x**steps - 1 + u - (u - 1).maximum(ZERO)) * inverse(u)
+        text = f"(min(1, u) + (1 + beta)^{steps} - 1)/u with u = {steps}*beta"
+        attempt.within_bound(text, ratio, _fits(attempt, Exact(steps)))
+    return attempt.by_positions("merge by time, then a short tail", "merge", longest=longest)
+
+
+def _tail(
+    attempt: Attempt, own: Number, d: Number, load: Number, time: Number, assumed: Hypothesis
+) -> tuple[Number, Number]:
+    """Variables for the rule's i-th completion and for (1 + β)^d, once they are related."""
+    beta, x = attempt.beta, attempt.x
+    j, now, later, power, used, last, b = attempt.variables(
+        j="j", tail_time="T", next_tail_time="T′", power="X", used="S", last="b", next_last="b′"
+    )
+    attempt.ledger.say(
+        "Sort the waiting jobs among the reference's first $i$ by $α$. After $j$ steps of the tail "
+        "let $T$ be the time, $X = (1+β)^j$, $b$ the $j$-th of these $α$ and $S$ the sum of the "
+        "first $j$. Invariant: $1 + β·j ≤ X$, $S ≤ j·b$ and $β·j·(T − X·E) ≤ (X − 1)·S$."
+    )
+    attempt.show("first tail step", [now <= x * own + b], tail(beta, own, 1, now, x, b, b), True)
+    before = named("tail invariant", tail(beta, own, j, now, power, used, last))
+    waiting = named(
+        "waiting",
+        later <= x * now + b,
+        "One of the $j+1$ shortest still waits, so $T′ ≤ (1+β)·T + b′$",
+    )
+    attempt.show(
+        "tail step",
+        [before, j >= 1, named("sorted", last <= b), waiting],
+        tail(beta, own, j + 1, later, x * power, used + b, b),
+    )
+    after = named("tail invariant", tail(beta, own, d, now, power, used, last))
+    attempt.show(
+        "whole tail",
+        [after, assumed, named("load", used <= load)],
+        beta * d * now <= beta * d * own + (power - 1) * time,
+    )
+    return now, power
+
+
+def _fits(attempt: Attempt, steps: Number) -> Condition:
+    return all_of([attempt.beta * (steps - 1) < 1, steps <= attempt.setting.n])
+
+
+def _longest_tail(attempt: Attempt, d: Number, otherwise: Stuck) -> int:
+    """A bound on the tail's length, where the premise keeps β from 0 or n small."""
+    for longest in range(1, _LONGEST_TAIL + 1):
+        try:
+            too_long = negation(_fits(attempt, d))
+            attempt.show("the longest tail", [d >= longest + 1], too_long, routine=True)
+        except Stuck:
+            continue
+        return longest
+    raise otherwise
