@@ -18,7 +18,7 @@ from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number, refusing_rounded
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import objective_named
-from tdcheck.symbolic.values import real
+from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 
 _MAX_SIZE = 60
@@ -83,6 +83,8 @@ class FamilyClaim(Checkable):
             return None
         if self.premise and not self.premise(self.expand({**values, "beta": beta})):
             return None
+        if isinstance(scale, Sym):
+            raise InputError(f"a scale must be rational, and at k = {k} one is not; use ceil()")
         with reporting(place_of(self.jobs)), patience(), refusing_rounded(_EXACTLY):
             instance = Instance(self.jobs(k, beta, scale), beta)
         if instance.beta != beta:

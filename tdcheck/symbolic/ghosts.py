@@ -39,6 +39,7 @@ _GHOST = "ghost."
 _DIGITS = 24
 _MAX_ROUNDS = 60
 _MAX_DEGREE = 12
+_MAX_PARTS = 5
 _MAX_TRIPLED = 10
 _MAX_ANCHOR = 60
 _ONE = Exact(1)
@@ -191,12 +192,18 @@ class _Ghosts(Substitution):
         yield "second-order bounds on exp", (laws.curvature(*p) for p in permutations(curve, 2))
         for digits in (0, 1, 2, 4, 8):
             yield "enclosures", (law for each in curve for law in _anchors(each, point, digits))
+            yield "Bernoulli's inequality", self._in_parts(point)
 
     def _exact_values(self, point: Point) -> Iterator[Condition]:
         for base, exponent, value in self._powers:
             whole = value_at(point, exponent)
             if whole in range(1, _MAX_DEGREE + 1):
                 yield implies(all_of([base > 0, exponent == whole]), value == base**whole)
+
+    def _in_parts(self, point: Point) -> Iterator[Condition]:
+        for power in self._powers:
+            if (parts := round(value_at(point, power.exponent))) in range(2, _MAX_PARTS + 1):
+                yield laws.bernoulli_in_parts(*power, parts)
 
     def _products(self) -> Iterator[Condition]:
         curve = self._curve[:_MAX_TRIPLED]

@@ -37,6 +37,14 @@ def bernoulli(base: Number, gap: Number, upper: Number, lower: Number) -> Condit
     return implies(base > 0, any_of(cases))
 
 
+def bernoulli_in_parts(base: Number, exponent: Number, power: Number, parts: int) -> Condition:
+    """Bernoulli's inequality for base^(exponent/parts), which is exact where exponent = parts."""
+    chord = 1 + exponent / parts * (base - 1)
+    below = implies(all_of([exponent >= 0, exponent <= parts]), power <= chord**parts)
+    above = implies(all_of([exponent >= parts, chord >= 0]), power >= chord**parts)
+    return implies(base > 0, all_of([below, above]))
+
+
 def _both(p: OnCurve, q: OnCurve, fact: Condition) -> Condition:
     return implies(all_of([p.defined, q.defined]), fact)
 
