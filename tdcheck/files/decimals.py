@@ -5,21 +5,26 @@ from collections.abc import Sequence
 
 from tdcheck.errors import InputError
 from tdcheck.files.columns import CORE, EXTRAS
-from tdcheck.files.listings import Record
+from tdcheck.files.listings import Reading, Record
 
 _OTHER = {",": ".", ".": ","}
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．／", "0123456789./")
 _GROUPS = r"[-+]?[1-9][0-9]{0,2}(?:[%s][0-9]{3})+"
 
 
 def settle_decimals(
-    records: Sequence[Record], decimal: str | None, delimiter: str | None
+    records: Sequence[Record], delimiter: str | None, reading: Reading
 ) -> tuple[tuple[str, InputError], ...]:
     """Rewrite numbers with a decimal point. `1,000` is read only if the file shows which it is.
 
     Gives the fields with a default in which a number stays ambiguous.
     """
     texts = _texts(records, CORE)
+    decimal, pointed = reading.decimal, [text for text in texts if "." in text]
     _settle(records, CORE, decimal, delimiter, texts)
+    unsure = pointed and all(_grouped(text, ".") for text in pointed)
+    if unsure and decimal is None and delimiter not in (",", None):
+        reading.doubt(f'{pointed[0]} is read as a decimal; if it is thousands, give --decimal ","')
     flaws = []
     for field in EXTRAS:
         try:
@@ -50,7 +55,7 @@ def _settle(
     points = decimal == "." if decimal else not commas and (delimiter != ";" or point)
     for record in records:
         for field in filter(record.fields.__contains__, fields):
-            text = _ungrouped(record.fields[field], decimal)
+            text = _ungrouped(record.fields[field].translate(_FULL_WIDTH), decimal)
             for mark, known in ((",", commas), (".", points)):
                 if _grouped(text, mark) and not known:
                     raise InputError(

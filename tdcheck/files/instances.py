@@ -1,5 +1,6 @@
 """Reading an instance from JSON, a table or a workbook."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from tdcheck.model.jobs import Instance, Job
 from tdcheck.model.numbers import Exact, non_negative, short_text
 
 MAX_JOBS = 100_000
+_FENCE = re.compile(r"(?m)^```\w*$")  # around text that was pasted from Markdown
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -65,10 +67,11 @@ def _listing(
     decoded = decode(data, encoding)
     if decoded.guess:
         reading.note(f"it is not UTF-8, and is read as {decoded.guess}; see --encoding")
-    if _is_json(decoded.text, name):
-        return json_listing(parse_json(decoded.text), reading)
+    text = _FENCE.sub("", decoded.text)
+    if _is_json(text, name):
+        return json_listing(parse_json(text), reading)
     width = len(reading.columns) if reading.columns else None
-    return table_listing(text_grid(decoded.text, width), reading)
+    return table_listing(text_grid(text, width), reading)
 
 
 def _is_json(text: str, name: str) -> bool:

@@ -14,6 +14,7 @@ from tdcheck.files.listings import Reading
 _LABEL = re.compile(
     r"(?i)[^\W\d].*:|\[[^\W\d].*\]|(instance|data|dataset|set|test|case|problem|example)[\W_]*\d+"
 )
+_UNIT = re.compile(r"(?i)-|\(\D*\)|\[\D*\]|(1/)?(m?s|sec|second|min|minute|h|hour|d|day|unit)s?")
 
 
 @dataclass
@@ -76,7 +77,7 @@ def listed_parts(
         elif _is_label(values) and not is_job(cells, columns):
             between.append((number, cells))
             labelled = True
-        elif not header and not parts and _is_title(cells, columns):
+        elif not parts and (_are_units(values) if header else _is_title(cells, columns)):
             reading.note(f"row {number} holds no job, and is skipped")
             between.append((number, cells))
         else:
@@ -98,6 +99,10 @@ def listed_parts(
 def joined(parts: Sequence[Part]) -> Part:
     rows = [row for each in parts for row in each.rows]
     return replace(parts[0], rows=rows, remarks=[row for each in parts for row in each.remarks])
+
+
+def _are_units(values: Sequence[str]) -> bool:
+    return all(map(_UNIT.fullmatch, values)) and set(values) != {"-"}
 
 
 def _is_title(cells: Sequence[str], columns: dict[str, int]) -> bool:
@@ -210,7 +215,7 @@ def _could_be_job(values: Sequence[str], shortest: int) -> bool:
 
 def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | None:
     """If each row is a field, the table turned, with the place of its header. Jobs count from 1."""
-    lines = [(n, values) for n, cells in rows if not is_rule(values := filled(cells))]
+    lines = [(n, _with_gaps(cells)) for n, cells in rows if not is_rule(cells)]
     named = [row for row in lines if not is_number(row[1][0]) and not row[1][0].startswith(COMMENT)]
     widths = [len(values) for _, values in named if field_of(values[0]) == "alpha"]
     # A row with a single value, as in `n = 3`, is about the instance.
@@ -223,13 +228,13 @@ def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | 
     ]
     titles = [values[0] for _, values in fields]
     given = reading.columns
-    if any(all(map(is_number, values)) and len(values) > 1 for _, values in lines):
+    if not fields or any(n > fields[0][0] and is_number(values[0]) for n, values in lines):
         return None
     if given is None and not names_alpha(titles):
         return None
     if given is not None and not (is_header(titles) and all(map(field_of, titles))):
         # Otherwise these may be jobs that have names.
-        unfit = field_of(given[0]) in CORE or (fields and len(fields[0][1]) > len(given))
+        unfit = field_of(given[0]) in CORE or len(fields[0][1]) > len(given)
         if not (unfit and len(given) == len(titles)) or re.search(r"\d", "".join(titles)):
             return None
     taken = {n for n, _ in fields}
@@ -250,3 +255,11 @@ def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | 
         turned += enumerate(map(list, zip(*(values[1:] for _, values in group), strict=True)), 1)
     reading.note("each row is read as one field of all jobs")
     return turned, len(above)
+
+
+def _with_gaps(cells: Sequence[str]) -> list[str]:
+    """As `filled`, with the empty cells in between, so that each job keeps its place."""
+    values = filled(cells)
+    places = [at for at, cell in enumerate(cells) if cell.strip()]
+    kept = dict(zip(places, values, strict=False))
+    return [kept.get(at, "") for at in range(min(kept), max(kept) + 1)]

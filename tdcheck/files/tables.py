@@ -76,7 +76,7 @@ def table_listing(grid: Grid, reading: Reading) -> Listing:
     stated = [Record("beta", {"beta": beta})] if beta else []
     if beta:
         reading.note(f"it states beta = {clip(beta)} outside the table")
-    flaws = settle_decimals([*records, *stated], reading.decimal, grid.delimiter)
+    flaws = settle_decimals([*records, *stated], grid.delimiter, reading)
     return Listing(records, stated[0].fields["beta"] if stated else None, flaws=flaws)
 
 
