@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tdcheck.checking import work
+from tdcheck.checking.clarity import Clearer
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import Witness
@@ -75,6 +76,11 @@ class Inquiry:
         default = claim.n or claim.default_size
         self.size = max(default, options.n or 0) if own_place else options.n or default
 
+    @property
+    def size_is_given(self) -> bool:
+        """Then it bounds all the work, and not the search alone."""
+        return bool(self.options.n or self.claim.n)
+
     def all(self, kind: type[T]) -> list[T]:
         return [finding for finding in self.findings if isinstance(finding, kind)]
 
@@ -88,7 +94,7 @@ class Inquiry:
         """A witness found for another claim, or by `search`, may break a ratio as well."""
         if not isinstance(self.claim, RatioClaim):
             return False
-        limited = self.options.n or self.claim.subject.may_be_slow
+        limited = self.size_is_given or self.claim.subject.may_be_slow
         return not limited or entry.witness.size <= self.size
 
     def stored(self) -> list[Entry]:
@@ -97,28 +103,38 @@ class Inquiry:
         return sorted(entries, key=lambda each: (not self.owns(each), each.witness.size))
 
     def note(self, finding: object) -> None:
-        self.findings.append(finding)
-        if isinstance(finding, Found) and len(self.all(Found)) == 1:
-            self._save(EXAMPLE if self.claim.existential else COUNTEREXAMPLE, finding)
+        if isinstance(finding, Clearer):
+            self.findings.insert(0, finding.found)
+        else:
+            self.findings.append(finding)
 
     def _save(self, kind: str, found: Found) -> None:
         entry = Entry(self.claim_id, self.part, kind, found.engine, found.witness)
         if path := self.store.save(entry):
             self.saved.append(path)
 
-    def save_tightest(self) -> None:
-        if tight := self.tightest():
+    def save(self) -> None:
+        """Keep the case that was found, or else the tightest."""
+        found, stored = self.first(Found), self._deciding()
+        if found and stored and found.witness is stored.entry.witness:
+            self.saved += [stored.entry.path] if stored.entry.path else []
+        elif found:
+            self._save(EXAMPLE if self.claim.existential else COUNTEREXAMPLE, found)
+        elif tight := self.tightest():
             self._save(TIGHT, Found(tight[1], "z3", ""))
 
-    def adopt_stored(self) -> bool:
-        """Whether a replayed witness within the scope is the case that is sought."""
+    def _deciding(self) -> work.Replayed | None:
+        """The first replayed witness within the scope that is the case sought."""
         for replayed in self.all(work.Replayed):
-            witness = replayed.entry.witness
-            if replayed.failure and (not self.betas or witness.beta in (*self.betas, None)):
-                self.findings.append(Found(witness, "store", replayed.failure))
-                self.saved += [replayed.entry.path] if replayed.entry.path else []
-                return True
-        return False
+            beta = replayed.entry.witness.beta
+            if replayed.failure and (not self.betas or beta in (*self.betas, None)):
+                return replayed
+        return None
+
+    def adopt_stored(self) -> bool:
+        if stored := self._deciding():
+            self.findings.append(Found(stored.entry.witness, "store", stored.failure or ""))
+        return stored is not None
 
     @property
     def untraceable(self) -> bool:

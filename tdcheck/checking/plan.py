@@ -1,26 +1,27 @@
 """The plan for one claim: replay, scout, then search, prove and fuzz side by side.
 
-It ends as soon as the case that is sought is found.
+All that is given up as soon as the case that is sought is found.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from tdcheck.algorithms.choices import AnyOrder, Optimal
-from tdcheck.checking import work
+from tdcheck.checking import clarity, work
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.steps import Step, Steps, follow, only
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
 from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Undecided
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
 # Without --timeout, one task that a verdict needs is given up after this long.
 _TASK_SECONDS = 600.0
-# Optional work, in seconds: every β (by default, and with -n), and each tightest case.
+# Optional work, in seconds: every β (by default, and with -n), a tightest case, a clearer case.
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
+_CLARITY_SECONDS = 4.0
 _EVERY_BETA_SIZE = 3
 _OPINIONS_PER_TASK = 4
 _AGREEMENT_SHARE = 8  # one instance for every so many fuzzed cases
@@ -29,10 +30,10 @@ _BLIND_EXAMPLES = 1500  # for code that only fuzzing can check
 
 def _whole(inquiry: Inquiry) -> Steps:
     yield from _seek(inquiry)
-    if inquiry.first(Found):
-        return
-    inquiry.save_tightest()
-    if inquiry.options.cross_check:
+    if found := inquiry.first(Found):
+        yield from _clarify(inquiry, found)
+    inquiry.save()
+    if inquiry.options.cross_check and not found:
         yield _second_opinions(inquiry)
 
 
@@ -46,12 +47,21 @@ def _seek(inquiry: Inquiry) -> Steps:
         yield Step("fuzzing", work.fuzz, (claim, _campaign(inquiry)), 0)
         return
     scouting = (claim, inquiry.size, inquiry.betas, options.exporting)
-    if not (yield Step("search", work.scout, scouting, 0)):
+    scouted = yield Step("search", work.scout, scouting, 0)
+    if not scouted or inquiry.first(Found) is not None:
         return
     branches = _tests(inquiry)
     if not inquiry.untraceable:
         branches += [_proof(inquiry), *_searches(inquiry)]
     yield branches
+
+
+def _clarify(inquiry: Inquiry, found: Found) -> Steps:
+    if inquiry.claim.existential or isinstance(inquiry.claim, FamilyClaim):
+        return
+    by_solver = not (inquiry.options.only_fuzz or inquiry.untraceable)
+    case = (inquiry.claim, found, inquiry.size * by_solver, _campaign(inquiry), _CLARITY_SECONDS)
+    yield Step("clearer case", clarity.clarify, case, 0, _CLARITY_SECONDS + 2)
 
 
 def _proof(inquiry: Inquiry) -> Steps:
@@ -64,7 +74,7 @@ def _searches(inquiry: Inquiry) -> list[Steps]:
     assert plan is not None
     searches = [_search_at(inquiry, beta) for beta in plan.betas]
     if not (inquiry.betas or None in plan.betas or isinstance(inquiry.claim, FamilyClaim)):
-        searches.append(_search_every_beta(inquiry))
+        searches.append(_search_every_beta(inquiry, plan))
     return searches
 
 
@@ -82,10 +92,10 @@ def _search_at(inquiry: Inquiry, beta: Exact | None) -> Steps:
         yield Step(f"tightest case{at}", work.tightest, case, size + 2, _TIGHTEST_SECONDS)
 
 
-def _search_every_beta(inquiry: Inquiry) -> Steps:
+def _search_every_beta(inquiry: Inquiry, plan: Plan) -> Steps:
     size = inquiry.options.n or min(inquiry.size, _EVERY_BETA_SIZE)
     seconds = _EVERY_BETA_SECONDS[size > _EVERY_BETA_SIZE]
-    arguments = (inquiry.claim, size, inquiry.options.exporting, seconds)
+    arguments = (inquiry.claim, size, plan.betas, inquiry.options.exporting, seconds)
     yield Step("search of every β", work.search_every_beta, arguments, 3, seconds + 2)
 
 
@@ -96,9 +106,11 @@ def _tests(inquiry: Inquiry) -> list[Steps]:
         return []
     late = min(inquiry.size, claim.n or claim.default_size) + 0.5
     steps = [Step("fuzzing", work.fuzz, (claim, campaign), late)]
+    few = replace(campaign, examples=max(1, campaign.examples // _AGREEMENT_SHARE))
+    what = "comparison of symbolic and real runs"
+    if isinstance(claim, ScheduleClaim) and not inquiry.untraceable:
+        steps.append(Step(what, work.compare_property, (claim, few), late))
     if isinstance(claim, RatioClaim) and not (inquiry.untraceable or claim.existential):
-        few = replace(campaign, examples=max(1, campaign.examples // _AGREEMENT_SHARE))
-        what = "comparison of symbolic and real runs"
         steps += [
             Step(what, work.compare_runs, (source, few, claim.cost, claim.over), late)
             for source in claim.sources
@@ -113,7 +125,7 @@ def _campaign(inquiry: Inquiry) -> Campaign:
     return Campaign(
         options.seed,
         max(options.examples, _BLIND_EXAMPLES * inquiry.untraceable),
-        inquiry.size if options.n else None,
+        inquiry.size if inquiry.size_is_given else None,
         inquiry.betas or favoured or inquiry.claim.listed_betas,
         bool(inquiry.betas),
         [entry.witness.instance for entry in inquiry.store.entries() if entry.witness.instance],
@@ -138,8 +150,7 @@ def begin(inquiry: Inquiry) -> None:
                 inquiry.note(_failure(step, problem))
             if inquiry.first(Found):
                 inquiry.pool.cancel(inquiry)
-            else:
-                resume(problem is None)
+            resume(problem is None)
 
         task = Task(
             f"{inquiry.claim_id}: {step.what}",
@@ -154,7 +165,7 @@ def begin(inquiry: Inquiry) -> None:
         )
         inquiry.pool.submit(task)
 
-    follow(_whole(inquiry), start)
+    follow(_whole(inquiry), start, settled=lambda: bool(inquiry.first(Found)))
 
 
 def _failure(step: Step, problem: str) -> NoProof | Undecided:

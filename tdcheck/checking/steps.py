@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 
@@ -25,35 +26,42 @@ def only(step: Step) -> Steps:
     yield step
 
 
-def follow(plan: Steps, start: Start, then: Callable[[], None] = lambda: None) -> None:
-    """`start` begins a step and calls back at its end; if it never does, the plan stops there."""
+def follow(plan: Steps, start: Start, settled: Callable[[], bool]) -> None:
+    """`start` begins a step, and calls back at its end unless the step is cancelled.
 
-    def take(move: Step | list[Steps] | None) -> None:
+    Once the question is `settled`, plans that run side by side are dropped, and their parent
+    goes on.
+    """
+
+    def advance(
+        plan: Steps, ended_well: Any, then: Callable[[], None], dropped: Callable[[], bool]
+    ) -> None:
+        try:
+            move = None if dropped() else plan.send(ended_well)
+        except StopIteration:
+            move = None
+
+        def resume(ended_well: bool) -> None:
+            advance(plan, ended_well, then, dropped)
+
         if move is None:
             then()
         elif isinstance(move, Step):
             start(move, resume)
         else:
-            _side_by_side(move, start, lambda: resume(True))
+            side_by_side(move, resume)
 
-    def resume(ended_well: bool) -> None:
-        try:
-            move = plan.send(ended_well)
-        except StopIteration:
-            move = None
-        take(move)
+    def side_by_side(plans: list[Steps], resume: Callable[[bool], None]) -> None:
+        running = set(plans)
 
-    take(next(plan, None))
+        def ended(plan: Steps) -> None:
+            running.remove(plan)
+            if settled() or not running:
+                resume(True)
 
+        for plan in plans:
+            advance(plan, None, partial(ended, plan), settled)
+        if not plans:
+            resume(True)
 
-def _side_by_side(plans: list[Steps], start: Start, then: Callable[[], None]) -> None:
-    running = set(plans)
-
-    def watched(plan: Steps) -> Steps:
-        yield from plan
-        running.remove(plan)
-
-    for plan in plans:
-        follow(watched(plan), start, lambda: None if running else then())
-    if not plans:
-        then()
+    advance(plan, None, lambda: None, lambda: False)

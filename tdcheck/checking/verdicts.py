@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from tdcheck.checking.clarity import Hinge
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.results import ONLY_FUZZED, CrossCheck, Evidence, Result
-from tdcheck.checking.work import Opinion, Replayed
+from tdcheck.checking.work import AnyFirstRelease, Opinion, Replayed
 from tdcheck.claims.base import Checkable, Theorem, Verdict
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
@@ -22,21 +23,24 @@ from tdcheck.engines.shared.findings import (
     Proof,
     Undecided,
 )
+from tdcheck.engines.shared.origin import release_premise
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
 from tdcheck.model.numbers import ZERO, annotated_text, short_text
 from tdcheck.model.space import set_text
 
+_NOTHING = "nothing is established"
+
 
 def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
-    """The verdict, its scope, and what explains it."""
+    """The verdict, its scope without the premises, and what explains it."""
     claim, plan = inquiry.claim, inquiry.first(Plan)
     if found := inquiry.first(Found):
         verdict = Verdict.PROVED if claim.existential else Verdict.REFUTED
         return verdict, _case_text(found.witness), found.detail
     established = _searched_text(inquiry)
     if disagreements := inquiry.disagreements():
-        return Verdict.UNKNOWN, "nothing is established", f"DISAGREEMENT: {disagreements[0]}"
+        return Verdict.UNKNOWN, _NOTHING, f"DISAGREEMENT: {disagreements[0]}"
     searches, open_questions = inquiry.all(Exhausted), inquiry.all(Undecided)
     met = any(each.met for each in searches)
     fuzzed = any(each.applied for each in inquiry.all(Fuzzed))
@@ -46,20 +50,19 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
         narrowed = claim.premise and claim.premise.names
         rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
         scope = f"every n and {rates}"
-        return Verdict.PROVED, _with_premises(scope, claim), ""
+        return Verdict.PROVED, scope, ""
     complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
     if complete and not open_questions and not claim.existential:
         if met:
-            return Verdict.HOLDS, _with_premises(established, claim), ""
+            return Verdict.HOLDS, established, ""
         if all(each.met is False for each in searches):
             needs_size = fuzzed or (claim.premise and "n" in claim.premise.names)
             hint = "; if they need more jobs, raise -n" if needs_size else ""
             if plan and plan.betas == (ZERO,) and not claim.allows_zero_rate:
                 hint = "; β > 0 is understood, unless a premise says beta == 0 or beta >= 0"
-            scope = _with_premises(established, claim)
-            return Verdict.VACUOUS, scope, f"no case in this scope meets the premises{hint}"
+            return Verdict.VACUOUS, established, f"no case in this scope meets the premises{hint}"
     sought = "example" if claim.existential else "counterexample"
-    scope = f"no {sought} with {established}" if established else "nothing is established"
+    scope = f"no {sought} with {established}" if established else _NOTHING
     if not established and fuzzed:
         scope = "only tested"
     return Verdict.UNKNOWN, scope, _obstacle(inquiry)
@@ -81,8 +84,16 @@ def _case_text(witness: Witness) -> str:
     return f"n = {witness.size}, {rate}"
 
 
-def _with_premises(scope: str, claim: Checkable) -> str:
-    return f"{scope}, with {' and '.join(claim.premises())}" if claim.premises() else scope
+def _with_premises(scope: str, inquiry: Inquiry) -> str:
+    claim = inquiry.claim
+    premises = claim.premises()
+    # A single case stands whatever its first release is.
+    general = scope != _NOTHING and not inquiry.first(Found)
+    if general and isinstance(claim, InstanceClaim) and not inquiry.first(AnyFirstRelease):
+        premises = [*premises, *release_premise(claim.over)]
+    if premises[1:]:
+        premises = [f"({each})" if " or " in each else each for each in premises]
+    return f"{scope}, with {' and '.join(premises)}" if premises else scope
 
 
 def _own_rates(claim: Checkable) -> str:
@@ -117,6 +128,8 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
     if found:
         how = "stored" if found.engine == "store" else "found"
         yield Evidence(found.engine, f"{how}, and replayed in exact arithmetic")
+        for hinge in inquiry.all(Hinge):
+            yield Evidence("constant", hinge.text)
         if inquiry.all(Proof):
             yield Evidence("warning", "an engine proved this false claim; please report it")
         return
@@ -127,7 +140,8 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
     for proof in inquiry.all(Proof)[:1]:
         yield Evidence(proof.engine, proof.summary)
     if searched := _searched_text(inquiry):
-        yield Evidence(searcher, f"no {'' if claim.existential else 'counter'}example: {searched}")
+        sought = "example" if claim.existential else "counterexample"
+        yield Evidence(searcher, f"no {sought}: {_with_premises(searched, inquiry)}")
     if tight := inquiry.tightest():
         worst, witness, bound = tight
         assert worst.ratio is not None
@@ -199,7 +213,7 @@ def _leaf_result(inquiry: Inquiry) -> Result:
     return Result(
         claim=claim.id,
         verdict=verdict,
-        scope=scope,
+        scope=_with_premises(scope, inquiry),
         witness=found.witness if found else None,
         detail=detail,
         title=claim.title,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
-from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
 from tdcheck.engines.shared.findings import (
     Agreement,
     Campaign,
@@ -41,6 +41,11 @@ class Opinion:
     answer: str
 
 
+@dataclass(frozen=True)
+class AnyFirstRelease:
+    """What is true of the claim with the first release at 0 is true with a later one."""
+
+
 def replay(claim: Checkable, entries: Sequence[Entry]) -> Iterator[Replayed]:
     for entry in entries:
         yield Replayed(entry, claim.judge(entry.witness).failure)
@@ -48,9 +53,9 @@ def replay(claim: Checkable, entries: Sequence[Entry]) -> Iterator[Replayed]:
 
 def scout(
     claim: Checkable, size: int, betas: tuple[Exact, ...], export: bool
-) -> Iterator[Plan | Found | Exhausted | Undecided]:
+) -> Iterator[Plan | AnyFirstRelease | Found | Exhausted | Undecided]:
     """Settle the plan, and search its smallest sizes."""
-    from tdcheck.engines.shared import rates
+    from tdcheck.engines.shared import origin, rates
 
     rates.check_formulas(claim, size, betas)
     chosen = betas or rates.betas_for(claim, size)
@@ -58,6 +63,10 @@ def scout(
     covered = tuple(beta for beta in chosen if beta or claim.allows_zero_rate) or chosen
     plan = Plan(size, (None,) if rates.has_own_rates(claim) else covered)
     yield plan
+    if isinstance(claim, RatioClaim) and origin.covers_later_releases(
+        claim.subject, claim.cost, claim.over, None
+    ):
+        yield AnyFirstRelease()
     for n in range(1, min(size - 1, SCOUTED) + 1):
         for beta in plan.betas:
             for finding in search(claim, n, beta, export, None):
@@ -85,8 +94,13 @@ def search(
 
 
 def search_every_beta(
-    claim: Checkable, size: int, export: bool, seconds: float
+    claim: Checkable, size: int, searched: Sequence[Exact | None], export: bool, seconds: float
 ) -> Iterator[Found | Exhausted | Undecided]:
+    """Unless the premise allows none but those that are `searched` one by one."""
+    from tdcheck.engines.shared import rates
+
+    if rates.allows_only(claim, size, searched):
+        return
     deadline = time.monotonic() + seconds
     for n in range(1, size + 1):
         findings = list(search(claim, n, None, export, deadline - time.monotonic()))
@@ -133,6 +147,15 @@ def compare_runs(
 
     try:
         yield check_agreement(algorithm, campaign, objective, over)
+    except Untraceable as refusal:
+        yield Undecided(str(refusal), untraceable=True)
+
+
+def compare_property(claim: ScheduleClaim, campaign: Campaign) -> Iterator[Agreement | Undecided]:
+    from tdcheck.engines.fuzzing.properties import check_property
+
+    try:
+        yield check_property(claim, campaign)
     except Untraceable as refusal:
         yield Undecided(str(refusal), untraceable=True)
 

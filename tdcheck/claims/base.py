@@ -183,13 +183,13 @@ class Checkable(Claim):
 
     @property
     def allows_zero_rate(self) -> bool:
-        """β > 0 is understood, unless the premise says `beta == 0` or `beta >= 0`."""
+        """β > 0 is understood, unless `betas` lists 0 or the premise says `beta == 0` or `>= 0`."""
         said = {
             (ast.unparse(left), relation, ast.unparse(right))
             for left, relation, right in (self.premise.comparisons() if self.premise else ())
         }
         zero = {("beta", "==", "0"), ("beta", ">=", "0"), ("0", "==", "beta"), ("0", "<=", "beta")}
-        return bool(said & zero)
+        return bool(said & zero) or 0 in self.listed_betas
 
     def premises(self) -> list[str]:
         """In words, for the scope."""

@@ -76,7 +76,7 @@ def command(
     tdcheck verify --algorithm ectf --at-most 2 --when "beta >= 1"
     """
     targets = [*(catalogue() if everything else []), *find_targets(names)]
-    targets += _quick_question(algorithm, at_most, when, objective, over)
+    targets += _quick_question(algorithm, at_most, when, objective, over, betas)
     if not targets:
         raise InputError("name a claim, or give --all; `tdcheck list` shows the claims")
     targets = with_steps(targets, steps)
@@ -120,7 +120,12 @@ def _most_telling(results: Sequence[Result]) -> tuple[Witness | None, Sequence[s
 
 
 def _quick_question(
-    algorithm: str | None, at_most: str | None, when: str | None, objective: str, over: Instances
+    algorithm: str | None,
+    at_most: str | None,
+    when: str | None,
+    objective: str,
+    over: Instances,
+    betas: Sequence[Exact],
 ) -> list[Target]:
     if algorithm is None or at_most is None:
         if algorithm or at_most or when or objective != "makespan" or over != Instances():
@@ -129,7 +134,15 @@ def _quick_question(
                 "which needs both --algorithm and --at-most"
             )
         return []
-    claim = RatioClaim("question", algorithm, at_most, when=when, objective=objective, over=over)
+    claim = RatioClaim(
+        "question",
+        algorithm,
+        at_most,
+        when=when,
+        objective=objective,
+        over=over,
+        betas=betas or None,
+    )
     claim.id = ", ".join([claim.statement, *claim.premises()])
     claim.title = "The bound, on every instance and however ties are broken"
     return [Target(claim.id, claim)]

@@ -1,6 +1,7 @@
 """What workers do for `worst`, `search` and `sweep`. Engines load here."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from tdcheck.claims.witness import Witness, ratio_of
@@ -28,6 +29,19 @@ def solve(
         yield from worst_case(problem, hints, cube)
     except Untraceable as refusal:
         yield str(refusal)
+
+
+def solve_upwards(
+    problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
+) -> Iterator[WorstCase | str]:
+    """As `solve`. Arbitrary code may take long to trace, so smaller sizes give a bound first."""
+    if problem.algorithm.may_be_slow and not hints:
+        with suppress(InputError):  # the code may insist on its size
+            for rung in solved_rungs(problem, range(2, problem.n)):
+                if isinstance(rung, WorstCase) and rung.witness:
+                    grown = problem.padded(rung.witness)
+                    yield WorstCase(grown.ratio if grown else None, "lower-bound", None, grown)
+    yield from solve(problem, hints, cube)
 
 
 def solved_rungs(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase | str]:
@@ -83,7 +97,7 @@ def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:
         rungs = solved_rungs(problem, rungs_to_solve(problem)[:3])
         hints += [each.witness for each in rungs if isinstance(each, WorstCase) and each.witness]
         yield from searched()
-    for outcome in solve(problem, hints, ()):
+    for outcome in solve_upwards(problem, hints, ()):
         yield outcome
         if isinstance(outcome, str) and not wants_hints(problem):
             yield from searched()

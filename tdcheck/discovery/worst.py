@@ -7,9 +7,11 @@ from itertools import product
 from tdcheck.claims.witness import ratio_of
 from tdcheck.discovery import passes
 from tdcheck.discovery.search import Search
+from tdcheck.engines.shared.constants import breakdowns
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.shared.readable import explained
+from tdcheck.errors import InputError
 from tdcheck.tasks.pool import Pool, Task
 
 # From this many positions in all, the question is split into cubes, about two for each worker.
@@ -22,6 +24,13 @@ Heard = list[WorstCase | str | None]
 
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     """Search for hints, then solve. Where the solver cannot be used, the search's bound stands."""
+    try:
+        return explained(problem, _solved(problem, pool))
+    except InputError as error:
+        raise InputError("; ".join([str(error), *breakdowns(problem)])) from None
+
+
+def _solved(problem: Problem, pool: Pool) -> WorstCase:
     search = None
     if passes.wants_hints(problem):
         search = _searched(problem, pool, [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2)
@@ -42,7 +51,9 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
         heard: Heard = []
         shares.append(heard)
         label = f"solving part {len(shares)} of {2**depth}"
-        pool.submit(Task(label, passes.solve, (problem, hints, cube), heard.append, heard.append))
+        pool.submit(
+            Task(label, passes.solve_upwards, (problem, hints, cube), heard.append, heard.append)
+        )
     pool.run()
     worst = merged(shares)
     if worst.status == "lower-bound":
@@ -51,7 +62,7 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
         found = search.result() if search else worst
         if (found.ratio or 0) > (worst.ratio or 0):
             worst = replace(found, note=worst.note)
-    return explained(problem, worst)
+    return worst
 
 
 def _searched(problem: Problem, pool: Pool, efforts: Sequence[int]) -> Search:
@@ -73,4 +84,5 @@ def merged(shares: Sequence[Heard]) -> WorstCase:
     reasons = [each for heard in shares for each in heard if isinstance(each, str)]
     note = next(iter(reasons + [case.note for case in every if case.note]), "Z3 gave no answer")
     witness = max((case.witness for case in every if case.witness), key=ratio_of, default=None)
+    witness = witness and witness.against_optimum()
     return WorstCase(witness.ratio if witness else None, "lower-bound", None, witness, note)

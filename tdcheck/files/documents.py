@@ -115,7 +115,9 @@ def worst_document(worst: WorstCase) -> dict[str, Any]:
         "attained": worst.attained,
         "witness": worst.witness and witness_document(worst.witness),
     } | present(
+        scope=worst.scope,
         note=worst.note,
+        hinges=list(worst.hinges),
         fewest=worst.fewest and witness_document(worst.fewest),
         ties=list(worst.ties),
         tie_free=worst.tie_free and witness_document(worst.tie_free),

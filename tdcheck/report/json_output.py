@@ -4,8 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from tdcheck.checking.results import Result
+from tdcheck.claims.witness import Witness
 from tdcheck.files.catalogue import Target
 from tdcheck.files.documents import present, witness_document
+
+
+def _shown(witness: Witness) -> dict[str, Any]:
+    """A property's last schedule may be any; a quotient by that is no ratio."""
+    document = witness_document(witness)
+    if witness.ratio is not None and witness.against_optimum().ratio != witness.ratio:
+        del document["ratio"]
+    return document
 
 
 def result_document(result: Result) -> dict[str, Any]:
@@ -14,7 +23,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "verdict": str(result.verdict),
         "scope": result.scope,
     } | present(
-        witness=result.witness and witness_document(result.witness),
+        witness=result.witness and _shown(result.witness),
         detail=result.detail,
         title=result.title,
         statement=result.statement,

@@ -7,6 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from tdcheck.discovery.sweep import Cell, Conjecture, Sweep
+from tdcheck.engines.shared.constants import hinges
+from tdcheck.engines.shared.origin import premises_of
 from tdcheck.files.documents import present, worst_document
 from tdcheck.model.display import printable
 from tdcheck.model.numbers import Exact, exact_text, rounded_text, short_text
@@ -23,6 +25,14 @@ def _beta(cell: Cell) -> Exact:
     return cell.problem.beta
 
 
+def _scope(sweep: Sweep) -> list[str]:
+    return premises_of([cell.problem for cell in sweep.cells])
+
+
+def _hinges(cell: Cell) -> list[str]:
+    return list(hinges(cell.problem.algorithm, cell.worst.witness)) if cell.worst.witness else []
+
+
 def _bound_text(value: Any) -> str:
     """A term in e has no exact digits, so it is rounded and marked."""
     return (
@@ -37,13 +47,14 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
     cells = [
         {"n": cell.problem.n, "beta": exact_text(_beta(cell)), **worst_document(cell.worst)}
         | {"bounds": {name: _bound_text(value) for name, value in cell.bounds.items()}}
-        | present(reused=cell.reused)
+        | present(reused=cell.reused, hinges=_hinges(cell))
         for cell in sweep.cells
     ]
     guesses = {"closed_form": sweep.formula, "family": sweep.family}
     return {
         "algorithm": problem.algorithm.name,
         "objective": problem.objective.name,
+        **present(scope=", ".join(_scope(sweep))),
         "cells": cells,
         **{
             key: guess and {"status": "conjecture", **asdict(guess)}
@@ -61,7 +72,8 @@ def sweep_csv(sweep: Sweep) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     own = ["algorithm", "objective", "n", "beta", "ratio", "decimal", "status", "attained"]
-    writer.writerow([*own, *map(_inert, sweep.claims)])
+    scope = [_inert(text)] if (text := ", ".join(_scope(sweep))) else []
+    writer.writerow([*own, *map(_inert, sweep.claims), *("scope" for _ in scope)])
     for cell in sweep.cells:
         problem, worst = cell.problem, cell.worst
         ratio = (
@@ -77,7 +89,7 @@ def sweep_csv(sweep: Sweep) -> str:
             problem.n,
             exact_text(_beta(cell)),
         ]
-        writer.writerow([*question, *ratio, worst.status, attained, *bounds])
+        writer.writerow([*question, *ratio, worst.status, attained, *bounds, *scope])
     return buffer.getvalue()
 
 
@@ -93,7 +105,7 @@ def _against_bounds(cell: Cell) -> str:
 
 def show_sweep(sweep: Sweep) -> None:
     problem = sweep.cells[0].problem
-    premises = ", ".join([problem.objective.name, *problem.space.premises()])
+    premises = ", ".join([problem.objective.name, *_scope(sweep)])
     terminal.say(
         terminal.styled(f"worst ratio of {problem.algorithm.name}", "bold"), f": {premises}"
     )
@@ -107,7 +119,12 @@ def show_sweep(sweep: Sweep) -> None:
         )
     terminal.table(rows, ("β", "n", "ratio", "", "status", "claimed bound"), right=(0, 1, 2))
     terminal.say()
-    terminal.table(_guesses(sweep))
+    hinging = [
+        ("constant", f"β = {short_text(_beta(cell))}, n = {cell.problem.n}: {hinge}")
+        for cell in sweep.cells
+        for hinge in _hinges(cell)
+    ]
+    terminal.table([*hinging, *_guesses(sweep)])
 
 
 def _guesses(sweep: Sweep) -> Iterator[tuple[str, str]]:
@@ -145,6 +162,7 @@ def sweep_image(sweep: Sweep, kind: str) -> bytes:
             axes.plot([], [], _DASHES[at % 3], color="black", linewidth=0.9, label=printable(name))
         problem = sweep.cells[0].problem
         title = f"{printable(problem.algorithm.name)}: worst {problem.objective.name} ratio"
+        title = "\n".join(filter(None, (title, printable(", ".join(_scope(sweep))))))
         axes.set(xlabel="jobs n", ylabel="ratio", title=title)
         if max(ratios) > 30 * min(ratios):
             axes.set_yscale("log")

@@ -5,20 +5,9 @@ from collections.abc import Iterator
 from tdcheck.claims.witness import ratio_of
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
-from tdcheck.model.numbers import annotated_text, rounded_text, short_text
-from tdcheck.model.space import set_text
+from tdcheck.model.numbers import annotated_text, rounded_text
 from tdcheck.report import terminal
 from tdcheck.report.text import jobs_text, witness_rows
-
-
-def problem_text(problem: Problem) -> str:
-    space = problem.space
-    if problem.beta is not None:
-        rates = f"β = {short_text(problem.beta)}"
-    else:
-        rates = f"rates in {set_text(space.rate_set)}" if space.rate_set else "any rates"
-    facts = [problem.objective.name, f"n = {problem.n}", rates, *space.premises()]
-    return f"{problem.algorithm.name}: {', '.join(facts)}"
 
 
 def answer_text(worst: WorstCase) -> str:
@@ -32,8 +21,9 @@ def answer_text(worst: WorstCase) -> str:
 
 def show_worst(problem: Problem, worst: WorstCase) -> None:
     terminal.say("worst ratio ", terminal.styled(answer_text(worst), "bold"))
-    terminal.say(problem_text(problem))
+    terminal.say(f"{problem.algorithm.name}: {worst.scope}")
     rows = [("note", worst.note)] if worst.note else []
+    rows += [("constant", hinge) for hinge in worst.hinges]
     terminal.table([*rows, *_witness_rows(problem, worst)], indent=2)
 
 

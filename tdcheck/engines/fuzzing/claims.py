@@ -70,14 +70,14 @@ def fuzz_claim(claim: Checkable, campaign: Campaign) -> Iterator[Found | Fuzzed]
                 tally = replace(tally, worst=witness)
         return witness if judgement.failure and claim.judge(witness).failure else None
 
-    found = smallest_failing(_cases(claim, campaign), failure, campaign.seed, campaign.examples)
+    found = smallest_failing(cases_for(claim, campaign), failure, campaign.seed, campaign.examples)
     yield tally
     if found is not None:
         witness, detail = presentable(claim, found)
         yield Found(witness, ENGINE, detail)
 
 
-def _cases(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness | None]:
+def cases_for(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness | None]:
     """Sizes go past those that the solver searches."""
     searched = claim.n or claim.default_size
     if isinstance(claim, InstanceClaim):

@@ -6,7 +6,7 @@ from typing import Literal
 
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.shared.record import Record
-from tdcheck.model.display import html_table
+from tdcheck.model.display import escaped, html_table
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 
@@ -118,6 +118,7 @@ class WorstCase:
     attained: whether an instance reaches the ratio; None where that is not known.
     fewest: the witness without the jobs that it does not need, if there are such.
     ties: the ties that the witness's ratio depends on. tie_free: a case close by that has none.
+    scope: the instances that it speaks of. hinges: the sentinels and tolerances that it needs.
     """
 
     ratio: Exact | None
@@ -128,9 +129,12 @@ class WorstCase:
     fewest: Witness | None = None
     ties: tuple[str, ...] = ()
     tie_free: Witness | None = None
+    scope: str = ""
+    hinges: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
         table = html_table(
             ("ratio", "status", "attained"), [(self.ratio, self.status, self.attained)]
         )
+        table += "".join(f"<p>{escaped(line)}</p>" for line in (self.scope, *self.hinges))
         return table + (self.witness.html() if self.witness else "")

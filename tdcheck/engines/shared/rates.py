@@ -13,7 +13,7 @@ from tdcheck.model.numbers import Exact, Number, short_text
 from tdcheck.symbolic import enclosures, terms
 from tdcheck.symbolic.ghosts import settle
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Condition, all_of, formula, substitution
+from tdcheck.symbolic.values import Condition, all_of, any_of, formula, real, substitution
 from tdcheck.usercode.tracer import explore
 
 DEFAULT_BETAS = tuple(map(Exact, ("1/10", "1/2", "1", "3", "10")))
@@ -48,6 +48,16 @@ def betas_for(claim: Checkable, size: int) -> tuple[Exact, ...]:
         if not any(allows(beta, [each]) for beta in chosen):
             chosen.update(beta for beta in _solutions(each) if allows(beta, [each]))
     return tuple(sorted(chosen)) or DEFAULT_BETAS
+
+
+def allows_only(claim: Checkable, size: int, betas: Sequence[Exact | None]) -> bool:
+    """Whether the premise is shown to allow no other β, up to this size."""
+    try:
+        allowed = any_of(_allowed(claim, n) for n in range(1, size + 1))
+    except Untraceable:
+        return False
+    other = all_of([allowed, *(real(BETA) != beta for beta in betas)])
+    return settle(enclosures.relaxed([formula(other)], 24), _SECONDS).answer.status == "unsat"
 
 
 def _allowed(claim: Checkable, n: int) -> Condition:

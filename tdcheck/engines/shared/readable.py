@@ -1,4 +1,4 @@
-"""What a reader asks of a worst case: which jobs matter, and which ties?"""
+"""What a reader asks of a worst case: its scope, and which jobs, ties and constants matter."""
 
 import time
 from collections.abc import Iterator
@@ -9,13 +9,17 @@ from tdcheck.algorithms.base import keeping_to
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
 from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.engines.shared.constants import breakdowns, hinges
 from tdcheck.engines.shared.findings import WorstCase
+from tdcheck.engines.shared.origin import premises_of
 from tdcheck.engines.shared.problem import Problem
+from tdcheck.engines.shared.sampling import sampled
 from tdcheck.engines.shared.simplify import simplified, with_fewest_jobs
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job, data
-from tdcheck.model.numbers import ZERO
+from tdcheck.model.numbers import ZERO, short_text
 from tdcheck.model.schedule import Schedule, schedule_of
+from tdcheck.model.space import set_text
 from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
 
 # Each question gets this long, so that a command still stops promptly.
@@ -25,7 +29,10 @@ _MAX_TIE_FREE_JOBS = 24
 
 
 def explained(problem: Problem, worst: WorstCase) -> WorstCase:
+    worst = replace(worst, scope=_scope(problem))
     witness = worst.witness
+    if worst.status == "lower-bound":
+        witness = max(filter(None, (witness, sampled(problem))), key=ratio_of, default=None)
     if witness is None:
         return worst
     ratio = witness.ratio
@@ -42,7 +49,10 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
         if padded is not None and padded.ratio == simple.ratio:
             witness, fewest = padded, simple
     if worst.status == "lower-bound":
+        witness = witness.against_optimum()
         worst = replace(worst, ratio=witness.ratio)
+    if fewest.size == witness.size or fewest.against_optimum().ratio != witness.ratio:
+        core, fewest = problem, witness
     ties = _decisive_ties(core, fewest)
     return replace(
         worst,
@@ -50,7 +60,17 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
         fewest=fewest if fewest.size < witness.size else None,
         ties=ties,
         tie_free=_tie_free(core, fewest) if ties else None,
+        hinges=(*hinges(problem.algorithm, fewest), *(breakdowns(problem) if worst.note else ())),
     )
+
+
+def _scope(problem: Problem) -> str:
+    space = problem.space
+    if problem.beta is not None:
+        rates = f"β = {short_text(problem.beta)}"
+    else:
+        rates = f"rates in {set_text(space.rate_set)}" if space.rate_set else "any rates"
+    return ", ".join([problem.objective.name, f"n = {problem.n}", rates, *premises_of([problem])])
 
 
 def _ties(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
@@ -100,7 +120,7 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
         for job in witness.instance.jobs
     ]
     run = schedule_of(jobs[index] for index in own.order)
-    least = ratio_of(witness) * _NEAR
+    least = 1 + (ratio_of(witness) - 1) * _NEAR
     cost, best = map(problem.objective, (run, schedule_of(jobs[i] for i in reference.order)))
     wanted = [best > 0, cost >= (least + ratio_of(witness)) / 2 * best]
     for place, now in enumerate((ZERO, *run.completions[:-1])):
@@ -122,4 +142,4 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
     near = witness.with_times(
         [value_at(point, v) for job in jobs for v in data(job)[:2]] + [ZERO] * 2 * len(jobs)
     )
-    return simplified(near, good) if good(near) else None
+    return simplified(near, good).against_optimum() if good(near) else None
