@@ -1,6 +1,6 @@
 """The catalogue, in the paper's order. A claim's repair is listed after it."""
 
-from .own import constant_ratios, open_cases, tight_families
+from .own import open_cases, tight_families, upper_bounds
 from .paper import (
     corollary_18_ectf,
     lemma_01_makespan,
@@ -47,4 +47,4 @@ PAPER = [
     *table_1_classical.CLAIMS,
 ]
 
-CLAIMS = [*PAPER, *tight_families.CLAIMS, *constant_ratios.CLAIMS, *open_cases.CLAIMS]
+CLAIMS = [*PAPER, *tight_families.CLAIMS, *upper_bounds.CLAIMS, *open_cases.CLAIMS]

@@ -9,6 +9,7 @@ from tdcheck.engines.proof.prover import prove
 
 DELAYED = "delayed-shortest-first"
 SUM = {"objective": "total-completion"}
+POWERS = {"x": "1 + beta", "P": "x^n"}
 COMMON = Instances(release_times=1)
 OWN_RATES = Instances(release_times=1, rates="any")
 
@@ -45,7 +46,10 @@ def claim(rule, bound, options):
     ("argument", "rule", "bound", "options"),
     [
         ("merge", least_wait_and_work, "e", SUM),
-        ("merge", "ectf", "9/4", {"when": "beta == 1/2"}),
+        ("merge", "ectf", "(1 + beta)^(1/beta)", {}),
+        ("merge", "ectf", "343/150", {"when": "beta == 2/5"}),
+        ("lockstep", "ectf", "1 + (1 - x/P)/beta", {"where": POWERS, **SUM}),
+        ("busy-block", "non-idling", "(1 + beta)^(n-1)", {}),
         ("delayed", DELAYED, 2, {"when": "beta >= 0"}),
         ("delayed", ready_after_its_share, 2, SUM),
         ("delayed", delayed_by_alpha, "2 + beta", {}),
@@ -65,6 +69,8 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
     [
         ("merge by time", "ectf", "2.71", {}),
         ("merge by time", "ectf", "2.15", {"when": "beta == 1/2"}),
+        ("merge by time", "ectf", "343/150 - 10^-12", {"when": "beta == 2/5"}),
+        ("merge by time", "ectf", "1 + (1 - x/P)/beta - 10^-12", {"where": POWERS}),
         ("early and late", DELAYED, "2 - 10^-9", {}),
         ("early and late", delayed_longest_first, 2, {}),
         ("early and late", delayed_any_tie, 2, SUM),

@@ -1,5 +1,6 @@
 """What the arguments for a ratio take on trust, checked on real runs beside random schedules."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -71,6 +72,9 @@ def test_bernoulli_covers_every_length_of_tail(top):
         for steps in range(1, 32):
             if beta * (steps - 1) < 1:
                 assert any(merge.bernoulli(beta, steps, (1 + beta) ** steps, limit))
+            if steps < (most := math.ceil(1 / beta)):
+                powers = [(1 + beta) ** each for each in (steps, most - 1)]
+                assert merge.below_longest(steps, powers[0], most, powers[1])
 
 
 @pytest.mark.parametrize("rule", [builtin("delayed-shortest-first"), generated_rule(3)], ids=str)

@@ -10,6 +10,7 @@ from tdcheck.engines.proof.ledger import Ledger, Stuck, named
 from tdcheck.engines.proof.totals import Setting
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.record import Hypothesis
+from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.symbolic.values import Condition, first_case, negation, real
@@ -74,18 +75,22 @@ class Attempt:
         self.ledger.notation |= symbols
         return list(map(real, symbols))
 
-    def bound(self) -> Number:
-        trace = explore(lambda: self.claim.bound(self.setting.values()))
+    def value(self, formula: Formula) -> Number:
+        trace = explore(lambda: formula(self.setting.values()))
         self.show("the bound is defined", [], negation(trace.fails), routine=True)
         return first_case([(path.guard, path.value) for path in trace.paths] or [(True, ZERO)])
 
-    def within_bound(self, text: str, ratio: Number, *facts: Condition) -> None:
+    def within_bound(self, ratio: str, value: Number = None) -> None:
         """The last step: the ratio that the argument gives is no more than the claim's."""
-        self.reach = Reach.BOUND
+        self.reach, bound = Reach.BOUND, self.claim.bound
+        if value is None:
+            value = self.value(Formula(ratio, self.claim.names))
+        self.show("a ratio of at least 1", [], value >= 1, routine=True)
+        asked = self.value(bound)
         try:
-            self.show("the bound", list(facts), ratio <= self.bound())
+            self.show("the bound", [], value <= asked)
         except Stuck as stuck:
-            reason = f"it gives {text}, which was not shown to be at most {self.claim.bound}"
+            reason = f"it gives {ratio}, which was not shown to be at most {bound}"
             raise Stuck(reason, stuck.finding.state) from None
 
     def by_positions(self, summary: str, argument: str, **given: Number) -> Proof:

@@ -8,7 +8,7 @@ from tdcheck.engines.proof.attempt import Attempt, Reach, released_load
 from tdcheck.engines.proof.ledger import Stuck, named
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.model.numbers import Number
-from tdcheck.symbolic.values import Condition, E, all_of, implies
+from tdcheck.symbolic.values import Condition, all_of
 
 
 def invariant(x: Number, begin: Number, load: Number, power: Number, time: Number) -> Condition:
@@ -46,7 +46,5 @@ def last_block(attempt: Attempt) -> Proof:
     )
     fewer = named("size", power <= growth, "$X ≤ P = (1+β)^(n−1)$")
     attempt.show("the end", [assumed, released, fewer], now <= growth * best)
-    n, beta = attempt.setting.n, attempt.beta
-    facts = [implies(n * beta <= 1, x * growth <= E), implies(beta == 0, growth <= 1)]
-    attempt.within_bound("(1 + beta)^(n-1)", growth, *facts)
+    attempt.within_bound("(1 + beta)^(n-1)")
     return attempt.proof("the last busy block: (1 + β)^(n-1)", "busy-block")

@@ -8,7 +8,7 @@ from tdcheck.engines.proof.attempt import Attempt, Reach
 from tdcheck.engines.proof.ledger import Stuck, named
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import Number
 from tdcheck.symbolic.values import all_of
 
 
@@ -30,7 +30,7 @@ def exchange(attempt: Attempt) -> Proof:
     attempt.ledger.say(
         "No later job is delayed, so the order stays optimal, and agrees with the rule for longer."
     )
-    attempt.within_bound("1", Exact(1))
+    attempt.within_bound("1")
     return attempt.proof("exchange of neighbours: the rule is optimal", "exchange")
 
 
@@ -41,7 +41,9 @@ def _pair(first: Job, second: Job, time: Number) -> tuple[Number, Number]:
 
 def _asks_optimality(attempt: Attempt) -> bool:
     try:
-        attempt.ledger.branch().show("", attempt.setting.hypotheses, attempt.bound() <= 1)
+        attempt.ledger.branch().show(
+            "", attempt.setting.hypotheses, attempt.value(attempt.claim.bound) <= 1
+        )
     except Stuck:
         return False
     return True

@@ -4,11 +4,13 @@ The step uses one counting fact. Among any schedule's first k jobs, one is not a
 first k-1; call it the rival. The rule's k-th job has a key no larger than the rival's.
 """
 
+import re
 from itertools import islice, product
 
 from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS, RatioClaim
 from tdcheck.engines.proof.attempt import Attempt, Reach, is_done_by
 from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.running import running_bound
 from tdcheck.engines.proof.templates import proposals
 from tdcheck.engines.proof.totals import State, System, extended, schedule_system
 from tdcheck.engines.shared.findings import Proof
@@ -53,19 +55,32 @@ def lockstep(attempt: Attempt) -> Proof:
     system = _beside_reference(attempt)
     attempt.reach = Reach.SEARCH
     names = [*claim.names, *system.before]
-    goal = Formula(f"makespan <= ({claim.bound})*ref_makespan", names, condition=True)
+    bound = _bound_by_position(attempt)
+    goal = Formula(f"makespan <= ({bound})*ref_makespan", names, condition=True)
     if claim.given_invariant is not None:
-        return _conclude(claim, system, ledger, [claim.given_invariant], goal)
-    for invariant in islice(proposals(system, claim, goal), _PROPOSALS):
+        return _conclude(claim, system, ledger, [claim.given_invariant], bound)
+    for invariant in islice(proposals(system, bound, goal), _PROPOSALS):
         try:
-            return _conclude(claim, system, ledger, invariant, goal)
+            return _conclude(claim, system, ledger, invariant, bound)
         except Stuck:
             continue
     try:
-        return _conclude(claim, system, ledger, [goal], goal)
+        return _conclude(claim, system, ledger, [goal], bound)
     except Stuck as stuck:
         reason = f"no invariant was found; with the bound itself, {stuck}"
         raise Stuck(reason, stuck.finding.state) from None
+
+
+def _bound_by_position(attempt: Attempt) -> str:
+    """A formula in the state that is at most the claim's bound once all n jobs have run."""
+    claim, running = attempt.claim, running_bound(attempt)
+    if running is None:
+        return claim.bound.text
+    attempt.ledger.say(f"With growth = (1 + β)^k - 1, the bound at k = n is {running}.")
+    at_the_last = re.sub(r"\bgrowth\b", "((1 + beta)^n - 1)", running)
+    own, asked = map(attempt.value, (Formula(at_the_last, claim.names), claim.bound))
+    attempt.show("the bound at the last position", [], own <= asked, routine=True)
+    return running
 
 
 def _beside_reference(attempt: Attempt) -> System:
@@ -115,7 +130,7 @@ def _cases(values: list[Number]) -> list[tuple[str, Condition]]:
 
 
 def _conclude(
-    claim: RatioClaim, system: System, start: Ledger, invariant: list[Formula], goal: Formula
+    claim: RatioClaim, system: System, start: Ledger, invariant: list[Formula], bound: str
 ) -> Proof:
     ledger, system = start.branch(), system.branch()
     system.prove(ledger, "the invariant", invariant)
@@ -124,7 +139,10 @@ def _conclude(
     ledger.say(*(f"Step{case and ', when '}{case}: it is kept." for case, _ in system.cases))
     names = [*claim.names, *system.before]
     total = claim.cost.total
-    final = Formula(f"{total} <= ({claim.bound})*{REFERENCE}{total}", names, condition=True)
+    goal, final = (
+        Formula(f"{each} <= ({bound})*{REFERENCE}{each}", names, condition=True)
+        for each in ("makespan", total)
+    )
     facts = [*system.setting.hypotheses, system.at(system.known, system.before)]
     try:
         ended = at_the_end(system.before, system.setting.n, system.setting.beta)

@@ -8,11 +8,11 @@ from tdcheck.engines.proof.attempt import Attempt, Reach, is_done_by
 from tdcheck.engines.proof.ledger import Stuck, named
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.record import Hypothesis
-from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.symbolic.values import Condition, E, all_of, inverse, negation
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.symbolic.values import Condition, all_of, condition
 
-# Each length is an inequality of that degree in β.
-_LONGEST_TAIL = 12
+_LIMIT = "(1 + beta)^(1/beta)"
+_WHOLE_STEPS = "(1 + beta)^ceil(1/beta)/(beta*ceil(1/beta))"
 # Both are y^t ≤ 1 + t(y - 1), for t in [0, 1].
 _BERNOULLI = {"u ≤ 1": "$X = G^u ≤ 1 + u(G − 1)$", "u ≥ 1": "$X = G·(1+β)^(d − 1/β) ≤ G·u$"}
 
@@ -38,6 +38,11 @@ def bernoulli(beta: Number, j: Number, power: Number, limit: Number) -> list[Con
     """Trusted: one of these holds of (1 + β)^j and (1 + β)^(1/β), if β(j - 1) < 1."""
     u = beta * j
     return [all_of([u <= 1, power <= 1 + u * (limit - 1)]), all_of([u >= 1, power <= limit * u])]
+
+
+def below_longest(j: Number, power: Number, most: Number, below: Number) -> Condition:
+    """Trusted: of (1 + β)^j and (1 + β)^(N-1), for 1 ≤ j < N = ⌈1/β⌉."""
+    return all_of([(most - 1) * (power - 1) <= j * (below - 1), below <= most])
 
 
 def merge_by_time(attempt: Attempt) -> Proof:
@@ -89,28 +94,50 @@ def merge_by_time(attempt: Attempt) -> Proof:
     final, power = _tail(attempt, own, d, load, time, assumed)
     reached = named("tail", beta * d * final <= beta * d * own + (power - 1) * time)
     known = [reached, assumed, d >= 1, named("choice of k", own <= time)]
+    say("Let $u = β·d$.")
     branch = attempt.ledger.branch()
     try:
-        (limit,) = attempt.variables(limit="G")
-        say("Let $u = β·d$ and $G = (1+β)^(1/β)$. Then $E_i ≤ G·C$.")
-        for case, fact in zip(_BERNOULLI, bernoulli(beta, d, power, limit), strict=True):
-            cited = named("Bernoulli", fact, _BERNOULLI[case])
-            attempt.show(f"the end, when ${case}$", [*known, cited], final <= limit * time)
-        below_e = named("limit", all_of([limit >= 1, limit <= E]), "$1 ≤ G ≤ e$")
-        attempt.within_bound("(1 + beta)^(1/beta)", limit, below_e)
-        return attempt.by_positions("merge by time, then a tail: (1 + β)^(1/β)", "merge")
-    except Stuck as stuck:
+        return _within_limit(attempt, known, d, power, final, time)
+    except Stuck:
         attempt.ledger = branch
-        longest = _longest_tail(attempt, d, stuck)
-    branch.say(f"Here the tail has at most {longest} steps. Each length keeps $E_i/C$ in bound.")
-    for case, ratio in (("u ≤ 1", beta * d + power - 1), ("u ≥ 1", power)):
-        attempt.show(f"the end, for ${case}$", known, beta * d * final <= ratio * time)
-    for steps in range(longest, 0, -1):
-        u = beta * steps
-        ratio = (x**steps - 1 + u - (u - 1).maximum(ZERO)) * inverse(u)
-        text = f"(min(1, u) + (1 + beta)^{steps} - 1)/u with u = {steps}*beta"
-        attempt.within_bound(text, ratio, _fits(attempt, Exact(steps)))
-    return attempt.by_positions("merge by time, then a short tail", "merge", longest=longest)
+        return _within_whole_steps(attempt, known, d, power, final, time)
+
+
+def _within_limit(
+    attempt: Attempt, known: list[Condition], d: Number, power: Number, final: Number, time: Number
+) -> Proof:
+    (limit,) = attempt.variables(limit="G")
+    attempt.ledger.say("With $G = (1+β)^(1/β)$, the tail ends by $G·C$.")
+    for case, fact in zip(_BERNOULLI, bernoulli(attempt.beta, d, power, limit), strict=True):
+        cited = named("Bernoulli", fact, _BERNOULLI[case])
+        attempt.show(f"the end, when ${case}$", [*known, cited], final <= limit * time)
+    attempt.within_bound(_LIMIT)
+    return attempt.by_positions(f"merge by time, then a tail: {_LIMIT}", "merge")
+
+
+def _within_whole_steps(
+    attempt: Attempt, known: list[Condition], d: Number, power: Number, final: Number, time: Number
+) -> Proof:
+    """A little less than the limit, since the tail's length is a whole number."""
+    beta, x = attempt.beta, attempt.x
+    most, below = attempt.variables(most="N", below="Z")
+    attempt.ledger.say(
+        "With $N = ⌈1/β⌉$ and $Z = (1+β)^(N−1)$, the tail has at most $N$ steps, and ends by "
+        "$(1+β)·Z·C/(β·N)$."
+    )
+    goal = beta * most * final <= x * below * time
+    whole = named("rounding", all_of([beta * (most - 1) < 1, beta * most >= 1]))
+    attempt.show("the end, when $d = N$", [*known, d == most, power == x * below], goal)
+    shorter = named(
+        "Bernoulli",
+        below_longest(d, power, most, below),
+        "$X ≤ 1 + d·(Z − 1)/(N − 1)$, and $Z ≤ N$ as $β·(N−1) < 1$",
+    )
+    between = named("shorter tail", beta * (most - 1) * (final - time) <= (below - 1) * time)
+    attempt.show("a shorter tail", [*known, shorter, d + 1 <= most], condition(between.condition))
+    attempt.show("the end, when $d < N$", [between, whole, most >= 2, below <= most], goal)
+    attempt.within_bound(_WHOLE_STEPS)
+    return attempt.by_positions(f"merge by time, then a tail: {_WHOLE_STEPS}", "merge", whole=True)
 
 
 def _tail(
@@ -145,19 +172,3 @@ def _tail(
         beta * d * now <= beta * d * own + (power - 1) * time,
     )
     return now, power
-
-
-def _fits(attempt: Attempt, steps: Number) -> Condition:
-    return all_of([attempt.beta * (steps - 1) < 1, steps <= attempt.setting.n])
-
-
-def _longest_tail(attempt: Attempt, d: Number, otherwise: Stuck) -> int:
-    """A bound on the tail's length, where the premise keeps β from 0 or n small."""
-    for longest in range(1, _LONGEST_TAIL + 1):
-        try:
-            too_long = negation(_fits(attempt, d))
-            attempt.show("the longest tail", [d >= longest + 1], too_long, routine=True)
-        except Stuck:
-            continue
-        return longest
-    raise otherwise

@@ -8,12 +8,14 @@ from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.proof.totals import System
 from tdcheck.engines.shared.rates import betas_for
 from tdcheck.errors import InputError
+from tdcheck.formulas.arithmetic import Arithmetic
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.numbers import Exact
+from tdcheck.model.numbers import Exact, Number
 from tdcheck.symbolic.solver import Solver
 from tdcheck.symbolic.values import (
     Condition,
     E,
+    Sym,
     all_of,
     approximation,
     formula,
@@ -28,22 +30,39 @@ _SAMPLES = 3
 _SECONDS = 10.0
 
 
-def _templates(claim: RatioClaim) -> Iterator[str]:
+def _templates(bound: str) -> Iterator[str]:
     """makespan + q·(a running quantity) <= p·ref_makespan, simplest first."""
-    for p in ("1", "(1 + 1/beta)", f"({claim.bound})", "2", "(1 + beta)", "(2 + 1/beta)"):
+    for p in ("1", "(1 + 1/beta)", f"({bound})", "2", "(1 + beta)", "(2 + 1/beta)"):
         yield f"makespan <= {p}*ref_makespan"
         weights = ("/beta", "", f"*{p}/(1 + beta)", f"*({p} - 1)", f"*{p}")
         for quantity, weight, sign in product(_QUANTITIES, weights, "+-"):
             yield f"makespan {sign} {quantity}{weight} <= {p}*ref_makespan"
 
 
+class _Rounding(Arithmetic):
+    """Rationals near the true values, which keep a sample linear."""
+
+    def power(self, base: Number, exponent: Number) -> Number:
+        return _rounded(super().power(base, exponent))
+
+    def log(self, value: Number) -> Number:
+        return _rounded(super().log(value))
+
+
+def _rounded(value: Number) -> Number:
+    if isinstance(value, Sym) and not value.node.closed:
+        return value
+    return Exact(approximation(value).limit_denominator(10**4))
+
+
 class _Sample:
-    """The system at one n and β, where everything is linear."""
+    """The system at one n and β, and at the last position, where everything is linear."""
 
     def __init__(self, system: System, n: Exact, beta: Exact) -> None:
-        self._values = system.setting.claim.parameters(n, beta)
-        self._values["e"] = Exact(approximation(E).limit_denominator(10**4))
-        put = substitution({"n": n, BETA: beta, "e": self._values["e"]})
+        exact = system.setting.claim.parameters(n, beta) | {"e": E}
+        self._values = {name: _rounded(value) for name, value in exact.items()}
+        growth = (1 + beta) ** (n - 1) - 1
+        put = substitution({"n": n, BETA: beta, "e": self._values["e"], "growth": growth})
         self._states = [
             self._values | {name: put(value) for name, value in state.items()}
             for state in (system.before, system.after)
@@ -52,7 +71,7 @@ class _Sample:
 
     def _at(self, candidate: Formula, after: bool) -> Condition:
         try:
-            return candidate(self._states[after])
+            return candidate(self._states[after], _Rounding())
         except InputError:
             return False
 
@@ -79,8 +98,10 @@ class _Sample:
         return []
 
 
-def proposals(system: System, claim: RatioClaim, goal: Formula) -> Iterator[list[Formula]]:
+def proposals(system: System, bound: str, goal: Formula) -> Iterator[list[Formula]]:
     """Invariants that are inductive and imply the goal at some sample values of n and β."""
+    claim = system.setting.claim
+    assert isinstance(claim, RatioClaim)
     names = [*claim.names, *system.before]
     points = [
         (Exact(n), beta)
@@ -90,17 +111,18 @@ def proposals(system: System, claim: RatioClaim, goal: Formula) -> Iterator[list
     ]
     chosen = {*points[:: max(1, len(points) // _SAMPLES)], *points[-1:]}
     samples = [_Sample(system, n, beta) for n, beta in sorted(chosen)]
-    kept = [Formula(text, names, condition=True) for text in dict.fromkeys(_templates(claim))]
+    kept = [Formula(text, names, condition=True) for text in dict.fromkeys(_templates(bound))]
     for sample in samples:
         kept = sample.inductive_subset(kept)
         if not sample.implies(kept, goal, after=False):
             return
-    for each in kept:
+    for group in [*([each] for each in kept), *([each, goal] for each in kept)]:
         if all(
-            sample.implies([each], goal, after=False) and sample.implies([each], each, after=True)
+            sample.implies(group, goal, after=False)
+            and all(sample.implies(group, each, after=True) for each in group)
             for sample in samples
         ):
-            yield [each]
-    # No single one will do; perhaps several that keep each other.
+            yield group
+    # Perhaps many that keep each other.
     if len(kept) > 1:
         yield kept

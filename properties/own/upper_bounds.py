@@ -1,4 +1,4 @@
-"""Beyond the paper: ratios that stay constant as β tends to 0."""
+"""Beyond the paper: upper bounds that its own do not reach."""
 
 from typing import Any
 
@@ -34,6 +34,30 @@ within_e = RatioClaim(
     expected="proved",
 )
 
+sharp = for_both_objectives(
+    "ectf-sharp",
+    "ectf",
+    "(1 + beta)^(1/beta)",
+    "ECTF is (1 + β)^(1/β)-approximate for both objectives, which is less than e",
+    betas=SMALL_RATES[1:],
+)
+
+by_size = for_both_objectives(
+    "ectf-by-size",
+    "ectf",
+    "1 + (1 - (1 + beta)^(1-n))/beta",
+    "With n jobs, ECTF is within 1 + (1 - (1 + β)^(1-n))/β for both objectives",
+)
+
+non_idling = RatioClaim(
+    "non-idling-by-size",
+    "non-idling",
+    at_most="(1 + beta)^(n-1)",
+    n=4,
+    title="With n jobs, Non-Idling is (1 + β)^(n-1)-approximate for makespan",
+    expected="proved",
+)
+
 delayed = for_both_objectives(
     "delayed-ratio-two",
     "delayed-shortest-first",
@@ -41,4 +65,4 @@ delayed = for_both_objectives(
     "Delayed shortest-first is 2-approximate for both objectives",
 )
 
-CLAIMS = [within_e, delayed]
+CLAIMS = [within_e, sharp, by_size, non_idling, delayed]
