@@ -50,7 +50,7 @@ def breakdowns(problem: Problem) -> Iterator[str]:
         if abs(constant) >= _EXTREME:
             large = witness.with_times([each * abs(constant) for each in witness.times])
             if _cost(problem.algorithm, large, lambda same: same) is None:
-                yield f"the code fails on times that reach {named}; math.inf is never reached"
+                yield f"the code fails on times that reach {named}; use math.inf"
 
 
 def _constants_met(algorithm: Algorithm, witness: Witness) -> Iterator[tuple[Fraction, str]]:
