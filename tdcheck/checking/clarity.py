@@ -51,7 +51,8 @@ def _clearer(
     def broken_by(margin: Exact) -> bool:
         return loosened(claim, margin).judge(found.witness).failure is not None
 
-    if broken_by(_CLEAR):
+    # A stored witness may have been cited, so it stays if it can be read at all.
+    if broken_by(_VISIBLE if found.engine == "store" else _CLEAR):
         return
     for n, beta in _places(claim, found, size, campaign):
         for margin in (_VISIBLE, _CLEAR, _WIDE):
