@@ -90,6 +90,14 @@ class Exact(Fraction):
     def __repr__(self) -> str:
         return exact_text(self)
 
+    def __format__(self, spec: str) -> str:
+        """As a float is, where digits are asked for; in every version of Python."""
+        if re.search(r"(\.[0-9]+|[a-zA-Z%,_])$", spec):
+            fits = abs(self) < 10**300
+            return format(float(self) if fits else Decimal(rounded_text(self, 30)), spec)
+        sign = "+" * ("+" in spec and self >= 0)
+        return format(sign + exact_text(self), re.sub(r"^(?=[0-9])", ">", spec.replace("+", "")))
+
     def __neg__(self) -> "Exact":
         return Exact(super().__neg__())
 

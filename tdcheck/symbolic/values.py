@@ -33,6 +33,8 @@ class Oracle(Protocol):
 
 
 oracle: ContextVar[Oracle | None] = ContextVar("oracle", default=None)
+# Whether the value that traced code is computing can be printed, but decide nothing.
+only_shown: ContextVar[Callable[[], bool]] = ContextVar("only_shown", default=bool)
 
 
 def refuse(reason: str) -> NoReturn:
@@ -46,9 +48,20 @@ def refusal(reason: str) -> Callable[..., Any]:
     return lambda *_: refuse(reason)
 
 
-_AS_TEXT = refusal("a symbolic value is turned into text; move printing out of the algorithm")
+def _for_show(convert: Callable[..., Any], reason: str) -> Callable[..., Any]:
+    """A conversion that is refused, unless it decides nothing: then any value will do."""
+
+    def apply(value: object, *arguments: Any) -> Any:
+        if not only_shown.get()():
+            refuse(reason)
+        return convert(Exact(1) if isinstance(value, Sym) else True, *arguments)
+
+    return apply
+
+
+_TEXT = "a symbolic value is turned into text, which may decide something; only print such text"
+_INTEGER = "a symbolic value is rounded or used as an integer; compare it instead"
 _AS_HASH = refusal("a symbolic value is hashed; key sets and dicts by the job, or use a list")
-_ROUNDED = refusal("a symbolic value is rounded or used as an integer; compare it instead")
 
 
 class SymBool:
@@ -68,7 +81,7 @@ class SymBool:
     def __index__(self) -> int:
         return int(bool(self))
 
-    __str__ = __repr__ = __format__ = _AS_TEXT
+    __str__ = __repr__ = __format__ = _for_show(format, _TEXT)
 
 
 def _as_bool(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
@@ -187,15 +200,17 @@ class Sym:
             return self if self >= other else other
         return number(terms.maximum(self.node, node))
 
-    __str__ = __repr__ = __format__ = _AS_TEXT
+    __str__ = __repr__ = __format__ = _for_show(format, _TEXT)
     __hash__ = _AS_HASH
     __rpow__ = refusal("a symbolic value is an exponent; only + - * / and comparisons are traced")
-    __float__ = refusal(
+    __float__ = _for_show(
+        float,
         "a symbolic value is turned into a float, as float() and math.sqrt() do; keep to "
-        "+ - * / and comparisons (for a square root, compare the squares)"
+        "+ - * / and comparisons (for a square root, compare the squares)",
     )
-    __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _ROUNDED
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _ROUNDED
+    __int__ = __floor__ = __ceil__ = __trunc__ = _for_show(int, _INTEGER)
+    __round__, __index__ = _for_show(round, _INTEGER), refusal(_INTEGER)
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = __index__
 
     def __getattr__(self, name: str) -> NoReturn:
         if not name.startswith("_") and hasattr(Fraction, name):

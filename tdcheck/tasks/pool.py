@@ -12,8 +12,8 @@ from types import TracebackType
 from typing import Any, Self
 
 from tdcheck.errors import InputError
-from tdcheck.tasks.process import LocalSlot, Message, Slot
-from tdcheck.usercode.shipping import packed
+from tdcheck.tasks.parcels import Packer
+from tdcheck.tasks.process import LocalSlot, Message, Slot, Started
 
 OUT_OF_TIME = "out of time"
 INTERRUPTED = "interrupted"
@@ -59,7 +59,7 @@ class Task:
 class _Running:
     task: Task
     slot: Slot
-    deadline: float
+    deadline: float = math.inf  # until the task has started
 
 
 def cores() -> int:
@@ -93,6 +93,7 @@ class Pool:
         self._inbox: queue.Queue[tuple[_Running, Message]] = queue.Queue()
         self._turn = itertools.count()
         self._finished = 0
+        self._packer = Packer(self.deadline)
 
     @property
     def size(self) -> int:
@@ -141,8 +142,8 @@ class Pool:
             if not self._waiting:
                 break
             task = self._waiting[0][2]
-            running = _Running(task, slot, time.monotonic() + task.seconds)
-            payload = packed((task.function, task.arguments), task.label)
+            running = _Running(task, slot)
+            payload = self._packer.packed(task.function, task.arguments, task.label)
             self._running.append(running)
             heapq.heappop(self._waiting)
             task.tries += 1
@@ -165,7 +166,9 @@ class Pool:
                 self._end(late, OUT_OF_TIME, stop=True)
 
     def _handle(self, running: _Running, kind: str, value: Any) -> None:
-        if kind == "item":
+        if isinstance(value, Started):
+            running.deadline = time.monotonic() + running.task.seconds
+        elif kind == "item":
             running.task.on_item(value)
         elif kind == "rejected":
             raise InputError(f"{value} (in {running.task.about})" if running.task.about else value)

@@ -14,10 +14,20 @@ from typing import Any, Protocol, TypeAlias
 Message: TypeAlias = tuple[str, Any]
 Deliver: TypeAlias = Callable[[Message], None]
 
+# Whatever a worker prints before this line, as it starts, is no message.
+READY = b"tdcheck is ready\n"
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from tdcheck.tasks.worker import serve; serve()"
 )
+
+
+class Started:
+    """The first item of every task. Its time counts from here, and not while it is queued."""
+
+
+def _import_path() -> list[str]:
+    return [entry for entry in sys.path if isinstance(entry, str)]  # as Python itself reads it
 
 
 class Slot(Protocol):
@@ -37,10 +47,11 @@ class LocalSlot:
         if self._process is None or self._process.poll() is not None:
             self.stop()
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, json.dumps(sys.path)],
+                [sys.executable, "-P", "-c", _BOOT, json.dumps(_import_path())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,  # Ctrl-C is for the parent to handle
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         relay = threading.Thread(target=_relay, args=(self._process, payload, deliver), daemon=True)
         relay.start()
@@ -58,8 +69,9 @@ class LocalSlot:
 def _relay(process: "subprocess.Popen[bytes]", payload: bytes, deliver: Deliver) -> None:
     assert process.stdin is not None and process.stdout is not None
     try:
-        process.stdin.write(pickle.dumps((sys.path, payload)))
+        process.stdin.write(pickle.dumps((_import_path(), payload)))
         process.stdin.flush()
+        next(line for line in process.stdout if line.endswith(READY))
         kind = "item"
         while kind == "item":
             kind, value = pickle.load(process.stdout)

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from tdcheck.errors import InputError, clip, debugging
+from tdcheck.tasks.parcels import Difference, unpacked
+from tdcheck.tasks.process import READY, Started
 
 
 def _listen(source: BinaryIO, tasks: "queue.Queue[Any]") -> None:
@@ -23,9 +25,12 @@ def _listen(source: BinaryIO, tasks: "queue.Queue[Any]") -> None:
 def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
     sys.path += [folder for folder in folders if folder not in sys.path]
     try:
-        function, arguments = pickle.loads(payload)
-        for item in function(*arguments):
-            yield "item", item
+        with unpacked(payload) as (function, arguments):
+            yield "item", Started()
+            for item in function(*arguments):
+                yield "item", item
+    except Difference as difference:
+        yield "failed", str(difference)
     except InputError as error:
         yield "rejected", str(error)
     except MemoryError:
@@ -41,12 +46,14 @@ def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
 def serve() -> None:
     # Users' code may print or read; keep both away from the channel.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    os.dup2(2 if debugging() else os.open(os.devnull, os.O_WRONLY), 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(source, tasks), daemon=True).start()
     while True:
-        for message in _messages(*tasks.get()):
+        task = tasks.get()
+        sink.write(READY)
+        for message in _messages(*task):
             try:
                 sink.write(pickle.dumps(message))
                 sink.flush()

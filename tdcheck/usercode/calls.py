@@ -1,40 +1,25 @@
 """Calling users' code, so that its faults are reported at their line and not ours."""
 
-import os
 import re
 import signal
 import sys
-import sysconfig
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any, NoReturn
 
 from tdcheck.errors import InputError, clip
+from tdcheck.usercode.origins import is_written_by_user
+from tdcheck.usercode.watchdog import watched
 
 # Processor seconds after which one call on a small instance counts as a loop without end.
 PATIENCE = 5.0
 
-_PACKAGE = str(Path(__file__).parent.parent) + os.sep
-_LIBRARIES = (_PACKAGE, *(sysconfig.get_path(name) for name in ("stdlib", "purelib")), "<frozen")
-_CATALOGUE = str(Path(_PACKAGE, "properties"))
-
 
 class Endless(BaseException):
     """Raised inside code that has run out of patience."""
-
-
-def is_library(file: str) -> bool:
-    """Whether code is Python's, a package's or tdcheck's; not a user's or the catalogue's."""
-    return file.startswith(_LIBRARIES) and not file.startswith(_CATALOGUE)
-
-
-def is_written_by_user(code: CodeType) -> bool:
-    """The methods that dataclasses generate are not."""
-    return not is_library(code.co_filename) and not code.co_qualname.startswith("__create_fn__")
 
 
 def _innermost(frames: Iterable[tuple[FrameType, int]]) -> str | None:
@@ -72,24 +57,29 @@ def describe(error: BaseException, fallback: str) -> str:
 
 
 @contextmanager
-def patience(seconds: float | None = None) -> Iterator[None]:
-    """Raise `Endless` in code that runs too long, where the platform has timers."""
-    usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    if not usable or signal.getitimer(signal.ITIMER_VIRTUAL)[0]:
+def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[None]:
+    """Raise `Endless` in code that computes too long; with `waiting`, sleep counts too."""
+    limit = seconds or PATIENCE
+    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        with watched(limit, waiting, Endless):
+            yield
+        return
+    timer = signal.ITIMER_REAL if waiting else signal.ITIMER_VIRTUAL
+    alarm = signal.SIGALRM if waiting else signal.SIGVTALRM
+    if signal.getitimer(timer)[0]:
         yield
         return
-    limit = seconds or PATIENCE
 
     def give_up(*_: object) -> NoReturn:
         raise Endless(limit)
 
-    previous = signal.signal(signal.SIGVTALRM, give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, limit, 0.1)
+    previous = signal.signal(alarm, give_up)
+    signal.setitimer(timer, limit, 0.1)
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
+        signal.setitimer(timer, 0)
+        signal.signal(alarm, previous)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ else, such as `condition is True`, would silently lose a branch, and is refused.
 """
 
 import dis
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,17 +16,24 @@ from typing import Any, TypeAlias
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
-from tdcheck.usercode.calls import is_written_by_user
+from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 
 # For each piece of code, the offsets of its `is`, each with the name of its right operand.
 Sites: TypeAlias = dict[CodeType, dict[int, str]]
 
-_LOADS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_GLOBAL", "LOAD_NAME")
+_LOADS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_GLOBAL", "LOAD_NAME", "STORE_FAST_LOAD_FAST")
 
 
 def _refusal(code: CodeType, line: int | None) -> str:
     return f"{code.co_filename}:{line}: `is` cannot be traced here; write == instead"
+
+
+def _is_harmless(operand: dis.Instruction) -> bool:
+    """None; or a built-in, which Python 3.14 tests for before it inlines `any(x for ...)`."""
+    if operand.opname == "LOAD_COMMON_CONSTANT":
+        return re.search(r"\b(any|all|tuple|list|set|None)\b", operand.argrepr) is not None
+    return (operand.opname, operand.argval) == ("LOAD_CONST", None)
 
 
 @lru_cache(maxsize=256)
@@ -40,7 +48,7 @@ def identity_tests(function: Callable[..., Any] | None) -> Sites:
         ):
             continue
         for before, step in pairwise(dis.get_instructions(code)):
-            if step.opname != "IS_OP" or (before.opname, before.argval) == ("LOAD_CONST", None):
+            if step.opname != "IS_OP" or _is_harmless(before):
                 continue
             if step.is_jump_target or not before.opname.startswith(_LOADS):
                 raise Untraceable(_refusal(code, step.positions and step.positions.lineno))

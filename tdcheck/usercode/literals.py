@@ -10,7 +10,7 @@ from fractions import Fraction
 from types import CodeType
 
 from tdcheck.model.numbers import from_float
-from tdcheck.usercode.calls import is_written_by_user
+from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 
 _NAMED = {"maxsize": sys.maxsize, "max": sys.float_info.max, "epsilon": sys.float_info.epsilon}

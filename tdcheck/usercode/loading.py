@@ -8,60 +8,43 @@ from pathlib import Path
 from types import ModuleType
 
 from tdcheck.errors import InputError
-from tdcheck.usercode.calls import is_library, patience, reporting
+from tdcheck.usercode.calls import patience, reporting
+from tdcheck.usercode.imports import Imports, innermost
 
-_MODULE_PREFIX = "tdcheck_user_"
 # How long a file's top level may compute; a command sets it to its own time limit.
 loading_seconds: ContextVar[float | None] = ContextVar("loading_seconds", default=None)
+# By the file, and the one whose top level named it.
+_loaded: dict[tuple[Path, Imports | None], tuple[Imports, ModuleType]] = {}
 
 
 def load_file(file: str | Path) -> ModuleType:
-    """Run the file once for each content, with its own folder importable."""
+    """Run the file with its own folder importable; again only if it or a helper has changed."""
     path = Path(file)
     try:
-        source = path.read_bytes()
+        path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
-    name = f"{_MODULE_PREFIX}{zlib.crc32(bytes(path.resolve()) + source):08x}_{len(source)}"
-    if name in sys.modules:
-        return sys.modules[name]
-    module = sys.modules[name] = ModuleType(name)
+    key = path.resolve(), innermost()
+    if key in _loaded and _loaded[key][0].is_current():
+        return _loaded[key][1]
+    imports = Imports(str(path.resolve().parent))
+    module = ModuleType(f"tdcheck_user_{zlib.crc32(bytes(path.resolve())):08x}")
     module.__file__ = str(path)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
+    if module.__name__ in sys.modules:  # it names an algorithm of its own by its file
+        return sys.modules[module.__name__]
+    imports.modules[module.__name__] = module
     seconds = loading_seconds.get()
-    try:
-        with (
-            reporting(str(path)),
-            redirect_stdout(sys.stderr),
-            patience(seconds) if seconds else nullcontext(),
-        ):
-            if source.startswith((b"\xff\xfe", b"\xfe\xff")):
-                source = source.decode("utf-16").encode()
-            exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
-    except BaseException:
-        del sys.modules[name]
-        raise
+    with (
+        reporting(str(path)),
+        redirect_stdout(sys.stderr),
+        imports.entered(),
+        patience(seconds) if seconds else nullcontext(),
+    ):
+        imports.exec_module(module)
+    _loaded[key] = imports, module
     return module
 
 
-def user_modules() -> list[ModuleType]:
-    """The modules outside any library that use tdcheck, and those that lie beside them."""
-    folders = {
-        module: Path(file).resolve().parent
-        for name, module in list(sys.modules.items())
-        if isinstance(module, ModuleType)
-        and isinstance(file := vars(module).get("__file__"), str)
-        and not is_library(file)
-        and name.partition(".")[0] not in ("tdcheck", "__main__")
-    }
-    ours = {folder for module, folder in folders.items() if _uses_tdcheck(module)}
-    return [module for module, folder in folders.items() if folder in ours]
-
-
-def _uses_tdcheck(module: ModuleType) -> bool:
-    homes = (
-        value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
-        for value in list(vars(module).values())
-    )
-    return any(isinstance(home, str) and home.partition(".")[0] == "tdcheck" for home in homes)
+def forget_files() -> None:
+    """What they read, such as a table of settings, may change before they are named again."""
+    _loaded.clear()

@@ -1,18 +1,20 @@
 """Everything that a user's function can reach: helpers, classes, modules and plain values."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from logging import Logger
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from tdcheck.usercode.calls import is_library
+from tdcheck.usercode.imports import late_imports
+from tdcheck.usercode.origins import is_library, is_users, nested_code
 
-PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType)
+PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType, Logger)
 
 
-def reachable(root: Any) -> Iterator[Any]:
+def reachable(root: Any, enters: Callable[[Any], bool] = lambda _: True) -> Iterator[Any]:
     """Depth first, in a repeatable order. In place of a value met before comes its number."""
     seen: dict[int, tuple[int, Any]] = {}
     stack = [root]
@@ -22,15 +24,17 @@ def reachable(root: Any) -> Iterator[Any]:
             yield f"again {seen[id(value)][0]}"
             continue
         yield value
-        if not isinstance(value, PLAIN):
+        if not isinstance(value, PLAIN) and enters(value):
             seen[id(value)] = len(seen), value
             parts = _parts(value)
             stack += [*reversed(parts), len(parts)]
 
 
-def _is_users(module: Any) -> bool:
-    file = getattr(module, "__file__", None)
-    return isinstance(file, str) and not is_library(file)
+def is_users_class(value: object) -> bool:
+    if not isinstance(value, type) or value.__module__ == "builtins":
+        return False
+    home = sys.modules.get(value.__module__)
+    return home is None or is_users(home) or value.__module__ == "__main__"
 
 
 def _members(value: Any) -> dict[str, Any]:
@@ -47,21 +51,22 @@ def _parts(value: Any) -> list[Any]:
         cells = [_contents(cell) for cell in value.__closure__ or ()]
         if is_library(value.__code__.co_filename):
             return [value.__code__, *cells]
-        named = [value.__globals__.get(name) for name in _names(value.__code__)]
+        names = (name for code in nested_code(value.__code__) for name in code.co_names)
         return [
             value.__code__,
             *cells,
-            *named,
+            *map(value.__globals__.get, names),
+            *late_imports(value),
             value.__defaults__,
             value.__kwdefaults__,
             vars(value),
         ]
     if isinstance(value, ModuleType):
-        return [_members(value) if _is_users(value) else value.__name__]
+        return [_members(value) if is_users(value) else value.__name__]
     if isinstance(value, type):
-        home = sys.modules.get(value.__module__)
-        own = home is None or _is_users(home) or value.__module__ == "__main__"
-        return [_members(value), *value.__bases__] if own else [value.__qualname__]
+        return (
+            [_members(value), *value.__bases__] if is_users_class(value) else [value.__qualname__]
+        )
     if isinstance(value, dict):
         return [part for pair in value.items() for part in pair]
     if isinstance(value, list | tuple | set | frozenset):
@@ -85,10 +90,3 @@ def _contents(cell: Any) -> Any:
         return cell.cell_contents
     except ValueError:  # it is not assigned yet
         return None
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)

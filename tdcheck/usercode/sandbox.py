@@ -1,25 +1,29 @@
-"""What traced code sees in place of some built-ins, and the watch for randomness.
+"""What traced code sees in place of some built-ins, and of its caches.
 
 This guards against honest mistakes. It is no security boundary: users' files are trusted code.
 """
 
-import gc
-import random
-import sys
+import functools
+import operator
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from types import FrameType
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from fractions import Fraction
+from functools import lru_cache, partial, wraps
+from types import FunctionType, ModuleType
+from typing import Any, TypeAlias
 
-from tdcheck.errors import Untraceable
-from tdcheck.symbolic.values import Sym, SymBool, refuse
-from tdcheck.usercode.calls import current_place
+from tdcheck.model.jobs import Job
+from tdcheck.symbolic.values import Sym, SymBool, only_shown, oracle, refuse
 from tdcheck.usercode.orderings import extremum, ordered
+from tdcheck.usercode.origins import is_users, is_written_by_user
+from tdcheck.usercode.reach import is_users_class, reachable
+from tdcheck.usercode.showing import is_only_shown, is_outlet, shows
 
-_RANDOM = "randomness or the clock cannot be traced; make the choice depend on the jobs alone"
+Function: TypeAlias = Callable[..., Any]
+CACHE: Any = type(lru_cache(abs))
 
 
-def _blind(builtin: Callable[..., Any]) -> Callable[..., Any]:
+def _blind(builtin: Function) -> Function:
     """A built-in that could tell a symbolic value from an exact one."""
 
     def apply(*arguments: Any) -> Any:
@@ -30,60 +34,116 @@ def _blind(builtin: Callable[..., Any]) -> Callable[..., Any]:
     return apply
 
 
-_STAND_INS: dict[str, Callable[..., Any]] = {
+def _by_identity(builtin: Function) -> Function:
+    """One job of a property is several objects: one for each place that it may have."""
+
+    def apply(*arguments: Any) -> Any:
+        for value in arguments:
+            if isinstance(value, Sym | SymBool) or (isinstance(value, Job) and not value.is_unique):
+                refuse(f"{builtin.__name__}() cannot be traced here; compare with == instead")
+        return builtin(*arguments)
+
+    return apply
+
+
+@shows
+def _print(*values: Any, file: Any = None, **options: Any) -> None:
+    if file is not None and not is_outlet(file):  # the code can read it back
+        print(*values, file=file, **options)
+
+
+_STAND_INS: dict[str, Function] = {
     "max": extremum(max, 1),
     "min": extremum(min, -1),
     "sorted": ordered,
-    "print": lambda *_, **__: None,
-    **{each.__name__: _blind(each) for each in (isinstance, type, id, hasattr)},
+    "print": _print,
+    "id": _by_identity(id),
+    **{each.__name__: _blind(each) for each in (isinstance, type, hasattr)},
 }
+_WATCHED = (id, operator.is_, operator.is_not)
 
 
-@contextmanager
-def symbolic_builtins(code: Callable[..., Any] | None) -> Iterator[None]:
-    """Shadow built-ins in the module of `code`, which its helper functions share."""
-    names: dict[str, Any] = getattr(code, "__globals__", {})
-    added = [name for name in _STAND_INS if name not in names]
-    names.update({name: _STAND_INS[name] for name in added})
-    try:
-        yield
-    finally:
-        for name in added:
-            del names[name]
+def _is_constant(value: object) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return all(map(_is_constant, value))
+    return value is None or isinstance(value, int | float | Fraction | str)
 
 
-def _is_unrepeatable(function: Any) -> bool:
-    owner = type(getattr(function, "__self__", None))
-    modules = [getattr(function, "__module__", None), *(each.__module__ for each in owner.__mro__)]
-    return getattr(function, "__name__", "") in ("urandom", "now") or any(
-        module and (module in ("time", "_random") or module.startswith("numpy.random"))
-        for module in modules
-    )
+def _for_one_run(cache: Any) -> Function:
+    """An empty cache, which symbolic arguments pass by.
 
-
-@contextmanager
-def randomness_watch(place: str, closely: bool) -> Iterator[None]:
-    """Refuse code that draws random numbers.
-
-    Watching closely sees every call, and so finds private generators and the line, but is slow.
+    What an earlier run has kept may be symbolic, and true only on that run's path.
     """
-    places: list[str] = []
+    fresh = CACHE(cache.__wrapped__, None, False, type(cache.cache_info()))
 
-    def notice(frame: FrameType, event: str, function: Any) -> None:
-        if event == "c_call" and _is_unrepeatable(function):
-            places.append(current_place() or place)
+    @wraps(cache)
+    def apply(*arguments: Any, **options: Any) -> Any:
+        constant = _is_constant((*arguments, *options.values()))
+        return (fresh if constant else cache.__wrapped__)(*arguments, **options)
 
-    state, collecting = random.getstate(), gc.isenabled()
-    closely = closely and sys.getprofile() is None  # a running profiler keeps its hook
-    if closely:
-        gc.disable()  # Hypothesis reads the clock at each collection
-        sys.setprofile(notice)
+    vars(apply).update(cache_clear=fresh.cache_clear, cache_info=fresh.cache_info)
+    return apply
+
+
+def _is_users_function(value: object) -> bool:
+    return isinstance(value, FunctionType) and is_written_by_user(value.__code__)
+
+
+def _new_cache(function: Function, *options: Any) -> Any:
+    """For `functools`, when a function is decorated in the course of a run."""
+    cache = CACHE(function, *options)
+    cache.__wrapped__ = function
+    return _for_one_run(cache) if oracle.get() and _is_users_function(function) else cache
+
+
+@lru_cache(maxsize=256)
+def survey(code: Function | None) -> tuple[list[dict[str, Any]], list[Any], list[Any]]:
+    """The globals of the user's functions; what else holds values by name; and the caches."""
+    found = list(reachable(code))
+    functions = [each for each in found if _is_users_function(each) or each is code]
+    spaces = {id(names): names for each in functions if (names := getattr(each, "__globals__", 0))}
+    holders = [cell for each in functions for cell in getattr(each, "__closure__", None) or ()]
+    holders += [each for each in found if is_users(each) or is_users_class(each)]
+    holders += [each for each in found if each is operator]
+    caches = [each for each in found if type(each) is CACHE]
+    caches = [each for each in caches if _is_users_function(each.__wrapped__)]
+    return list(spaces.values()), holders, caches  # type: ignore[arg-type]
+
+
+def _members(holder: Any) -> dict[str, Any]:
+    if isinstance(holder, ModuleType | type):
+        return dict(vars(holder))
     try:
+        return {"cell_contents": holder.cell_contents}
+    except ValueError:  # it is not assigned yet
+        return {}
+
+
+@contextmanager
+def symbolic_builtins(code: Function | None) -> Iterator[None]:
+    """Around one run of `code`, in its module and in those of its helpers."""
+    spaces, holders, caches = survey(code)
+    swaps = {id(each): _by_identity(each) for each in _WATCHED}
+    swaps |= {id(each): _for_one_run(each) for each in caches}
+    places = [(names, names.__setitem__) for names in spaces]
+    places += [(_members(each), partial(setattr, each)) for each in holders]
+    with ExitStack() as undo:
+        for members, put in places:
+            for name in [name for name, value in members.items() if id(value) in swaps]:
+                undo.callback(put, name, members[name])
+                put(name, swaps[id(members[name])])
+        for names in spaces:
+            for name in _STAND_INS.keys() - names.keys():
+                undo.callback(names.pop, name)
+                names[name] = _STAND_INS[name]
+        undo.callback(setattr, functools, "_lru_cache_wrapper", functools._lru_cache_wrapper)
+        functools._lru_cache_wrapper = _new_cache  # type: ignore[assignment, misc]
+        for cache in caches:  # one that is called by another way must keep nothing symbolic
+            undo.callback(_clear_if_used, cache, cache.cache_info())
+        undo.callback(only_shown.reset, only_shown.set(partial(is_only_shown, code)))
         yield
-    finally:
-        if closely:
-            sys.setprofile(None)
-        if closely and collecting:
-            gc.enable()
-    if places or random.getstate() != state:
-        raise Untraceable(f"{places[0] if places else place}: {_RANDOM}")
+
+
+def _clear_if_used(cache: Any, before: object) -> None:
+    if cache.cache_info() != before:
+        cache.cache_clear()

@@ -4,8 +4,11 @@ The function is run again and again; each run follows a recorded list of decisio
 takes the first open branch.
 """
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Generic, NamedTuple, NoReturn, TypeAlias, TypeVar
 
 from tdcheck.errors import Untraceable
@@ -21,8 +24,9 @@ from tdcheck.symbolic.values import (
     oracle,
 )
 from tdcheck.usercode.calls import Endless, current_place, describe, patience, place_of
-from tdcheck.usercode.identity_tests import Sites, identity_tests, identity_watch
-from tdcheck.usercode.sandbox import randomness_watch, symbolic_builtins
+from tdcheck.usercode.identity_tests import identity_tests, identity_watch
+from tdcheck.usercode.randomness import may_be_unrepeatable, randomness_watch
+from tdcheck.usercode.sandbox import symbolic_builtins
 
 T = TypeVar("T")
 
@@ -30,6 +34,9 @@ MAX_BRANCHES = 400  # on one path
 MAX_PATHS = 200_000
 MAX_UNPRUNED_PATHS = 2_000
 _CLOSELY_WATCHED_RUNS = 8
+
+# The places of functions that did not repeat themselves in the user's process.
+doubted: ContextVar[Collection[str]] = ContextVar("doubted", default=())
 
 
 @dataclass(frozen=True)
@@ -82,8 +89,8 @@ def _pruner(assuming: Sequence[Condition]) -> _Pruner:
 class _Run:
     """The oracle of one run."""
 
-    def __init__(self, script: list[_Decision], pruner: _Pruner | None) -> None:
-        self._script, self._pruner = script, pruner
+    def __init__(self, script: list[_Decision], pruner: _Pruner | None, longest: int) -> None:
+        self._script, self._pruner, self._longest = script, pruner, longest
         self._known: dict[Node, bool] = {}
         self._facts: list[Node] = []
         self._decisions: list[_Decision] = []
@@ -99,14 +106,14 @@ class _Run:
         if test in self._known:
             return self._known[test]
         depth = len(self._decisions)
-        if depth >= MAX_BRANCHES:
+        if depth >= self._longest:
             self.refuse(
-                f"more than {MAX_BRANCHES} branches on one path, as in a loop without end; "
-                "loop over the jobs, not until a time is reached"
+                f"more than {self._longest} branches on one path, as in a loop without end; "
+                "step from one event to the next, not by a fixed time"
             )
         decision = self._script[depth] if depth < len(self._script) else self._decide(test)
         if decision.test is not test:
-            self.refuse(_UNREPEATABLE)
+            self.refuse(UNREPEATABLE)
         self._decisions.append(decision)
         self._known[test], self._known[terms.negate(test)] = decision.taken, not decision.taken
         if not decision.forced:
@@ -128,7 +135,7 @@ class _Run:
         return len(self._decisions) >= len(self._script)
 
 
-_UNREPEATABLE = (
+UNREPEATABLE = (
     "two runs on the same input differ; remove randomness and state that is kept between calls"
 )
 
@@ -143,39 +150,56 @@ def explore(
     With `assuming`, a solver drops the paths that cannot occur under those conditions, and the
     guards mean nothing outside them. Without, no path is dropped, and no solver is trusted.
     """
-    pruner = None if assuming is None else _pruner(assuming)
-    limit = MAX_PATHS if pruner else MAX_UNPRUNED_PATHS
+    limit = MAX_UNPRUNED_PATHS if assuming is None else MAX_PATHS
     place = place_of(code) if code else ""
-    sites = identity_tests(code)
-    trace: Trace[T] = Trace([], [])
-    scripts: list[list[_Decision]] = [[]]
-    with symbolic_builtins(code):
-        while scripts:
-            count = len(trace.paths) + len(trace.failures)
-            if count >= limit:
-                raise Untraceable(
-                    f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n"
-                )
-            current = _Run(scripts.pop(), pruner)
-            closely = code is not None and count < _CLOSELY_WATCHED_RUNS
-            value, error = _attempt(run, current, place, closely, sites)
-            if not current.followed_script():
-                raise Untraceable(f"{place}: {_UNREPEATABLE}")
-            if error is None:
-                trace.paths.append(Path(current.guard(), value))
-            else:
-                trace.failures.append(Path(current.guard(), None, error))
-            scripts.extend(current.alternatives)
-    return trace
+    every = list(islice(paths(run, code, assuming), limit + 1))
+    if len(every) > limit:
+        raise Untraceable(
+            f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n"
+        )
+    if place in doubted.get():
+        raise Untraceable(f"{place}: {UNREPEATABLE}")
+    failures = [Path(path.guard, None, path.error) for path in every if path.error is not None]
+    return Trace([path for path in every if path.error is None], failures)
+
+
+def paths(
+    run: Callable[[], T],
+    code: Callable[..., Any] | None,
+    assuming: Sequence[Condition] | None,
+    sampling: bool = False,
+) -> Iterator[Path[T]]:
+    """One by one. For `sampling`, early alternatives come first and long paths are refused soon."""
+    pruner = None if assuming is None else _pruner(assuming)
+    place = place_of(code) if code else ""
+    suspect = may_be_unrepeatable(code)
+    scripts: deque[list[_Decision]] = deque([[]])
+    done = 0
+    while scripts:
+        script = scripts.popleft() if sampling else scripts.pop()
+        current = _Run(script, pruner, MAX_BRANCHES // 5 if sampling else MAX_BRANCHES)
+        closely = suspect or (code is not None and done < _CLOSELY_WATCHED_RUNS)
+        value, error = _attempt(run, code, current, closely)
+        if not current.followed_script():
+            raise Untraceable(f"{place}: {UNREPEATABLE}")
+        yield Path(current.guard(), value, error)
+        scripts.extend(current.alternatives)
+        done += 1
 
 
 def _attempt(
-    run: Callable[[], Any], current: _Run, place: str, closely: bool, sites: Sites
+    run: Callable[[], Any], code: Callable[..., Any] | None, current: _Run, closely: bool
 ) -> tuple[Any, str | None]:
     value, error = None, None
+    place, sites = place_of(code) if code else "", identity_tests(code)
     token = oracle.set(current)
     try:
-        with patience(), randomness_watch(place, closely), identity_watch(sites):
+        with (
+            symbolic_builtins(code),
+            patience(),
+            randomness_watch(code, place, closely),
+            identity_watch(sites),
+        ):
             value = run()
     except Endless as endless:
         raise Untraceable(describe(endless, place)) from None

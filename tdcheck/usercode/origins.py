@@ -1,0 +1,76 @@
+"""Whose code is whose: the user's, or a library's."""
+
+import os
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import CodeType, ModuleType
+
+_PACKAGE = Path(os.path.realpath(__file__)).parent.parent
+_CATALOGUE = _PACKAGE / "properties"
+_INSTALLED = {"site-packages", "dist-packages"}
+
+
+def _spellings(file: str) -> set[Path]:
+    """A package manager may link a folder, or each file in it."""
+    return {Path(file).absolute(), Path(os.path.realpath(file))}
+
+
+@cache
+def _standard_folders() -> set[Path]:
+    stated = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+    return {_PACKAGE}.union(*map(_spellings, [*stated, str(Path(traceback.__file__).parent)]))
+
+
+@cache
+def _is_installed(package: Path) -> bool:
+    """As `pip install --target` leaves a package."""
+    return (package / "__init__.py").is_file() and any(package.parent.glob("*.dist-info"))
+
+
+@cache
+def is_library(file: str) -> bool:
+    """Whether code is Python's, a package's or tdcheck's; not a user's or the catalogue's."""
+    if file.startswith("<"):
+        return file.startswith("<frozen")
+    paths = (path for path in _spellings(file) if ".." not in path.parts)
+    folders = {folder for path in paths for folder in (path, *path.parents)}
+    return _CATALOGUE not in folders and any(
+        folder in _standard_folders() or folder.name in _INSTALLED or _is_installed(folder)
+        for folder in folders
+    )
+
+
+def is_written_by_user(code: CodeType) -> bool:
+    """The methods that dataclasses generate are not."""
+    return not is_library(code.co_filename) and not code.co_qualname.startswith("__create_fn__")
+
+
+def is_ours(name: object) -> bool:
+    """Of a module's name."""
+    return isinstance(name, str) and name.partition(".")[0] == "tdcheck"
+
+
+def locations(module: ModuleType) -> list[str]:
+    """Its Python file; or its folders, if it is a package without `__init__.py`."""
+    members = object.__getattribute__(module, "__dict__")  # a lazy module stays unloaded
+    if isinstance(file := members.get("__file__"), str):
+        return [file] if file.endswith((".py", ".pyw")) else []
+    try:
+        return list(members.get("__path__", ()))
+    except (KeyError, TypeError):  # its parent package is gone, or it only poses as one
+        return []
+
+
+def is_users(module: object) -> bool:
+    return isinstance(module, ModuleType) and not all(map(is_library, locations(module)))
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of the functions and comprehensions inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_code(constant)
