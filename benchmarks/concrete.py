@@ -8,8 +8,8 @@ from pathlib import Path
 
 from benchmarks.measure import header, measured, row, tdcheck
 from tdcheck import Instance
+from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.optimum import bracket
-from tdcheck.model.schedule import MAKESPAN, TOTAL_COMPLETION
 
 
 def _table(folder: str, n: int) -> Path:

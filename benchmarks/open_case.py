@@ -6,8 +6,8 @@ from tdcheck.properties.tight_families import shorts_ahead_of_longs
 
 from benchmarks.measure import HERE, header, row
 from tdcheck import Instance, builtin, schedule_of
-from tdcheck.model.optimum import good_order
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
+from tdcheck.model.orders import good_order
 from tdcheck.pictures.images import canvas, rendered
 
 

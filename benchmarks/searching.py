@@ -12,8 +12,8 @@ import hypothesis
 from benchmarks.measure import header, row, tdcheck
 from tdcheck import Instance, builtin, schedule_of
 from tdcheck.engines.fuzzing.driver import smallest_failing
-from tdcheck.model.optimum import good_order
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
+from tdcheck.model.orders import good_order
 from tdcheck.strategies import instances
 
 SECONDS = 60

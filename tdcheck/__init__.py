@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from tdcheck.files.instances import read_instance
     from tdcheck.model.jobs import Instance, Job
     from tdcheck.model.schedule import Schedule, not_before, schedule_of
-    from tdcheck.model.space import Instances
+    from tdcheck.modelling.functions import law, objective
+    from tdcheck.modelling.space import Instances
     from tdcheck.symbolic.values import E
 
 __all__ = [
@@ -38,7 +39,9 @@ __all__ = [
     "algorithm",
     "best_of",
     "builtin",
+    "law",
     "not_before",
+    "objective",
     "priority_rule",
     "read_instance",
     "require",
@@ -62,7 +65,8 @@ _HOMES = {
     "files.instances": ("read_instance",),
     "model.jobs": ("Instance", "Job"),
     "model.schedule": ("Schedule", "not_before", "schedule_of"),
-    "model.space": ("Instances",),
+    "modelling.functions": ("law", "objective"),
+    "modelling.space": ("Instances",),
     "symbolic.values": ("E",),
 }
 

@@ -16,7 +16,8 @@ from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target, find_targets
 from tdcheck.files.store import NoStore, Store
-from tdcheck.model.space import Instances, rate_list
+from tdcheck.model.objectives import Objective
+from tdcheck.modelling.space import Instances, rate_list
 from tdcheck.tasks.pool import Pool, Resources
 
 T = TypeVar("T")
@@ -53,7 +54,7 @@ def worst(
     n: int,
     beta: object = None,
     *,
-    objective: str = "makespan",
+    objective: Objective | str = "makespan",
     over: Instances | None = None,
     timeout: float | None = None,
     workers: int | None = None,
@@ -69,7 +70,7 @@ def search(
     n: int,
     beta: object = None,
     *,
-    objective: str = "makespan",
+    objective: Objective | str = "makespan",
     over: Instances | None = None,
     timeout: float = DEFAULT_SECONDS,
     seed: int = 0,

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import Any, TypeAlias
 
-from tdcheck.errors import clip
-from tdcheck.model.jobs import Instance, Job
-from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, objective_named
+from tdcheck.model.jobs import Instance, Job, on_instance
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.schedule import Schedule
+from tdcheck.modelling.functions import objective_of
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import patience, place_of, reporting
 
@@ -45,10 +46,17 @@ class Algorithm(ABC):
         """Whether a run may take exponential time, as arbitrary code may."""
         return False
 
-    def __call__(self, jobs: Instance | Sequence[Job], objective: str = "makespan") -> Schedule:
+    @property
+    def holds_back(self) -> bool:
+        """Whether it is, or has for a part, a priority rule with `not_before`."""
+        return False
+
+    def __call__(
+        self, jobs: Instance | Sequence[Job], objective: Objective | str = "makespan"
+    ) -> Schedule:
         """The schedule, with ties broken by input order. Works inside other algorithms too."""
         listed = jobs.jobs if isinstance(jobs, Instance) else tuple(jobs)
-        return self.run(listed, objective_named(objective))
+        return self.run(listed, objective_of(objective))
 
     @abstractmethod
     def run(
@@ -71,10 +79,6 @@ class Algorithm(ABC):
         return f"<algorithm {self.name}>"
 
 
-def name_of(function: Callable[..., Any]) -> str:
-    return getattr(function, "__name__", "algorithm").replace("_", "-")
-
-
 @contextmanager
 def running(code: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[None]:
     """Around a call of a user's code. Inside a trace, the tracer does the reporting."""
@@ -82,7 +86,7 @@ def running(code: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[None]:
         yield
         return
     with (
-        reporting(place_of(code), lambda: f" (on {clip(str(Instance(jobs)), 160)})"),
+        reporting(place_of(code), lambda: on_instance(jobs)),
         patience() if len(jobs) <= _SMALL else nullcontext(),
     ):
         yield

@@ -5,15 +5,10 @@ from itertools import permutations, product
 
 from tdcheck.algorithms.base import Algorithm, TieBreak, first
 from tdcheck.model.jobs import Job
+from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import optimum
-from tdcheck.model.schedule import (
-    MAKESPAN,
-    Objective,
-    Schedule,
-    not_before,
-    schedule_of,
-    waits,
-)
+from tdcheck.model.schedule import Schedule, assigned, assignments, placed, retimed, waits
+from tdcheck.modelling.facts import check_optimum
 from tdcheck.symbolic.values import oracle, refuse
 
 # Up to this size, `optimal` finds all its ties by enumeration.
@@ -34,6 +29,10 @@ class BestOf(Algorithm):
     @property
     def may_be_slow(self) -> bool:
         return any(part.may_be_slow for part in self.parts)
+
+    @property
+    def holds_back(self) -> bool:
+        return any(part.holds_back for part in self.parts)
 
     def run(
         self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
@@ -64,18 +63,24 @@ class AnyOrder(Algorithm):
     ) -> Schedule:
         waiting = list(jobs)
         order = [waiting.pop(ties(range(len(waiting)))) for _ in jobs]
-        early = schedule_of(order)
         if not self.may_wait:
-            return early
+            return placed(order)
+        machines = [ties(range(job.shop.machines)) for job in order]
+        early = assigned(
+            [job for job, at in zip(order, machines, strict=True) if at == machine]
+            for machine in dict.fromkeys(machines)
+        )
         holds = (0, *early.completions, 2 * early.makespan)
-        return schedule_of(not_before(job, ties(holds)) for job in order)
+        return retimed(early, early, [ties(holds) for _ in order])
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
         """The runs that do not wait; those that do are infinitely many."""
-        return map(schedule_of, permutations(jobs))
+        if self.may_wait:
+            return map(assigned, assignments(jobs))
+        return map(placed, permutations(jobs))
 
     def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
-        return self.may_wait or not waits(schedule)
+        return self.may_wait or schedule == placed(schedule)
 
 
 class Optimal(Algorithm):
@@ -90,15 +95,19 @@ class Optimal(Algorithm):
         if oracle.get() is not None:
             refuse("the optimum is computed inside traced code; ask for it as a schedule")
         if ties is first or len(jobs) > _ENUMERABLE:
-            return optimum(jobs, self.objective or objective)
+            return optimum(jobs, self._cost(jobs, objective))
         return ties(list(self.runs(jobs, objective)))
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
-        schedules = [schedule_of(order) for order in permutations(jobs)]
-        yield from _cheapest(schedules, self.objective or objective)
+        cost = self._cost(jobs, objective)
+        yield from _cheapest(list(map(assigned, assignments(jobs))), cost)
+
+    def _cost(self, jobs: Sequence[Job], objective: Objective) -> Objective:
+        check_optimum(jobs, self.objective or objective)
+        return self.objective or objective
 
     def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
-        cost = self.objective or objective
+        cost = self._cost(jobs, objective)
         return not waits(schedule) and cost(schedule) == cost(optimum(jobs, cost))
 
     def worst_run(self, jobs: Sequence[Job], objective: Objective) -> Schedule:

@@ -9,11 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tdcheck.algorithms.keys import Keyed, key_parts
-from tdcheck.algorithms.tracing import AnonymousJob, TracedRule, traced_rule
+from tdcheck.algorithms.keys import Keyed, dispatched, key_parts
+from tdcheck.algorithms.tracing import TracedRule, traced_rule
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.schedule import Floor
+from tdcheck.model.shop import LINEAR
+from tdcheck.modelling.templates import job_in, variables
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
@@ -22,14 +25,14 @@ from tdcheck.symbolic.values import formula, real, term
 
 def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     """The order that the rule gives with ties by input order, or None if it has no such form."""
-    beta = jobs[0].beta
-    if any(job.beta != beta for job in jobs):
+    beta, shop = jobs[0].beta, jobs[0].shop
+    if shop.law is not LINEAR or any(job.beta != beta for job in jobs):
         return None
     try:
-        traced = traced_rule(rule, beta)
+        traced = traced_rule(rule, beta, shop)
     except Untraceable:
         return None
-    job, other = (AnonymousJob(real(f"r{at}"), real(f"a{at}"), beta) for at in (0, 1))
+    job, other = (job_in(variables(role, beta=beta), role) for role in ("job", "other"))
     now = real("now")
     start = term(job.start(now)).children
     keys = [term(part) for part in traced.key(job, now)[0]]
@@ -43,6 +46,8 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
         return None
     if traced.yielding is False:
         return list(_by_two_heaps(rule, jobs))
+    if shop.machines > 1 or rule.not_before:
+        return None
     by_start = len(keys) == 1 and slopes[0] > 0 and not rests[0].children
     return (
         list(_Yielding(rule, jobs).order())
@@ -60,8 +65,10 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
     arrivals = sorted(range(len(jobs)), key=lambda at: jobs[at].release, reverse=True)
     future = sorted(entry(at, ZERO) for at in arrivals)
     released: list[tuple[tuple[Number, ...], int]] = []
-    gone, now = [False] * len(jobs), ZERO  # gone from `future`
+    gone = [False] * len(jobs)  # from `future`
+    floor = Floor.empty(jobs[0].shop.machines)
     for _ in jobs:
+        now = floor.place[0]
         while arrivals and (gone[arrivals[-1]] or jobs[arrivals[-1]].release <= now):
             if not gone[at := arrivals.pop()]:
                 gone[at] = True
@@ -74,7 +81,7 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
             gone[at := heapq.heappop(future)[1]] = True
         yield jobs[at]
         if arrivals:
-            now = jobs[at].completion(now)
+            floor = dispatched(rule, floor, jobs[at])
 
 
 def _yields_to_shorter(traced: TracedRule, job: Job, other: Job, now: Number) -> bool:

@@ -5,19 +5,35 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import Exact, Number, from_float
+from tdcheck.model.jobs import Job, later
+from tdcheck.model.numbers import ZERO, Exact, Number, from_float
+from tdcheck.model.schedule import Floor
+from tdcheck.modelling.templates import number_from
 from tdcheck.symbolic.values import is_number
 
 Key: TypeAlias = Callable[[Job, Number], Any]
 Yielding: TypeAlias = Callable[[Job, Job, Number], Any]
+Hold: TypeAlias = Callable[[Job], Any]
 
 
 class Keyed(Protocol):
     key: Key
     yields_to: Yielding | None
+    not_before: Hold | None
 
     def __hash__(self) -> int: ...
+
+
+def hold_of(rule: Keyed, job: Job) -> Number:
+    """The time before which the rule does not start the job."""
+    return number_from(rule.not_before(job), "not_before") if rule.not_before else ZERO
+
+
+def dispatched(rule: Keyed, floor: Floor, job: Job) -> Floor:
+    """The machines once the rule has chosen this job."""
+    now, position = floor.place
+    ready = later(now, hold_of(rule, job)) if rule.not_before else now
+    return floor.after(floor.first, job.completion(ready, position))
 
 
 def key_parts(key: Any) -> tuple[Number, ...]:

@@ -1,62 +1,62 @@
 """Algorithms written as ordinary Python."""
 
+import inspect
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from numbers import Integral
 from typing import Any
 
-from tdcheck.algorithms.base import Algorithm, TieBreak, first, name_of, running
-from tdcheck.algorithms.rule import check_parameters
+from tdcheck.algorithms.base import Algorithm, TieBreak, first, running
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, default_name
-from tdcheck.model.numbers import exact
-from tdcheck.model.schedule import MAKESPAN, Delayed, Objective, Schedule, schedule_of
+from tdcheck.model.numbers import ZERO, exact
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.schedule import Delayed, Schedule, job_of, placed, retimed
+from tdcheck.modelling.functions import check_parameters, name_of
 from tdcheck.symbolic.values import Sym, oracle
 
 
 class Program(Algorithm):
     """It has one run for each input order, and so no ties of its own."""
 
-    def __init__(self, function: Callable[[list[Job]], Any]) -> None:
-        check_parameters(function, "jobs")
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._takes_machines = _takes_machines(function)
+        check_parameters(function, "jobs", *["machines"] * self._takes_machines)
         self.function, self.name = function, name_of(function)
 
     @property
-    def code(self) -> Callable[[list[Job]], Any]:
+    def code(self) -> Callable[..., Any]:
         return self.function
 
     @property
     def may_be_slow(self) -> bool:
         return True
 
-    def order(self, jobs: Sequence[Job]) -> list[Job | Delayed]:
+    def order(self, jobs: Sequence[Job]) -> list[Delayed]:
         """What the function returns, checked to be each job once."""
-        result = self.function(list(jobs))
+        machines = jobs[0].shop.machines if jobs else 1
+        result = self.function(list(jobs), *[machines] * self._takes_machines)
         if isinstance(result, Schedule):
-            result = map(_as_started, result.jobs, result.starts, schedule_of(result).starts)
-        if not isinstance(result, Iterable):
-            raise InputError(f"the result is {type(result).__name__}; return the jobs in order")
-        entries = list(islice(result, len(jobs) + 1))
-        listed = [entry.job if isinstance(entry, Delayed) else entry for entry in entries]
-        _check_permutation(listed, jobs)
-        return [
-            Delayed(entry.job, exact(entry.time, "the time to wait for"))
-            if isinstance(entry, Delayed) and not isinstance(entry.time, Sym)
-            else entry
-            for entry in entries
-        ]
+            entries = _as_scheduled(result, machines)
+        else:
+            entries = [_entry(item, at, jobs) for item, at in _items(result, len(jobs), machines)]
+        _check_permutation([entry.job for entry in entries], jobs)
+        return entries
 
     def run(
         self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
     ) -> Schedule:
-        if oracle.get() is not None:
-            return schedule_of(self.order(jobs))
+        return placed(self.order(jobs) if oracle.get() is not None else self.plan(jobs))
+
+    def plan(self, jobs: Sequence[Job]) -> list[Delayed]:
+        """The order, on exact jobs."""
         # A fixed seed lets a witness against a randomised algorithm be replayed.
         state = random.getstate()
         random.seed(0)
         try:
             with running(self.function, jobs):
-                return schedule_of(self.order(jobs))
+                return self.order(jobs)
         finally:
             random.setstate(state)
 
@@ -64,8 +64,59 @@ class Program(Algorithm):
         yield self.run(jobs, objective)
 
 
-def _as_started(job: Job, start: Any, earliest: Any) -> Job | Delayed:
-    return job if start == earliest else Delayed(job, start)
+def _takes_machines(function: Callable[..., Any]) -> bool:
+    """A second parameter with a default of its own and another name is left alone."""
+    try:
+        _, second, *_ = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    wanted = second.default is second.empty or second.name == "machines"
+    return wanted and second.kind in (second.POSITIONAL_ONLY, second.POSITIONAL_OR_KEYWORD)
+
+
+def _is_list(item: object) -> bool:
+    return isinstance(item, Iterable) and not isinstance(item, str)
+
+
+def _items(result: Any, n: int, machines: int) -> list[tuple[Any, int | None]]:
+    """The items of an order, or of one list for each machine; each with its machine."""
+    if isinstance(result, Mapping) and all(map(_is_list, result.values())):
+        result = result.values()
+    if not isinstance(result, Iterable):
+        raise InputError(f"the result is {type(result).__name__}; return the jobs in order")
+    items = list(islice(result, n + machines + 1))
+    if not (items and all(map(_is_list, items))):
+        return [(item, None) for item in items]
+    if len(items) > machines:
+        raise InputError(
+            f"the result has {len(items)} lists, and machines is {machines}; return the jobs in "
+            "order, or one list of them for each machine"
+        )
+    return [(item, at) for at, listed in enumerate(items) for item in islice(listed, n + 1)]
+
+
+def _entry(item: Any, machine: int | None, jobs: Sequence[Job]) -> Delayed:
+    """A whole number stands for the job at that place in the input."""
+    job, time = job_of(item), item.time if isinstance(item, Delayed) else ZERO
+    if isinstance(job, Integral) and not isinstance(job, bool):
+        if not 0 <= int(job) < len(jobs):
+            raise InputError(f"the result holds {job}, which is no index of {len(jobs)} jobs")
+        job = jobs[int(job)]
+    return Delayed(
+        job, time if isinstance(time, Sym) else exact(time, "the time to wait for"), machine
+    )
+
+
+def _as_scheduled(result: Schedule, machines: int) -> list[Delayed]:
+    if result.m != machines:
+        raise InputError(
+            f"the result is a schedule with machines={result.m}, and there are {machines}; "
+            "return its order, or pass machines to schedule_of"
+        )
+    earliest = retimed(result, result, [ZERO] * len(result)).starts
+    waited = any(start != first for start, first in zip(result.starts, earliest, strict=True))
+    holds = result.starts if waited else [ZERO] * len(result)
+    return list(map(Delayed, result.jobs, holds, result.machines))
 
 
 def _check_permutation(listed: list[Any], jobs: Sequence[Job]) -> None:
@@ -90,9 +141,10 @@ def _check_permutation(listed: list[Any], jobs: Sequence[Job]) -> None:
         raise InputError(f"the result is no permutation of the jobs: {problem}; return each once")
 
 
-def algorithm(function: Callable[[list[Job]], Any]) -> Program:
+def algorithm(function: Callable[..., Any]) -> Program:
     """Make an algorithm of a function that takes the jobs and returns them in order.
 
+    With a second parameter it is told the number of machines, and may return a list for each.
     It is checked over every input order. `not_before(job, time)` in the result waits on purpose.
     """
     return Program(function)

@@ -6,8 +6,8 @@ from tdcheck.algorithms import paper
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.errors import InputError, unknown_name
-from tdcheck.model.schedule import OBJECTIVES
-from tdcheck.usercode.loading import load_file
+from tdcheck.model.objectives import OBJECTIVES
+from tdcheck.modelling.functions import in_file
 
 OPTIMAL = Optimal("optimal")
 ANY_ORDER = AnyOrder("any-order", may_wait=False)
@@ -34,19 +34,10 @@ def resolve(algorithm: Algorithm | str, known: Mapping[str, Algorithm] = ALGORIT
         raise InputError(f"{what} is no algorithm: decorate it with @priority_rule or @algorithm")
     if algorithm in known:
         return known[algorithm]
-    file, _, name = (algorithm + ":" * algorithm.endswith(".py")).rpartition(":")
-    file = file.removesuffix(":")
-    if not file.endswith(".py"):
+    found = in_file(algorithm, "algorithm", lambda value: isinstance(value, Algorithm))
+    if found is None:
         raise unknown_name("algorithm", algorithm, known)
-    members = vars(load_file(file))
-    if name in members:
-        found = resolve(members[name], known)
-        found.name = found.name.replace("<lambda>", name)
-        return found
-    defined = [key for key, value in members.items() if isinstance(value, Algorithm)]
-    if not name:
-        raise InputError(f"name the algorithm, as in {file}:{next(iter(defined), 'my_rule')}")
-    raise unknown_name(f"algorithm in {file}", name, defined)
+    return resolve(found, known)
 
 
 def best_of(*algorithms: Algorithm | str, name: str | None = None) -> Algorithm:

@@ -1,113 +1,132 @@
 """Priority rules: the unscheduled job with the smallest key runs next."""
 
-import inspect
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, overload
+from typing import overload
 
-from tdcheck.algorithms.base import Algorithm, TieBreak, first, name_of, running
+from tdcheck.algorithms.base import Algorithm, TieBreak, first, running
 from tdcheck.algorithms.dispatch import fast_order
-from tdcheck.algorithms.keys import Key, Yielding, key_parts
+from tdcheck.algorithms.keys import Hold, Key, Yielding, dispatched, hold_of, key_parts
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Job, data
-from tdcheck.model.numbers import ZERO, Number
-from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, schedule_of, waits
+from tdcheck.model.jobs import Job, values_of
+from tdcheck.model.numbers import Number
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.schedule import Delayed, Floor, Schedule, placed
+from tdcheck.modelling.functions import check_parameters, name_of
 from tdcheck.symbolic.values import oracle
-from tdcheck.usercode.calls import place_of
 
 _FEW = 60
 MAX_PLAIN_JOBS = 2000
 
 
 class PriorityRule(Algorithm):
-    def __init__(self, key: Key, yields_to: Yielding | None = None) -> None:
+    def __init__(
+        self, key: Key, yields_to: Yielding | None = None, not_before: Hold | None = None
+    ) -> None:
         check_parameters(key, "job", "now")
         if yields_to is not None:
             check_parameters(yields_to, "job", "other", "now")
-        self.key, self.yields_to, self.name = key, yields_to, name_of(key)
+        if not_before is not None:
+            check_parameters(not_before, "job")
+        self.key, self.yields_to, self.not_before = key, yields_to, not_before
+        self.name = name_of(key)
 
     @property
     def code(self) -> Key:
         return self.key
 
-    def candidates(self, waiting: Sequence[Job], now: Number) -> list[Job]:
-        """The jobs that tie for the next place, in input order."""
-        keyed = [(key_parts(self.key(job, now)), job) for job in waiting]
+    @property
+    def holds_back(self) -> bool:
+        return self.not_before is not None
+
+    def candidates(self, waiting: Sequence[Job], now: Number, position: int = 1) -> list[Job]:
+        """The jobs that tie for this position of a machine free from `now`, in input order."""
+        keyed = [(key_parts(self.key(job.at(position), now)), job) for job in waiting]
         if self.yields_to is not None:
             for _, tied in groupby(sorted(keyed, key=itemgetter(0)), key=itemgetter(0)):
-                if free := [job for _, job in tied if not self._yields(job, waiting, now)]:
+                if free := [
+                    job for _, job in tied if not self._yields(job, waiting, now, position)
+                ]:
                     return free
         least = min(key for key, _ in keyed)
         return [job for key, job in keyed if key == least]
 
-    def _yields(self, job: Job, waiting: Sequence[Job], now: Number) -> bool:
+    def _yields(self, job: Job, waiting: Sequence[Job], now: Number, position: int) -> bool:
         assert self.yields_to is not None
-        return any(self.yields_to(job, other, now) for other in waiting if other is not job)
+        others = (other.at(position) for other in waiting if other is not job)
+        return any(self.yields_to(job.at(position), other, now) for other in others)
+
+    def timed(self, order: Sequence[Job]) -> Schedule:
+        """The schedule, if the rule takes the jobs in this order."""
+        if self.not_before is None:
+            return placed(order)
+        with running(self.not_before, order):
+            held = [Delayed(job, hold_of(self, job)) for job in order]
+        return placed(held)
 
     def run(
         self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
     ) -> Schedule:
-        waiting, order, now = list(jobs), [], ZERO
+        waiting, order = list(jobs), []
         with running(self.key, jobs):
             if len(jobs) > _FEW and ties is first and oracle.get() is None:
                 if (fast := fast_order(self, jobs)) is not None:
-                    return schedule_of(fast)
-                if len(jobs) > MAX_PLAIN_JOBS:
+                    waiting, order = [], fast
+                elif len(jobs) > MAX_PLAIN_JOBS:
                     raise InputError(
                         f"{self.name} must compare all jobs at each step here, and so takes at "
                         f"most {MAX_PLAIN_JOBS:,} jobs"
                     )
+            floor = Floor.empty(jobs[0].shop.machines if jobs else 1)
             while waiting:
-                job = ties(self.candidates(waiting, now))
+                job = ties(self.candidates(waiting, *floor.place))
                 waiting = [other for other in waiting if other is not job]
                 order.append(job)
-                now = job.completion(now)
-        return schedule_of(order)
+                floor = dispatched(self, floor, job)
+        return self.timed(order)
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
-        stack: list[tuple[tuple[Job, ...], list[Job], Number]] = [((), list(jobs), ZERO)]
+        stack: list[tuple[tuple[Job, ...], list[Job], Floor]]
+        stack = [((), list(jobs), Floor.empty(jobs[0].shop.machines))]
         while stack:
-            order, waiting, now = stack.pop()
+            order, waiting, floor = stack.pop()
             if not waiting:
-                yield schedule_of(order)
+                yield self.timed(order)
                 continue
             with running(self.key, jobs):
-                tied = self.candidates(waiting, now)
-            for job in {data(job): job for job in reversed(tied)}.values():
-                rest = [other for other in waiting if other is not job]
-                stack.append(((*order, job), rest, job.completion(now)))
+                tied = self.candidates(waiting, *floor.place)
+                for job in {values_of(job): job for job in reversed(tied)}.values():
+                    rest = [other for other in waiting if other is not job]
+                    stack.append(((*order, job), rest, dispatched(self, floor, job)))
 
     def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
         with running(self.key, jobs):
-            return not waits(schedule) and all(
-                job in self.candidates(schedule.jobs[place:], now)
-                for place, (job, now) in enumerate(
-                    zip(schedule.jobs, (ZERO, *schedule.completions), strict=False)
-                )
+            chosen = all(
+                job in self.candidates(schedule.jobs[at:], *place)
+                for at, (job, place) in enumerate(zip(schedule, schedule.places, strict=True))
             )
-
-
-def check_parameters(function: Callable[..., Any], *names: str) -> None:
-    try:
-        inspect.signature(function).bind(*names)
-    except (TypeError, ValueError):
-        wanted = ", ".join(names)
-        raise InputError(f"{place_of(function)}: it must be a function of ({wanted})") from None
+        return chosen and schedule == self.timed(schedule.jobs)
 
 
 @overload
-def priority_rule(key: Key, /) -> PriorityRule: ...
-@overload
-def priority_rule(*, yields_to: Yielding) -> Callable[[Key], PriorityRule]: ...
 def priority_rule(
-    key: Key | None = None, /, *, yields_to: Yielding | None = None
+    key: Key, /, *, yields_to: Yielding | None = None, not_before: Hold | None = None
+) -> PriorityRule: ...
+@overload
+def priority_rule(
+    *, yields_to: Yielding | None = None, not_before: Hold | None = None
+) -> Callable[[Key], PriorityRule]: ...
+def priority_rule(
+    key: Key | None = None, /, *, yields_to: Yielding | None = None, not_before: Hold | None = None
 ) -> PriorityRule | Callable[[Key], PriorityRule]:
     """Make an algorithm of `key(job, now)`, a number or a tuple: the smallest runs next.
 
+    It runs on the machine that is free first, and `now` is when that is free.
     With `yields_to(job, other, now)`, a job that yields to any other unscheduled job comes
-    after all those that yield to none.
+    after all those that yield to none. With `not_before(job)`, the machine waits until that time
+    to start the job that was chosen.
     """
     if key is None:
-        return lambda function: PriorityRule(function, yields_to)
-    return PriorityRule(key, yields_to)
+        return lambda function: PriorityRule(function, yields_to, not_before)
+    return PriorityRule(key, yields_to, not_before)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from tdcheck.checking import work
 from tdcheck.checking.clarity import Clearer
 from tdcheck.claims.base import Checkable
-from tdcheck.claims.schedules import RatioClaim
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.shared.findings import (
     Agreement,
@@ -99,7 +99,9 @@ class Inquiry:
 
     def stored(self) -> list[Entry]:
         """The stored witnesses to replay: its own first, and small before large."""
-        entries = (e for e in self.store.entries() if self.owns(e) or self._may_decide(e))
+        claim = self.claim
+        own = (claim.over.law, claim.cost) if isinstance(claim, InstanceClaim) else ()
+        entries = (e for e in self.store.entries(*own) if self.owns(e) or self._may_decide(e))
         return sorted(entries, key=lambda each: (not self.owns(each), each.witness.size))
 
     def note(self, finding: object) -> None:

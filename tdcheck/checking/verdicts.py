@@ -27,7 +27,7 @@ from tdcheck.engines.shared.origin import release_premise
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
 from tdcheck.model.numbers import ZERO, annotated_text, short_text
-from tdcheck.model.space import set_text
+from tdcheck.modelling.space import set_text
 
 _NOTHING = "nothing is established"
 

@@ -15,8 +15,8 @@ from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.files.store import Store
-from tdcheck.model.schedule import MAKESPAN
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import MAKESPAN
+from tdcheck.modelling.space import Instances
 from tdcheck.tasks.pool import Pool, Task
 
 

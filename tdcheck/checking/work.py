@@ -20,8 +20,8 @@ from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import Untraceable
 from tdcheck.files.store import Entry
 from tdcheck.model.numbers import Exact, short_text
-from tdcheck.model.schedule import Objective
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import Objective
+from tdcheck.modelling.space import Instances
 
 # Sizes that are searched in a fixed order, so that the first counterexample is a smallest one.
 SCOUTED = 3
@@ -119,13 +119,15 @@ def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[objec
     """The worst case at the largest size that the premise allows."""
     from tdcheck.engines.supremum.climb import worst_case
 
-    sizes = range(size, 0, -1)
-    n = next((n for n in sizes if beta is None or claim.limit(Exact(n), beta) is not None), None)
-    if n is None:
-        return
+    cases = [
+        Problem(claim.subject, claim.cost, n, beta, space)
+        for n in range(size, 0, -1)
+        for space in claim.over.each()
+        if beta is None or claim.limit(Exact(n), beta, m=space.shop.machines) is not None
+    ]
     try:
-        for worst in worst_case(Problem(claim.subject, claim.cost, n, beta, claim.over)):
-            if worst.witness is not None and claim.judge(worst.witness).applies:
+        for worst in (each for case in cases if case.n == cases[0].n for each in worst_case(case)):
+            if worst.witness and worst.witness.ratio and claim.judge(worst.witness).applies:
                 yield worst
     except Untraceable:
         return

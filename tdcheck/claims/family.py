@@ -8,7 +8,6 @@ from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import BestOf
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.registry import resolve
-from tdcheck.algorithms.rule import check_parameters
 from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
 from tdcheck.claims.identity import formula_requirements
 from tdcheck.claims.witness import Witness
@@ -16,8 +15,9 @@ from tdcheck.errors import InputError, unknown_name
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number, refusing_rounded
+from tdcheck.model.objectives import objective_named
 from tdcheck.model.optimum import optimum
-from tdcheck.model.schedule import objective_named
+from tdcheck.modelling.functions import check_parameters
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 

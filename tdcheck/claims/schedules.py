@@ -9,17 +9,20 @@ from typing import Any
 from tdcheck.algorithms.base import Algorithm, running
 from tdcheck.algorithms.choices import AnyOrder
 from tdcheck.algorithms.registry import ANY_SCHEDULE, SCHEDULES, resolve
-from tdcheck.algorithms.rule import check_parameters
 from tdcheck.claims.base import OUTSIDE, Checkable, Claim, Judgement, claim_list, judgement_of
 from tdcheck.claims.requirement import Requirement, as_requirements, require, value_text
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.latex import latex_of
-from tdcheck.model.jobs import Instance
-from tdcheck.model.numbers import Number, annotated_text
-from tdcheck.model.schedule import MAKESPAN, Schedule, objective_named
-from tdcheck.model.space import Instances
+from tdcheck.model.jobs import Instance, on_instance
+from tdcheck.model.numbers import Exact, Number, annotated_text, short_text
+from tdcheck.model.objectives import Objective
+from tdcheck.model.schedule import Schedule
+from tdcheck.modelling.functions import check_parameters, objective_of
+from tdcheck.modelling.space import Instances
+from tdcheck.symbolic.values import real
+from tdcheck.usercode.calls import place_of
 
 # The running quantities of a schedule that an invariant may name.
 TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")
@@ -27,6 +30,14 @@ TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_rele
 REFERENCE = "ref_"
 # There the rule has these of its own. After k positions, growth is (1 + β)^k - 1.
 RULE_TOTALS = ("makespan", "total_completion", "total_alpha", "growth")
+_COSTS = {
+    "makespan": "T",
+    "total-completion": r"\sum C",
+    "weighted-completion": r"\sum wC",
+    "total-flow": r"\sum F",
+    "max-flow": r"{F_{\max}}",
+    "max-delivery": r"{L_{\max}}",
+}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -37,7 +48,7 @@ class InstanceClaim(Checkable):
     invariant: a condition on running totals that holds after each position.
     """
 
-    objective: str = "makespan"
+    objective: Objective | str = "makespan"
     over: Instances = field(default_factory=Instances)
     uses: Sequence[Claim] = ()
     invariant: str | None = None
@@ -58,10 +69,12 @@ class InstanceClaim(Checkable):
     def prepare_instances(self, totals: Sequence[str]) -> None:
         if not isinstance(self.over, Instances):
             raise InputError("over takes Instances(...), such as Instances(release_times=2)")
-        self.cost = objective_named(self.objective)
+        self.cost = objective_of(self.objective)
+        self.over = self.over.used_by(self.cost, self.sources, self.code)
         self.uses = claim_list(self.uses, "uses")
         shared = ["beta"] if self.over.rates is None else []
-        self.parse_premise(["n", "beta_min", "beta_max", *shared])
+        machines = [] if "m" in dict(self.where) else ["m"]
+        self.parse_premise(["n", "beta_min", "beta_max", *shared, *machines])
         if taken := set(self.abbreviations) & {
             *TOTALS,
             *RULE_TOTALS,
@@ -72,12 +85,21 @@ class InstanceClaim(Checkable):
         if self.invariant is not None:
             self.given_invariant = Formula(self.invariant, [*self.names, *totals], condition=True)
 
-    def variables(self, schedule: Schedule) -> dict[str, Number]:
-        return self.parameters(schedule.n, schedule.beta, schedule.beta_min)
+    @property
+    def is_home(self) -> bool:
+        """In the home model, and of no rule that waits on purpose."""
+        return self.over.is_home(self.cost) and not any(each.holds_back for each in self.sources)
 
-    def parameters(self, n: Number, beta: Number, beta_min: Number = None) -> dict[str, Number]:
+    def variables(self, schedule: Schedule) -> dict[str, Number]:
+        return self.parameters(schedule.n, schedule.beta, schedule.beta_min, schedule.m)
+
+    def parameters(
+        self, n: Number, beta: Number, beta_min: Number = None, m: int | None = None
+    ) -> dict[str, Number]:
         least = beta if beta_min is None or self.over.rates is None else beta_min
-        return self.expand({"n": n, "beta": beta, "beta_max": beta, "beta_min": least})
+        count = m or self.over.machines
+        values = {"n": n, "beta": beta, "beta_max": beta, "beta_min": least}
+        return self.expand(values | {"m": Exact(count) if isinstance(count, int) else real("m")})
 
     def requirements(self, schedules: Sequence[Schedule]) -> list[Requirement]:
         """On exact, symbolic or abstract schedules alike. Empty where the premise fails."""
@@ -144,7 +166,7 @@ class RatioClaim(InstanceClaim):
         return self.subject, ANY_SCHEDULE
 
     def mathematics(self) -> Iterator[str]:
-        cost = "T" if self.cost is MAKESPAN else r"\sum C"
+        cost = _COSTS[self.cost.name] if self.cost.is_built_in else "f"
         sign = r"\ge" if self.existential else r"\le"
         some = r"\quad\text{on some instance}" * self.existential
         yield rf"\frac{{{cost}}}{{{cost}^{{*}}}} {sign} {latex_of(self.bound)}{some}"
@@ -156,14 +178,25 @@ class RatioClaim(InstanceClaim):
         text = f"{self.subject.name}: {self.cost.name} ratio {sign} {self.bound}"
         return self.with_abbreviations(text + " on some instance" * self.existential)
 
-    def limit(self, n: Number, beta: Number, beta_min: Number = None) -> Number | None:
+    def limit(
+        self, n: Number, beta: Number, beta_min: Number = None, m: int | None = None
+    ) -> Number | None:
         """The bound's value, or None where the premise fails."""
-        values = self.parameters(n, beta, beta_min)
+        values = self.parameters(n, beta, beta_min, m)
         return self.bound(values) if not self.premise or self.premise(values) else None
 
     def conclusions(self, schedules: Sequence[Schedule]) -> list[Requirement]:
         own, reference = map(self.cost, schedules)
-        bound = self.bound(self.variables(schedules[0]))
+        return self.compared(own, reference, self.bound(self.variables(schedules[0])), schedules[0])
+
+    def compared(
+        self, own: Number, reference: Number, bound: Number | None, schedule: Schedule
+    ) -> list[Requirement]:
+        """What is asked of these costs. Where the optimum is 0, any positive cost is unbounded."""
+        if bound is None or (self.existential and own <= 0):
+            return []
+        if not self.cost.is_built_in and (self.existential or bound != 1) and reference < 0:
+            raise negative_cost(self.cost, schedule)
         return [require(own, "<" if self.existential else "<=", bound * reference)]
 
     def judge_runs(self, schedules: Sequence[Schedule]) -> Judgement:
@@ -171,12 +204,22 @@ class RatioClaim(InstanceClaim):
         if judgement.failure is None:
             return judgement
         own, reference = map(self.cost, schedules)
+        if reference <= 0:
+            costs = f"cost {short_text(own)} where the reference has {short_text(reference)}"
+            return Judgement(True, costs + ", so no ratio bounds it" * (reference == 0))
         value = value_text(self.bound(self.variables(schedules[0])))
         bound = self.bound.text
         if value != bound:
             bound += f" ≈ {value[1:]}" if value.startswith("≈") else f" = {value}"
         verb = "reaches" if self.existential else "exceeds"
         return Judgement(True, f"ratio {annotated_text(own / reference)} {verb} {bound}")
+
+
+def negative_cost(objective: Objective, schedule: Schedule) -> InputError:
+    return InputError(
+        f"{place_of(getattr(objective, 'function', objective))}: the cost can be negative"
+        f"{on_instance(schedule)}, and then a ratio means nothing; claim at most 1, or shift it"
+    )
 
 
 @dataclass(eq=False, repr=False)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tdcheck.model.display import escaped, html_table
-from tdcheck.model.jobs import Instance, Job, data
+from tdcheck.model.jobs import Instance, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
+from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import bracket
-from tdcheck.model.schedule import MAKESPAN, Objective, Schedule, not_before, schedule_of
+from tdcheck.model.schedule import Schedule, retimed
 from tdcheck.pictures.images import image_uri
 from tdcheck.pictures.layout import Chart, chart_of
 
@@ -30,10 +31,15 @@ class Witness:
 
     @property
     def ratio(self) -> Exact | None:
-        """The algorithm's cost over the reference's."""
-        if len(self.schedules) < 2 or not self.objective(self.schedules[-1]):
+        """The algorithm's cost over the reference's, if that is positive."""
+        if len(self.schedules) < 2 or self.objective(self.schedules[-1]) <= 0:
             return None
         return self.objective(self.schedules[0]) / self.objective(self.schedules[-1])
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether the algorithm pays, and the reference does not."""
+        return self.objective(self.schedules[0]) > 0 == self.objective(self.schedules[-1])
 
     @property
     def size(self) -> int:
@@ -47,41 +53,35 @@ class Witness:
     def times(self) -> list[Exact]:
         """Every time that fixes the schedules, given their orders."""
         assert self.instance is not None
-        return self.instance.times + [hold for each in self.schedules for hold in _holds(each)]
+        return self.instance.times + [hold for each in self.schedules for hold in each.holds]
 
     def with_times(self, times: Sequence[Number]) -> "Witness":
         """The same orders, with other values in place of `times`."""
         assert self.instance is not None
-        size = len(self.instance.jobs)
-        instance = self.instance.with_times(times[: 2 * size])
-        holds = iter(times[2 * size :])
+        count, jobs = len(self.instance.times), len(self.instance.jobs)
+        instance = self.instance.with_times(times[:count])
         schedules = tuple(
-            schedule_of(not_before(instance.jobs[index], next(holds)) for index in each.order)
-            for each in self.schedules
+            retimed(each, (instance.jobs[at] for at in each.order), times[first : first + jobs])
+            for each, first in zip(self.schedules, range(count, len(times), jobs), strict=True)
         )
         return replace(self, instance=instance, schedules=schedules)
 
     def listing(self, kept: Sequence[Job]) -> "Witness":
         """The same orders, with only these of its jobs, listed in this way."""
-        instance = Instance(map(data, kept))
+        assert self.instance is not None
+        instance = self.instance.with_jobs(map(values_of, kept))
         renamed = dict(zip(kept, instance.jobs, strict=True))
-        schedules = tuple(
-            schedule_of(
-                not_before(renamed[job], hold)
-                for job, hold in zip(each.jobs, _holds(each), strict=True)
-                if job in renamed
-            )
-            for each in self.schedules
-        )
+        schedules = tuple(retimed(each, map(renamed.get, each)) for each in self.schedules)
         return replace(self, instance=instance, schedules=schedules)
 
-    def against_optimum(self) -> "Witness":
+    def against_optimum(self, seconds: float = _OPTIMUM_SECONDS) -> "Witness":
         """With the true optimum for a reference, where that is within reach."""
         assert self.instance is not None
-        best = schedule_of(self.schedules[-1])
+        known = self.schedules[-1]
+        rivals = [retimed(known, known, [ZERO] * self.size), known]
         if self.size <= _OPTIMUM_JOBS:
-            found = bracket(self.instance.jobs, self.objective, _OPTIMUM_SECONDS).schedule
-            best = min(best, found, key=self.objective)
+            rivals.append(bracket(self.instance.jobs, self.objective, seconds).schedule)
+        best = min([*rivals, self.schedules[0]], key=self.objective)
         return replace(self, schedules=(*self.schedules[:-1], best))
 
     def values_text(self) -> str:
@@ -90,12 +90,13 @@ class Witness:
     def table(self, labels: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
         """A row for each job: its data, then its start and completion in each schedule."""
         assert self.instance is not None
-        rows: list[list[object]] = [[job.name, *data(job)] for job in self.instance.jobs]
-        header = ["job", "release", "α", "β"]
+        header, rows = self.instance.table()
         for label, schedule in zip(labels, self.schedules, strict=False):
-            header += [f"{label}: start", "end"]
-            for job, *times in zip(schedule, schedule.starts, schedule.completions, strict=True):
-                rows[job.index] += times
+            columns = {"start": schedule.starts, "end": schedule.completions}
+            columns |= {"machine": tuple(at + 1 for at in schedule.machines)} if schedule.on else {}
+            header += [f"{label}: start", *list(columns)[1:]]
+            for job, *cells in zip(schedule, *columns.values(), strict=True):
+                rows[job.index] += cells
         return header, rows
 
     def chart(self, labels: Sequence[str]) -> Chart:
@@ -120,12 +121,3 @@ class Witness:
 def ratio_of(witness: Witness) -> Exact:
     """For ranking: 0 where there is no ratio."""
     return witness.ratio or ZERO
-
-
-def _holds(schedule: Schedule) -> list[Exact]:
-    """For each position the time waited for on purpose, or 0."""
-    free = (ZERO, *schedule.completions)
-    return [
-        start if start > job.start(now) else ZERO
-        for job, start, now in zip(schedule.jobs, schedule.starts, free, strict=False)
-    ]

@@ -5,7 +5,7 @@ import click
 from tdcheck.algorithms.registry import ALGORITHMS
 from tdcheck.cli import shared
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
-from tdcheck.model.schedule import OBJECTIVES
+from tdcheck.model.objectives import OBJECTIVES
 from tdcheck.report import terminal
 from tdcheck.report.json_output import claims_document
 

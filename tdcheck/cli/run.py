@@ -16,8 +16,11 @@ from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
 from tdcheck.files.instances import read_instance
 from tdcheck.model.jobs import Instance
-from tdcheck.model.optimum import MAX_JOBS, bracket, check_size
-from tdcheck.model.schedule import Objective, objective_named
+from tdcheck.model.objectives import Objective
+from tdcheck.model.optimum import bracket, check_size
+from tdcheck.modelling.facts import check_optimum
+from tdcheck.modelling.functions import objective_of
+from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
 from tdcheck.report.runs import Run, run_document, show_runs
 from tdcheck.tasks.pool import Resources
@@ -32,6 +35,8 @@ _MAX_LAST_BITS = 10**6
 @click.option("--algorithm", "names", multiple=True, metavar="A", help="Default: every built-in.")
 @shared.one_beta("The rate of all jobs; overrides the file.")
 @shared.objective
+@click.option("--machines", type=int, metavar="M", help="Identical machines; overrides the file.")
+@shared.law
 @click.option(
     "--timeout", type=float, default=15.0, metavar="S", help="For the optimum; default 15."
 )
@@ -46,23 +51,35 @@ def command(
     file: str,
     names: tuple[str, ...],
     objective: str,
+    machines: int | None,
+    law: str | None,
     timeout: float,
     plot: str | None,
     as_json: bool,
     **reading: Any,
 ) -> int:
     """Schedule the instance in FILE: JSON, a table, xlsx, or - for standard input."""
-    cost = objective_named(objective)
+    cost = objective_of(objective)
     Resources(timeout=timeout)
     algorithms = [resolve(name) for name in names or COMPARED]
     reading["strict"] = cost.name not in ("makespan", "total-completion")
+    space = Instances(law=law)
+    if reading["beta"] is None and space.ignores_rates(*algorithms, cost):
+        reading["beta"] = 0
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
+    instance = Instance(instance.jobs, machines=machines, law=space.shop.law)
     _check_growth(instance)
-    if OPTIMAL in algorithms and names:
-        check_size(instance.jobs)
-    if not names and len(instance.jobs) > MAX_JOBS:
-        algorithms.remove(OPTIMAL)
-        terminal.warn(f"the optimum is left out: it takes at most {MAX_JOBS} jobs", "note")
+    with_optimum = OPTIMAL in algorithms or plot is not None  # a picture has it for its reference
+    try:
+        with redirect_stdout(sys.stderr):
+            if with_optimum:
+                check_size(instance.jobs)
+                check_optimum(instance.jobs, cost)
+    except InputError as obstacle:
+        if OPTIMAL in algorithms and names:
+            raise
+        algorithms, with_optimum = [each for each in algorithms if each is not OPTIMAL], False
+        terminal.warn(f"the optimum is left out: {obstacle}", "note")
     interrupted = threading.Event()
     with redirect_stdout(sys.stderr):
         made = {
@@ -70,13 +87,12 @@ def command(
             for each in algorithms
             if each is not OPTIMAL
         }
-        # A picture has the optimum for its reference, asked for or not.
-        if OPTIMAL in algorithms or (plot and len(instance.jobs) <= MAX_JOBS):
+        if with_optimum:
             made[OPTIMAL] = _optimum(instance, cost, timeout, interrupted)
     runs, drawn = [made[each] for each in algorithms], list(made.values())
     try:
         if as_json:
-            shared.print_json({"schedules": list(map(run_document, runs))})
+            shared.print_json({"schedules": [run_document(run, cost) for run in runs]})
         else:
             show_runs(instance, runs, cost)
     finally:  # a closed pipe must not cost the files

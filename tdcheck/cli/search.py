@@ -10,7 +10,7 @@ from tdcheck.cli.worst import problem_options, show
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.engines.shared.problem import problem_of
 from tdcheck.files.store import RECORD, Entry, Store
-from tdcheck.model.space import Instances
+from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Resources
 
@@ -42,12 +42,13 @@ def command(
     """
     problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
     witnesses = Store(store, fresh, terminal.warn)
-    stored = [entry.witness for entry in witnesses.entries()]
+    stored = [entry.witness for entry in witnesses.entries(over.law, problem.objective)]
     limited = replace(resources, timeout=resources.timeout or DEFAULT_SECONDS)
     with shared.working(limited, open_ended=True) as pool:
         worst = find_bad_instance(problem, pool, seed, stored)
     if found := worst.fewest or worst.witness:
-        entry = Entry(f"search {problem.algorithm.name}", "", RECORD, "highs", found)
+        engine = "highs" if problem.is_home else "z3"
+        entry = Entry(f"search {problem.algorithm.name}", "", RECORD, engine, found)
         if path := witnesses.save(entry):
             terminal.warn(f"witness saved in {path}", "note")
     show(problem, worst, plot, as_json)

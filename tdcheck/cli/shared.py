@@ -15,7 +15,8 @@ from tdcheck.errors import InputError
 from tdcheck.files.documents import FORMAT, readable_json
 from tdcheck.files.output import write_atomically
 from tdcheck.model.numbers import Exact
-from tdcheck.model.space import Instances, rate_list
+from tdcheck.model.objectives import OBJECTIVES
+from tdcheck.modelling.space import Instances, rate_list
 from tdcheck.pictures.images import format_of, image_of
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Pool, Resources
@@ -25,7 +26,10 @@ Command: TypeAlias = Callable[..., Any]
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 objective = click.option(
-    "--objective", default="makespan", metavar="O", help="makespan (default) or total-completion."
+    "--objective",
+    default="makespan",
+    metavar="O",
+    help=f"{', '.join(OBJECTIVES)}, or file.py:name; default makespan.",
 )
 seed = click.option("--seed", type=int, default=0, metavar="K", help="The random seed.")
 store = click.option("--store", metavar="DIR", help="Where witnesses are read and saved.")
@@ -64,6 +68,7 @@ resources = _gathered(
     scheduler=click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
 )
 
+law = click.option("--law", metavar="FILE:NAME", help="Your own processing time, for α + β·start.")
 over = _gathered(
     "over",
     Instances,
@@ -77,6 +82,10 @@ over = _gathered(
     rates=click.option(
         "--rates", metavar="LIST", help="Each job has its own rate: from 1/2,1,2, say, or 'any'."
     ),
+    machines=click.option("--machines", default="1", metavar="M", help="Identical machines."),
+    law=law,
+    weights=click.option("--weights", metavar="LIST", help="Weights from 1,2,5, say, or 'any'."),
+    premise=click.option("--premise", metavar="FILE:NAME", help="Your own condition on the jobs."),
 )
 
 

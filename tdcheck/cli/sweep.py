@@ -5,14 +5,16 @@ from pathlib import Path
 
 import click
 
+from tdcheck.algorithms.registry import resolve
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
-from tdcheck.model.numbers import Exact
-from tdcheck.model.space import Instances
+from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.modelling.functions import objective_of
+from tdcheck.modelling.space import Instances
 from tdcheck.pictures.images import format_of
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Resources
@@ -64,6 +66,8 @@ def command(
     from tdcheck.files.cells import CellFolder
     from tdcheck.report.sweep import show_sweep, sweep_csv, sweep_document, sweep_image
 
+    if not betas and over.ignores_rates(resolve(algorithm), objective_of(objective)):
+        betas = (ZERO,)
     if not betas or over.rates is not None:
         raise InputError("a sweep needs shared rates, as in --beta 1/4,1/2,1, and takes no --rates")
     if as_csv and as_json:
@@ -72,7 +76,10 @@ def command(
     problems = [problem_of(algorithm, n, b, objective, over) for b in betas for n in _sizes(sizes)]
     claims = claimed_bounds(problems[0])
     if at_most is not None:
-        claims[at_most] = RatioClaim("own", algorithm, at_most, objective=objective, over=over)
+        first = problems[0]
+        claims[at_most] = RatioClaim(
+            "own", first.algorithm, at_most, objective=first.objective, over=over
+        )
     folder = None if out is None else CellFolder(Path(out), fresh, terminal.warn)
     with shared.working(resources) as pool:
         sweep = Sweeper(pool, cell_timeout, folder, claims).sweep(problems)

@@ -10,7 +10,7 @@ from tdcheck.discovery.worst import find_worst
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem, problem_of
 from tdcheck.files.documents import worst_document
-from tdcheck.model.space import Instances
+from tdcheck.modelling.space import Instances
 from tdcheck.report.worst import show_worst
 from tdcheck.tasks.pool import Resources
 

@@ -16,7 +16,7 @@ _SOLVED_RUNGS = 5
 
 def wants_hints(problem: Problem) -> bool:
     """From some size on, a quick search saves the solver more than it costs."""
-    return problem.n >= (5 if problem.beta is None else 7)
+    return problem.is_home and problem.n >= (5 if problem.beta is None else 7)
 
 
 def solve(
@@ -63,6 +63,7 @@ def climb(
 ) -> Iterator[Witness]:
     """One pass up the ladder of sizes."""
     from tdcheck.engines.search.ladder import Ladder
+    from tdcheck.engines.search.wandering import Wanderer
 
     largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
     strangers = [each for each in strangers if each.size <= largest]
@@ -73,10 +74,14 @@ def climb(
     ]
     yield from valid
     best = {each.size: each for each in sorted([*known, *valid], key=ratio_of)}
-    ladder = Ladder(problem, best, seed)
+    sizes = range(min(2, problem.n), problem.n + 1)
     try:
-        yield from ladder.adopt(strangers)
-        yield from ladder.climb(range(min(2, problem.n), problem.n + 1), effort)
+        if problem.is_home:
+            ladder = Ladder(problem, best, seed)
+            yield from ladder.adopt(strangers)
+            yield from ladder.climb(sizes, effort)
+        else:
+            yield from Wanderer(problem, best, seed).climb(sizes, effort)
     except InputError as error:
         # A loop that counts time in small steps may just be slow on the search's large values.
         if not isinstance(error.__cause__, Endless):

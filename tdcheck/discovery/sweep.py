@@ -19,7 +19,7 @@ from tdcheck.files.cells import CellFolder
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact, Number, exact_text
 from tdcheck.model.optimum import optimum
-from tdcheck.model.space import Instances
+from tdcheck.modelling.space import Instances
 from tdcheck.tasks.pool import Pool, Task
 
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
@@ -63,7 +63,7 @@ def claimed_bounds(problem: Problem) -> dict[str, RatioClaim]:
         if isinstance(part, RatioClaim)
         and not part.existential
         and (part.subject, part.cost) == (problem.algorithm, problem.objective)
-        and part.over in (problem.space, Instances())
+        and (part.over == problem.space or (part.over == Instances() and problem.is_home))
     }
 
 
@@ -93,7 +93,8 @@ class Sweeper:
         covered = exact
         for conjecture, covered in islice(self._formulas(exact), 1):  # noqa: B007
             result.formula = self._with_proof(conjecture, problems[0])
-        result.family = _family(covered, result.formula.when if result.formula else "")
+        if problems[0].is_home:
+            result.family = _family(covered, result.formula.when if result.formula else "")
         return result
 
     def _cells(self, problems: Sequence[Problem], keep: bool = True) -> list[Cell]:
@@ -162,7 +163,7 @@ class Sweeper:
             problem.algorithm,
             conjecture.text,
             when=conjecture.when or None,
-            objective=problem.objective.name,
+            objective=problem.objective,
             over=problem.space,
         )
         heard: list[object] = []

@@ -70,7 +70,8 @@ class CellFolder:
         if not isinstance(document, dict) or document.get("question") != self._question(problem):
             raise InputError("it does not hold this cell")
         check_format(document)
-        witness, status = witness_from(document.get("witness")), document.get("status")
+        own = problem.space.law, problem.objective
+        witness, status = witness_from(document.get("witness"), own), document.get("status")
         ratio = None if status == "unbounded" else recorded(document.get("ratio"), "ratio")
         attained = document.get("attained")
         least = ratio_of(witness)

@@ -2,26 +2,22 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.errors import InputError, clip
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text
-from tdcheck.model.schedule import (
-    Objective,
-    Schedule,
-    not_before,
-    objective_named,
-    schedule_of,
-    waits,
-)
+from tdcheck.model.objectives import Objective, objective_named
+from tdcheck.model.schedule import Delayed, Schedule, placed, waits
+from tdcheck.model.shop import LINEAR, Law
 
 FORMAT = 1
 MAX_NESTING = 50
+T = TypeVar("T", Law, Objective)
 
 
 def parse_json(text: str) -> Any:
@@ -77,14 +73,22 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         | ({} if job.name == default_name(job.index) else {"name": job.name})
         for job in instance.jobs
     ]
-    return ({} if beta is None else {"beta": exact_text(beta)}) | {"jobs": jobs}
+    law = instance.shop.law
+    shop = present(
+        machines=instance.machines > 1 and instance.machines, law=law is not LINEAR and law.name
+    )
+    return shop | ({} if beta is None else {"beta": exact_text(beta)}) | {"jobs": jobs}
+
+
+def placement_document(schedule: Schedule) -> dict[str, Any]:
+    """What the order alone does not say."""
+    starts = waits(schedule) and list(map(exact_text, schedule.starts))
+    return present(machines=list(schedule.on), starts=starts)
 
 
 def _schedule_document(schedule: Schedule, objective: Objective) -> dict[str, Any]:
-    document = {"order": list(schedule.order), "cost": exact_text(objective(schedule))}
-    if waits(schedule):
-        document["starts"] = list(map(exact_text, schedule.starts))
-    return document
+    cost = exact_text(objective(schedule))
+    return {"order": list(schedule.order), "cost": cost} | placement_document(schedule)
 
 
 def witness_document(witness: Witness) -> dict[str, Any]:
@@ -92,7 +96,8 @@ def witness_document(witness: Witness) -> dict[str, Any]:
     if witness.instance is not None:
         first, *rest = (_schedule_document(each, witness.objective) for each in witness.schedules)
         document |= instance_document(witness.instance)
-        document |= {"objective": witness.objective.name, "algorithm": first}
+        document["objective"] = witness.objective.name
+        document |= present(own_objective=not witness.objective.is_built_in) | {"algorithm": first}
         if rest[:-1]:
             document["others"] = rest[:-1]
         if rest:
@@ -124,27 +129,53 @@ def worst_document(worst: WorstCase) -> dict[str, Any]:
     )
 
 
-def witness_from(document: Any) -> Witness:
-    """Every recorded figure is computed anew, and must agree."""
+class NeedsCode(InputError):
+    """The witness is under a user's law or objective, which files name and do not hold."""
+
+
+def witness_from(document: Any, own: Sequence[object] = ()) -> Witness:
+    """Every recorded figure is computed anew, and must agree.
+
+    `own` are the laws and objectives that it may name. Their code may have changed, and then
+    the same plans get other figures.
+    """
     try:
-        return _witness(document)
+        return _witness(document, own)
     except KeyError as missing:
         raise InputError(f"{missing} is missing") from None
     except (TypeError, AttributeError):
         raise InputError("it does not have the shape of a witness") from None
 
 
-def _witness(document: Any) -> Witness:
+def _named(kind: type[T], name: object, own: Sequence[object]) -> T:
+    for each in own:
+        if isinstance(each, kind) and each.name == name:
+            return each
+    raise NeedsCode(f"it needs the {kind.__name__.lower()} {clip(str(name))}")
+
+
+def _witness(document: Any, own: Sequence[object]) -> Witness:
     values = {name: recorded(value, name) for name, value in document.get("values", {}).items()}
     if values and "jobs" not in document:
         return Witness(values=values)
-    instance = Instance(_job({"beta": document.get("beta")} | job) for job in document["jobs"])
-    objective = objective_named(document.get("objective", "makespan"))
+    jobs = [_job({"beta": document.get("beta")} | job) for job in document["jobs"]]
+    name = document.get("objective", "makespan")
+    law = _named(Law, document["law"], own) if "law" in document else LINEAR
+    objective = (
+        _named(Objective, name, own) if document.get("own_objective") else objective_named(name)
+    )
+    instance = Instance(jobs, machines=_whole(document.get("machines", 1)), law=law)
     last = [document["reference"]] if "reference" in document else []
     listed = [document["algorithm"], *document.get("others", []), *last]
     witness = Witness(
-        instance, tuple(_schedule(each, instance, objective) for each in listed), objective, values
+        instance, tuple(_schedule(each, instance) for each in listed), objective, values
     )
+    if law is not LINEAR or not objective.is_built_in:
+        return witness
+    for each, schedule in zip(listed, witness.schedules, strict=True):
+        if "starts" in each and schedule.starts != _starts(each):
+            raise InputError("the recorded starts are not feasible")
+        _agree(each, "cost", objective(schedule))
     _agree(document, "ratio", witness.ratio)
     return witness
 
@@ -155,17 +186,28 @@ def _job(job: Mapping[str, Any]) -> Job:
     return Job(**numbers, name=str(job.get("name", "")))
 
 
-def _schedule(document: Any, instance: Instance, objective: Objective) -> Schedule:
+def _schedule(document: Any, instance: Instance) -> Schedule:
     by_place = {str(job.index): job for job in instance.jobs}
     order = [str(place) for place in document["order"]]
     if sorted(order) != sorted(by_place):
         raise InputError("an order does not list each job once")
-    starts = tuple(recorded(start, "a start") for start in document.get("starts", [0] * len(order)))
-    schedule = schedule_of(map(not_before, (by_place[place] for place in order), starts))
-    if "starts" in document and (schedule.starts != starts or len(starts) != len(order)):
+    machines = list(map(_whole, document.get("machines", [0] * len(order))))
+    if len(machines) != len(order) or max(machines) >= instance.machines:
+        raise InputError("the recorded machines are not those of the instance")
+    if len(starts := _starts(document)) != len(order):
         raise InputError("the recorded starts are not feasible")
-    _agree(document, "cost", objective(schedule))
-    return schedule
+    return placed(map(Delayed, (by_place[place] for place in order), starts, machines))
+
+
+def _starts(document: Any) -> tuple[Exact, ...]:
+    listed = document.get("starts", [0] * len(document["order"]))
+    return tuple(recorded(start, "a start") for start in listed)
+
+
+def _whole(value: object) -> int:
+    if not re.fullmatch(r"[0-9]{1,4}", str(value)):
+        raise InputError(f"machines has {clip(str(value))!r}, which is no whole number")
+    return int(str(value))
 
 
 def _agree(document: Mapping[str, Any], key: str, value: Exact | None) -> None:

@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -13,6 +14,7 @@ from tdcheck.errors import InputError
 from tdcheck.files.decoding import decode, read_bytes
 from tdcheck.files.documents import (
     FORMAT,
+    NeedsCode,
     check_format,
     parse_json,
     readable_json,
@@ -20,7 +22,7 @@ from tdcheck.files.documents import (
     witness_from,
 )
 from tdcheck.files.output import slug, write_atomically
-from tdcheck.model.jobs import data
+from tdcheck.model.jobs import data, values_of
 
 DEFAULT_FOLDER = Path(".tdcheck", "counterexamples")
 
@@ -31,6 +33,7 @@ if not SHIPPED.is_dir():
     SHIPPED = _PACKAGE.parent / "counterexamples"
 
 COUNTEREXAMPLE, EXAMPLE, TIGHT, RECORD = "counterexample", "example", "tight", "record"
+_EXTRAS = ("weight", "delivery")
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,15 @@ class Entry:
     def identity(self) -> str:
         """The same for entries that differ only in their engine or in how jobs are listed."""
         witness = self.witness
-        runs = [[*map(data, each.jobs), each.starts] for each in witness.schedules[:1]]
+        runs: list[object] = [
+            [*map(data, each.jobs), each.starts] for each in witness.schedules[:1]
+        ]
         facts = (self.claim, self.part, self.kind, sorted(witness.values.items()), runs)
+        if (instance := witness.instance) and (
+            instance.shop.words() or instance.varying[-1] in _EXTRAS
+        ):
+            first = witness.schedules[0]
+            runs.append([instance.shop.words(), first.on, *map(values_of, first.jobs)])
         return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()[:10]
 
 
@@ -73,6 +83,7 @@ class Store:
         self._folders = [self.folder] if folder or fresh else [self.folder, SHIPPED]
         self._fresh, self._warn = fresh, warn
         self.damaged: list[Path] = []
+        self._needing_code: list[Path] = []
 
     @cached_property
     def _known(self) -> dict[str, Entry]:
@@ -85,12 +96,21 @@ class Store:
         for path in (each for folder in self._folders for each in sorted(folder.glob("*.json"))):
             try:
                 yield read_entry(path)
+            except NeedsCode:
+                self._needing_code.append(path)
             except InputError as error:
                 self.damaged.append(path)
                 self._warn(f"{path} is damaged, and is left as it is: {error}")
 
-    def entries(self) -> list[Entry]:
-        return [] if self._fresh else list(self._known.values())
+    def entries(self, *own: object) -> list[Entry]:
+        """Witnesses under a user's law or objective are given only if that is among `own`."""
+        if self._fresh:
+            return []
+        entries = list(self._known.values())
+        for path in self._needing_code if own else ():
+            with suppress(InputError):  # it is for other code, or this code now rejects it
+                entries.append(read_entry(path, own))
+        return entries
 
     def save(self, entry: Entry) -> Path | None:
         """Where the witness now is, or None after a warning that it could not be written."""
@@ -111,7 +131,7 @@ class Store:
         return path
 
 
-def read_entry(path: Path) -> Entry:
+def read_entry(path: Path, own: Sequence[object] = ()) -> Entry:
     document = parse_json(decode(read_bytes(path)).text)
     if not isinstance(document, dict) or not isinstance(document.get("claim"), str):
         raise InputError("it names no claim")
@@ -120,13 +140,13 @@ def read_entry(path: Path) -> Entry:
         str(document.get(key, default))
         for key, default in (("part", ""), ("kind", COUNTEREXAMPLE), ("engine", "unknown"))
     )
-    return Entry(document["claim"], part, kind, engine, witness_from(document), path)
+    return Entry(document["claim"], part, kind, engine, witness_from(document, own), path)
 
 
 class NoStore(Store):
     """Reads nothing and writes nothing."""
 
-    def entries(self) -> list[Entry]:
+    def entries(self, *own: object) -> list[Entry]:
         return []
 
     def save(self, entry: Entry) -> None:

@@ -1,12 +1,19 @@
 """Jobs and instances."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, ClassVar
+from copy import copy
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, ClassVar, Self
 
-from tdcheck.errors import InputError
+from tdcheck.errors import InputError, clip
 from tdcheck.model.display import html_table
-from tdcheck.model.numbers import Exact, Number, non_negative, short_text
+from tdcheck.model.numbers import ZERO, Exact, Number, non_negative, short_text
+from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
+from tdcheck.model.shop import completion_time as completion_time
+
+ONE = Exact(1)
+FIELDS = ("release", "alpha", "beta", "weight", "delivery")
+TITLES = dict(zip(FIELDS, ("release", "α", "β", "weight", "delivery"), strict=True))
 
 
 def later(first: Number, second: Number) -> Number:
@@ -20,14 +27,9 @@ def later(first: Number, second: Number) -> Number:
     return first if first >= second else second
 
 
-def completion_time(start: Number, alpha: Number, beta: Number) -> Number:
-    """The model's one law."""
-    return (beta + 1) * start + alpha
-
-
 @dataclass(frozen=True)
 class Job:
-    """A job that takes `alpha + beta * s` when started at `s >= release`.
+    """A job that, by default, takes `alpha + beta * s` when started at `s >= release`.
 
     `index` is its position in the input, which keeps equal jobs apart.
     """
@@ -38,23 +40,33 @@ class Job:
     index: int = 0
     name: str = ""
     _: KW_ONLY
-    weight: Number = Exact(1)  # noqa: RUF009
-    delivery: Number = Exact(0)  # noqa: RUF009
+    weight: Number = ONE
+    delivery: Number = ZERO
+    shop: Shop = field(default=ONE_MACHINE, repr=False)
     # Whether this object alone stands for the job, so that `is` tells jobs apart.
     is_unique: ClassVar[bool] = True
+    _position: ClassVar[int | None] = None
 
     def start(self, now: Number) -> Number:
         """When the job starts, if it is next on a machine that is free from `now`."""
         return later(now, self.release)
 
-    def completion(self, now: Number) -> Number:
-        """When the job completes, if it is next on a machine that is free from `now`."""
-        return completion_time(self.start(now), self.alpha, self.beta)
+    def completion(self, now: Number, position: int | None = None) -> Number:
+        """When it then completes. In a key the position is known; elsewhere a law may need it."""
+        return self.shop.law.end(self, self.start(now), position or self._position)
+
+    def at(self, position: int) -> Self:
+        """The job, knowing the position for which it is considered if its law may ask."""
+        if self.shop.law is LINEAR:
+            return self
+        considered = copy(self)
+        object.__setattr__(considered, "_position", position)
+        return considered
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Job):
             return NotImplemented
-        return self is other or (self.index == other.index and data(self) == data(other))
+        return self is other or (self.index == other.index and values_of(self) == values_of(other))
 
     def __hash__(self) -> int:
         return self.index
@@ -65,8 +77,13 @@ class Job:
 
 
 def data(job: Job) -> tuple[Number, Number, Number]:
-    """What a schedule's times depend on."""
+    """What the default law depends on."""
     return job.release, job.alpha, job.beta
+
+
+def values_of(job: Job) -> tuple[Number, ...]:
+    """All its FIELDS. No rule can tell two jobs apart that agree in these."""
+    return job.release, job.alpha, job.beta, job.weight, job.delivery
 
 
 def default_name(index: int) -> str:
@@ -77,16 +94,27 @@ def default_name(index: int) -> str:
 class Instance:
     """Jobs with exact data: `Instance([(0, 8), (7, 1)], beta=6)`.
 
-    A job is `(release, alpha)`, `(release, alpha, beta)` or a `Job`.
+    A job is a `Job`, or `(release, alpha)` followed by as many of `beta, weight, delivery` as
+    are needed. `machines` and `law` are by default those that the `Job`s had, if any.
     """
 
     jobs: tuple[Job, ...]
 
-    def __init__(self, jobs: Iterable[Job | Sequence[Any]], beta: object = None) -> None:
+    def __init__(
+        self,
+        jobs: Iterable[Job | Sequence[Any]],
+        beta: object = None,
+        *,
+        machines: int | None = None,
+        law: Law | None = None,
+    ) -> None:
         shared = None if beta is None else non_negative(beta, "beta")
-        made = tuple(_exact_job(job, index, shared) for index, job in enumerate(jobs))
-        if not made:
+        listed = list(jobs)
+        if not listed:
             raise InputError("an instance needs at least one job")
+        had = listed[0].shop if isinstance(listed[0], Job) else ONE_MACHINE
+        shop = Shop(had.machines if machines is None else machines, law or had.law)
+        made = tuple(_exact_job(job, index, shared, shop) for index, job in enumerate(listed))
         object.__setattr__(self, "jobs", made)
 
     @property
@@ -95,45 +123,74 @@ class Instance:
         first = self.jobs[0].beta
         return first if all(job.beta == first for job in self.jobs) else None
 
+    @property
+    def shop(self) -> Shop:
+        return self.jobs[0].shop
+
+    @property
+    def machines(self) -> int:
+        return self.shop.machines
+
+    @property
+    def varying(self) -> list[str]:
+        """The FIELDS that must be given job by job."""
+        usual = {"beta": self.beta, "weight": ONE, "delivery": ZERO}
+        return [
+            name
+            for name in FIELDS
+            if name not in usual or any(getattr(job, name) != usual[name] for job in self.jobs)
+        ]
+
+    def with_jobs(self, jobs: Iterable[Job | Sequence[Any]]) -> "Instance":
+        """Other jobs in the same shop."""
+        return Instance(jobs, machines=self.machines, law=self.shop.law)
+
     def with_times(self, times: Sequence[Number]) -> "Instance":
         """The same jobs with other values in place of `times`."""
-        pairs = zip(self.jobs, times[::2], times[1::2], strict=True)
-        return Instance(replace(job, release=release, alpha=alpha) for job, release, alpha in pairs)
+        rows = zip(self.jobs, times[::3], times[1::3], times[2::3], strict=True)
+        return Instance(replace(job, release=r, alpha=a, delivery=q) for job, r, a, q in rows)
 
     @property
     def times(self) -> list[Exact]:
-        """Each job's release and alpha, in one list."""
-        return [time for job in self.jobs for time in (job.release, job.alpha)]
+        """Each job's release, alpha and delivery time, in one list."""
+        return [time for job in self.jobs for time in (job.release, job.alpha, job.delivery)]
+
+    def table(self) -> tuple[list[str], list[list[object]]]:
+        shown = [name for name in FIELDS if name == "beta" or name in self.varying]
+        rows = [[job.name, *(getattr(job, name) for name in shown)] for job in self.jobs]
+        return ["job", *map(TITLES.__getitem__, shown)], rows
 
     def _repr_html_(self) -> str:
-        return html_table(("job", "release", "α", "β"), ([j.name, *data(j)] for j in self.jobs))
+        return html_table(*self.table(), ", ".join(self.shop.words()))
 
     def __str__(self) -> str:
-        width = 3 if self.beta is None else 2
+        shown = self.varying
         jobs = ", ".join(
-            f"({', '.join(short_text(value) for value in data(job)[:width])})" for job in self.jobs
+            f"({', '.join(short_text(getattr(job, name)) for name in shown)})" for job in self.jobs
         )
-        if self.beta is None:
-            return f"jobs (release, α, β) = {jobs}"
-        return f"β = {short_text(self.beta)}, jobs (release, α) = {jobs}"
+        rate = [] if self.beta is None else [f"β = {short_text(self.beta)}"]
+        titles = ", ".join(map(TITLES.__getitem__, shown))
+        return ", ".join([*self.shop.words(), *rate, f"jobs ({titles}) = {jobs}"])
 
 
-def _exact_job(job: Job | Sequence[Any], index: int, shared: Exact | None) -> Job:
+def on_instance(jobs: Iterable[Job]) -> str:
+    """For the end of an error message. Symbolic jobs give nothing."""
+    listed = list(jobs)
+    if not listed or any(hasattr(value, "node") for job in listed for value in values_of(job)):
+        return ""
+    return f" (on {clip(str(Instance(sorted(listed))), 160)})"
+
+
+def _exact_job(job: Job | Sequence[Any], index: int, shared: Exact | None, shop: Shop) -> Job:
     where = f"job {index + 1}"
-    values = data(job) if isinstance(job, Job) else job
-    if not isinstance(values, tuple | list) or len(values) not in (2, 3):
+    given = values_of(job) if isinstance(job, Job) else job
+    if not isinstance(given, tuple | list) or not 2 <= len(given) <= len(FIELDS):
         raise InputError(f"{where} must be (release, alpha) or (release, alpha, beta)")
-    release, alpha, beta = (*values, shared)[:3]
-    if beta is None:
+    values = (*given, *(shared, ONE, ZERO)[len(given) - 2 :])
+    if values[2] is None:
         raise InputError(f"{where} has no beta, and the instance gives none")
-    return Job(
-        non_negative(release, f"{where}: release"),
-        non_negative(alpha, f"{where}: alpha"),
-        non_negative(beta, f"{where}: beta"),
-        index,
-        (job.name if isinstance(job, Job) else "") or default_name(index),
-        **{
-            name: non_negative(getattr(job, name), f"{where}: {name}")
-            for name in ("weight", "delivery") * isinstance(job, Job)
-        },
+    release, alpha, beta, weight, delivery = (
+        non_negative(value, f"{where}: {name}") for name, value in zip(FIELDS, values, strict=True)
     )
+    name = (job.name if isinstance(job, Job) else "") or default_name(index)
+    return Job(release, alpha, beta, index, name, weight=weight, delivery=delivery, shop=shop)

@@ -1,19 +1,25 @@
-"""Schedules and the objectives that measure them."""
+"""Schedules, and how an order of jobs becomes one."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
+from itertools import combinations, pairwise, permutations
+from typing import NamedTuple
 
-from tdcheck.errors import InputError, unknown_name
+from tdcheck.errors import InputError
 from tdcheck.model.display import cell_text, html_table
-from tdcheck.model.jobs import Job, completion_time, later
+from tdcheck.model.jobs import Job, later, on_instance
 from tdcheck.model.numbers import ZERO, Exact, Number, total
+from tdcheck.model.shop import LawError
 
 
 @dataclass(frozen=True)
 class Delayed:
+    """A job that does not start before `time`; on this machine, or else on the first one free."""
+
     job: Job
     time: Number
+    machine: int | None = None
 
 
 def not_before(job: Job, time: Number) -> Delayed:
@@ -23,11 +29,20 @@ def not_before(job: Job, time: Number) -> Delayed:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Jobs in the order run, with their start and completion times."""
+    """Jobs with their start and completion times. Each machine runs its jobs in this order."""
 
     jobs: tuple[Job, ...]
     starts: tuple[Number, ...]
     completions: tuple[Number, ...]
+    on: tuple[Number, ...] = field(default=(), kw_only=True, repr=False)
+    m: int = field(default=1, kw_only=True, repr=False)
+
+    @property
+    def machines(self) -> tuple[int, ...]:
+        """The machine of each job, from 0. Found by comparing, so that `on` may be symbolic."""
+        last = self.m - 1
+        on = self.on or (0,) * len(self.jobs)
+        return tuple(next((at for at in range(last) if each <= at), last) for each in on)
 
     @property
     def order(self) -> tuple[int, ...]:
@@ -37,8 +52,27 @@ class Schedule:
     @property
     def gaps(self) -> tuple[Number, ...]:
         """The idle time before each job."""
-        free = (ZERO, *self.completions)
-        return tuple(start - since for start, since in zip(self.starts, free, strict=False))
+        return tuple(
+            start - free for start, (free, _) in zip(self.starts, self.places, strict=True)
+        )
+
+    @property
+    def places(self) -> list[tuple[Number, int]]:
+        """For each job, when its machine became free, and its position there from 1."""
+        ahead: dict[int, tuple[Number, int]] = {}
+        places = []
+        for machine, end in zip(self.machines, self.completions, strict=True):
+            places.append(place := ahead.get(machine, (ZERO, 1)))
+            ahead[machine] = end, place[1] + 1
+        return places
+
+    @property
+    def holds(self) -> list[Number]:
+        """For each job the time that is waited for on purpose, or 0."""
+        return [
+            start if start > job.start(free) else ZERO
+            for job, start, (free, _) in zip(self.jobs, self.starts, self.places, strict=True)
+        ]
 
     @property
     def beta(self) -> Number:
@@ -55,6 +89,8 @@ class Schedule:
 
     @property
     def makespan(self) -> Number:
+        if self.m > 1:
+            return reduce(later, self.completions, ZERO)
         return self.completions[-1] if self.jobs else ZERO
 
     @property
@@ -82,17 +118,17 @@ class Schedule:
         return self.jobs.index(job)
 
     def _repr_html_(self) -> str:
-        rows = zip(
-            (j.name for j in self.jobs), self.gaps, self.starts, self.completions, strict=True
-        )
+        columns = {"job": [job.name for job in self.jobs]}
+        columns |= {"machine": [str(at + 1) for at in self.machines]} if self.m > 1 else {}
+        rows = zip(*columns.values(), self.gaps, self.starts, self.completions, strict=True)
         costs = map(cell_text, (self.makespan, self.total_completion))
         caption = "makespan {}, total completion {}".format(*costs)
-        return html_table(("job", "gap", "start", "completion"), rows, caption)
+        return html_table((*columns, "gap", "start", "completion"), rows, caption)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
-        return (self.jobs, self.starts) == (other.jobs, other.starts)
+        return (self.jobs, self.starts, self.on) == (other.jobs, other.starts, other.on)
 
     def __hash__(self) -> int:
         return hash(self.jobs)
@@ -104,52 +140,84 @@ class Schedule:
         return iter(self.jobs)
 
 
-def schedule_of(order: Iterable[Job | Delayed], now: Number = ZERO) -> Schedule:
-    """The schedule that starts each job as early as it can, in the given order."""
-    jobs, starts, completions = [], [], []
-    for entry in order:
-        job = entry.job if isinstance(entry, Delayed) else entry
-        start = job.start(later(now, entry.time) if isinstance(entry, Delayed) else now)
-        now = completion_time(start, job.alpha, job.beta)
-        jobs.append(job)
-        starts.append(start)
-        completions.append(now)
-    return Schedule(tuple(jobs), tuple(starts), tuple(completions))
+class Floor(NamedTuple):
+    """When each machine is free, and how many jobs it has run."""
+
+    free: tuple[Number, ...]
+    counts: tuple[int, ...]
+
+    @classmethod
+    def empty(cls, machines: int, now: Number = ZERO) -> "Floor":
+        return cls((now,) * machines, (0,) * machines)
+
+    @property
+    def first(self) -> int:
+        """The machine that is free first; among several, the one with the lowest number."""
+        return min(range(len(self.free)), key=self.free.__getitem__) if self.free[1:] else 0
+
+    @property
+    def place(self) -> tuple[Number, int]:
+        """When that machine is free, and its next position."""
+        return self.free[at := self.first], self.counts[at] + 1
+
+    def after(self, machine: int, end: Number) -> "Floor":
+        free, counts = list(self.free), list(self.counts)
+        free[machine] = end
+        counts[machine] += 1
+        return Floor(tuple(free), tuple(counts))
+
+
+def job_of(entry: Job | Delayed) -> Job:
+    return entry.job if isinstance(entry, Delayed) else entry
+
+
+def schedule_of(
+    order: Iterable[Job | Delayed], now: Number = ZERO, *, machines: int = 1
+) -> Schedule:
+    """The schedule that starts each job as early as it can, on the machine that is free first."""
+    entries, floor = list(order), Floor.empty(machines, now)
+    jobs, starts, ends, on = tuple(map(job_of, entries)), [], [], []
+    for entry, job in zip(entries, jobs, strict=True):
+        named = entry.machine if isinstance(entry, Delayed) else None
+        on.append(machine := floor.first if named is None else named)
+        now = floor.free[machine]
+        starts.append(job.start(later(now, entry.time) if isinstance(entry, Delayed) else now))
+        try:
+            ends.append(job.shop.law.run(job, starts[-1], floor.counts[machine] + 1))
+        except LawError as error:
+            raise InputError(f"{error}{on_instance(jobs)}") from error.__cause__
+        floor = floor.after(machine, ends[-1])
+    return Schedule(jobs, (*starts,), (*ends,), on=(*on,) if machines > 1 else (), m=machines)
+
+
+def placed(order: Iterable[Job | Delayed]) -> Schedule:
+    """The schedule of an order, on all the machines of its jobs' shop."""
+    entries = list(order)
+    return schedule_of(entries, machines=job_of(entries[0]).shop.machines if entries else 1)
+
+
+def assigned(lists: Iterable[Iterable[Job]]) -> Schedule:
+    """The schedule of one list for each machine."""
+    return placed(Delayed(job, ZERO, at) for at, listed in enumerate(lists) for job in listed)
+
+
+def retimed(
+    schedule: Schedule, jobs: Iterable[Job | None], holds: Iterable[Number] | None = None
+) -> Schedule:
+    """The same plan with these jobs in place of its own; None leaves one out."""
+    plan = zip(jobs, schedule.holds if holds is None else holds, schedule.machines, strict=True)
+    return placed(Delayed(job, hold, machine) for job, hold, machine in plan if job is not None)
+
+
+def assignments(jobs: Sequence[Job]) -> Iterator[list[Sequence[Job]]]:
+    """Every way to share out and order the jobs. Unused machines come last."""
+    n = len(jobs)
+    for order in permutations(jobs):
+        for used in range(1, min(n, jobs[0].shop.machines) + 1):
+            for cuts in combinations(range(1, n), used - 1):
+                yield [order[first:last] for first, last in pairwise((0, *cuts, n))]
 
 
 def waits(schedule: Schedule) -> bool:
-    """Whether some job starts later than its order requires."""
-    return schedule.starts != schedule_of(schedule.jobs).starts
-
-
-@dataclass(frozen=True)
-class Objective:
-    """A cost that never falls when a job completes later."""
-
-    name: str
-    total: str  # the attribute of a schedule that holds the cost
-    extend: Callable[[Number, Number], Number]  # (cost so far, next completion) -> cost
-
-    def __call__(self, schedule: Schedule) -> Number:
-        return getattr(schedule, self.total)
-
-
-def _last(cost: Number, completion: Number) -> Number:
-    return completion
-
-
-def _plus(cost: Number, completion: Number) -> Number:
-    return cost + completion
-
-
-MAKESPAN = Objective("makespan", "makespan", _last)
-TOTAL_COMPLETION = Objective("total-completion", "total_completion", _plus)
-OBJECTIVES = {each.name: each for each in (MAKESPAN, TOTAL_COMPLETION)}
-
-
-def objective_named(name: str) -> Objective:
-    if not isinstance(name, str):
-        raise InputError(f"an objective is named by text, not by {type(name).__name__}")
-    if name not in OBJECTIVES:
-        raise unknown_name("objective", name, OBJECTIVES)
-    return OBJECTIVES[name]
+    """Whether some job starts later than its machine and its order require."""
+    return any(schedule.holds)

@@ -49,12 +49,16 @@ def rendered(figure: Any, kind: str) -> bytes:
 
 
 def image_of(chart: Chart, kind: str) -> bytes:
-    rows = min(len(chart.panels[0].bars), _LABELLED_ROWS)
-    height = len(chart.panels) * (0.5 + rows * (0.24 if rows < 12 else 0.15)) + 0.8
+    rows = min(len(chart.panels[0].rows), _LABELLED_ROWS)
+    height = (
+        len(chart.panels)
+        * (0.5 + rows * (0.24 if rows < 12 else 0.15) * (1 + chart.by_machine / 2))
+        + 0.8
+    )
     with canvas(7.5, height) as figure:
         axes = figure.subplots(len(chart.panels), sharex=True, squeeze=False)[:, 0]
         for panel, own in zip(chart.panels, axes, strict=True):
-            _draw(panel, own)
+            _draw(chart, panel, own)
         axes[-1].set_xticks(*zip(*chart.ticks, strict=True))
         axes[-1].set(xlabel=chart.axis_label, xlim=(-0.015, 1.015))
         handles = axes[0].get_legend_handles_labels()
@@ -62,8 +66,8 @@ def image_of(chart: Chart, kind: str) -> bytes:
         return rendered(figure, kind)
 
 
-def _draw(panel: Panel, axes: Any) -> None:
-    bars, rows = panel.bars, range(len(panel.bars))
+def _draw(chart: Chart, panel: Panel, axes: Any) -> None:
+    bars, rows = panel.bars, [bar.row for bar in panel.bars]
     edge = {"edgecolor": "black", "linewidth": 0.6 if len(bars) <= _LABELLED_ROWS else 0.1}
 
     def span(first: str, last: str, **style: Any) -> None:
@@ -80,25 +84,43 @@ def _draw(panel: Panel, axes: Any) -> None:
         linewidth=0,
         label="machine idle",
     )
-    span("start", "middle", color=_BLUE, label="fixed time α", **edge)
-    span("middle", "end", color=_ORANGE, hatch="////", label="deterioration β·s", **edge)
+    span("start", "middle", color=_BLUE, label="fixed time α" if chart.is_split else "job", **edge)
+    if chart.is_split:
+        span("middle", "end", color=_ORANGE, hatch="////", label="deterioration β·s", **edge)
     releases = [bar.release for bar in bars]
-    axes.hlines(rows, releases, [bar.start for bar in bars], "#555", ":", linewidth=0.8)
+    if chart.by_machine:
+        _name_bars(panel, axes)
+    else:
+        axes.hlines(rows, releases, [bar.start for bar in bars], "#555", ":", linewidth=0.8)
     size = 5 if len(bars) <= _LABELLED_ROWS else 1.5
     axes.plot(
         releases,
-        rows,
+        [row - 0.42 * chart.by_machine for row in rows],
         ">",
         color="white",
         markeredgecolor="black",
         markersize=size,
         label="release",
     )
-    stride = (len(bars) - 1) // _LABELLED_ROWS + 1
-    axes.set_yticks(rows[::stride], [bar.name for bar in bars[::stride]], fontsize=8)
-    axes.set_ylim(len(bars) - 0.4, -0.6)
+    stride = (len(panel.rows) - 1) // _LABELLED_ROWS + 1
+    axes.set_yticks(range(0, len(panel.rows), stride), panel.rows[::stride], fontsize=8)
+    axes.set_ylim(len(panel.rows) - 0.4, -0.6)
     axes.set_title(panel.title, loc="left", fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _name_bars(panel: Panel, axes: Any) -> None:
+    plate = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for bar in panel.named_bars:
+        axes.text(
+            (bar.start + bar.end) / 2,
+            bar.row,
+            bar.name,
+            ha="center",
+            va="center",
+            size=7,
+            bbox=plate,
+        )
 
 
 def image_uri(chart: Chart) -> str:

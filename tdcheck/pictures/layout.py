@@ -4,14 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from statistics import median
 
 from tdcheck.errors import InputError
 from tdcheck.model.display import printable
 from tdcheck.model.numbers import rounded_text, short_text
-from tdcheck.model.schedule import Objective, Schedule
+from tdcheck.model.objectives import Objective
+from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import LINEAR
 
 MAX_JOBS = 1000
-# The axis turns logarithmic when the last completion is this many times the first.
+# The axis turns logarithmic when the last completion is this many times the first, unless
+# most completions are late.
 _WIDE = 40
 
 
@@ -20,6 +24,7 @@ class Bar:
     """The fixed time runs from `start` to `middle`, and the deteriorating time on to `end`."""
 
     name: str
+    row: int
     free: float  # the machine is idle from here to `start`
     release: float
     start: float
@@ -31,6 +36,12 @@ class Bar:
 class Panel:
     title: str
     bars: list[Bar]
+    rows: list[str]
+
+    @property
+    def named_bars(self) -> list[Bar]:
+        """Those that are wide enough to hold their names."""
+        return [bar for bar in self.bars if bar.end - bar.start > 0.013 * (len(bar.name) + 1)]
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,8 @@ class Chart:
     panels: list[Panel]
     ticks: list[tuple[float, str]]
     logarithmic: bool
+    by_machine: bool  # a row is a machine, and not a job
+    is_split: bool  # bars show the two parts of the default law
 
     @property
     def axis_label(self) -> str:
@@ -56,7 +69,7 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
         Fraction(1)
     ]
     first, last = min(ends), max(ends)
-    logarithmic = last > _WIDE * first
+    logarithmic = last > _WIDE * first and last > 3 * median(ends)
 
     def place(time: Fraction) -> float:
         return (
@@ -65,22 +78,26 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
             else float(time / last)
         )
 
-    panels = []
+    panels, shop = [], schedules[0].jobs[0].shop
+    by_machine, is_split = shop.machines > 1, shop.law is LINEAR
     for schedule, label in zip(schedules, labels, strict=False):
+        rows = schedule.machines if by_machine else range(len(schedule))
         timed = zip(
-            schedule.jobs, schedule.gaps, schedule.starts, schedule.completions, strict=True
+            schedule, rows, schedule.gaps, schedule.starts, schedule.completions, strict=True
         )
-        bars = [
-            Bar(
-                _clipped(job.name),
-                *map(place, (start - gap, job.release, start, start + job.alpha, end)),
-            )
-            for job, gap, start, end in timed
-        ]
+        bars = []
+        for job, row, gap, start, end in timed:
+            times = start - gap, job.release, start, start + job.alpha if is_split else end, end
+            bars.append(Bar(_clipped(job.name), row, *map(place, times)))
+        machines = [f"M{at + 1}" for at in range(shop.machines)]
+        names = machines if by_machine else [bar.name for bar in bars]
         cost = short_text(objective(schedule))
-        panels.append(Panel(f"{_clipped(label, 40)}: {objective.name} {cost}", bars))
+        panels.append(
+            Panel(f"{_clipped(label, 40)}: {_clipped(objective.name, 40)} {cost}", bars, names)
+        )
     ticks = [Fraction(0), *(_powers_of_ten(first, last) if logarithmic else _round_steps(last))]
-    return Chart(panels, [(place(tick), _tick_text(tick)) for tick in ticks], logarithmic)
+    marks = [(place(tick), _tick_text(tick)) for tick in ticks]
+    return Chart(panels, marks, logarithmic, by_machine, is_split)
 
 
 def _clipped(text: str, width: int = 18) -> str:

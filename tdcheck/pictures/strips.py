@@ -1,13 +1,24 @@
-"""Charts as one line of text for each schedule."""
+"""Charts as one line of text for each machine of each schedule."""
 
-from tdcheck.pictures.layout import Chart, Panel
+from collections.abc import Iterable
+
+from tdcheck.pictures.layout import Bar, Chart, Panel
 
 FIXED, DETERIORATING, IDLE, START = "█", "▒", "·", "|"
 
 
-def strip(panel: Panel, width: int) -> str:
+def strips(chart: Chart, panel: Panel, label: str, width: int) -> list[tuple[str, str]]:
+    if not chart.by_machine:
+        return [(label, _strip(panel.bars, width))]
+    return [
+        (f"{label} {name}", _strip((bar for bar in panel.bars if bar.row == row), width))
+        for row, name in enumerate(panel.rows[: max(bar.row for bar in panel.bars) + 1])
+    ]
+
+
+def _strip(bars: Iterable[Bar], width: int) -> str:
     cells = [" "] * width
-    for bar in panel.bars:
+    for bar in bars:
         free, start, middle, end = (
             round(at * width) for at in (bar.free, bar.start, bar.middle, bar.end)
         )
@@ -21,4 +32,5 @@ def strip(panel: Panel, width: int) -> str:
 
 def legend(chart: Chart) -> str:
     scale = ", log time" if chart.logarithmic else ""
-    return f"{START} start  {FIXED} α  {DETERIORATING} β·s  {IDLE} idle{scale}"
+    parts = f"{FIXED} α  {DETERIORATING} β·s" if chart.is_split else f"{FIXED} job"
+    return f"{START} start  {parts}  {IDLE} idle{scale}"

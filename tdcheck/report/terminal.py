@@ -12,7 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from tdcheck.model.display import printable
-from tdcheck.model.schedule import Objective, Schedule
+from tdcheck.model.objectives import Objective
+from tdcheck.model.schedule import Schedule
 from tdcheck.pictures import strips as drawing
 from tdcheck.pictures.layout import chart_of
 
@@ -88,8 +89,9 @@ def strips(
         return []
     chart = chart_of(schedules, labels, objective)
     width = max(10, min(64, _console(sys.stdout).width - max(map(len, labels)) - 12))
-    drawn = [drawing.strip(panel, width) for panel in chart.panels]
-    return [*zip(labels, drawn, strict=False), ("", drawing.legend(chart))]
+    panels = zip(chart.panels, labels, strict=False)
+    drawn = [row for panel, label in panels for row in drawing.strips(chart, panel, label, width)]
+    return [*drawn, ("", drawing.legend(chart))]
 
 
 @contextmanager

@@ -65,9 +65,11 @@ def _tikz(chart: Chart) -> Iterator[str]:
     row = 0.0
     for panel in chart.panels:
         yield rf"\node[anchor=west, inner xsep=0] at (0,{row}) {{{tex_text(panel.title)}}};"
+        for line, name in enumerate(panel.rows, 1):
+            yield rf"\node[left=3pt] at (0,{row + line}) {{{tex_text(name)}}};"
         for bar in panel.bars:
-            row += 1
-            top, bottom = f"{row - 0.35:.2f}", f"{row + 0.35:.2f}"
+            level = row + bar.row + 1
+            top, bottom = f"{level - 0.35:.2f}", f"{level + 0.35:.2f}"
             spans = (
                 (r"\fill[pattern=dots]", bar.free, bar.start),
                 (r"\draw[fill=black!65]", bar.start, bar.middle),
@@ -76,13 +78,17 @@ def _tikz(chart: Chart) -> Iterator[str]:
             for command, left, right in spans:
                 if right > left:
                     yield f"{command} ({left:.4f},{top}) rectangle ({right:.4f},{bottom});"
-            yield rf"\node[left=3pt] at (0,{row}) {{{tex_text(bar.name)}}};"
-            release = rf"({bar.release:.4f},{row}) node {{$\triangleright$}}"
-            yield rf"\draw[dotted] {release} -- ({bar.start:.4f},{row});"
-        row += 1.5
+            if not chart.by_machine:
+                release = rf"({bar.release:.4f},{level}) node {{$\triangleright$}}"
+                yield rf"\draw[dotted] {release} -- ({bar.start:.4f},{level});"
+        for bar in panel.named_bars if chart.by_machine else ():
+            centre = f"({(bar.start + bar.end) / 2:.4f},{row + bar.row + 1})"
+            yield rf"\node[fill=white, inner sep=0.5pt] at {centre} {{\tiny {tex_text(bar.name)}}};"
+        row += len(panel.rows) + 1.5
     yield rf"\draw[->] (0,{row - 0.5}) -- (1.03,{row - 0.5});"
     for at, label in chart.ticks:
         yield rf"\draw ({at:.4f},{row - 0.5}) -- ++(0,0.2) node[below] {{{tex_text(label)}}};"
-    key = r"$\triangleright$ release, solid $\alpha$, hatched $\beta s$, dots idle"
+    key = r"$\triangleright$ release, " * (not chart.by_machine)
+    key += r"solid $\alpha$, hatched $\beta s$, " * chart.is_split + "dots idle"
     yield rf"\node at (0.5,{row + 1.5}) {{{chart.axis_label}; {key}}};"
     yield r"\end{tikzpicture}"

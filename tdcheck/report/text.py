@@ -10,7 +10,7 @@ from itertools import groupby
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
-from tdcheck.model.jobs import Instance, data, default_name
+from tdcheck.model.jobs import TITLES, Instance, default_name, values_of
 from tdcheck.model.numbers import short_text
 from tdcheck.model.schedule import Schedule
 
@@ -80,25 +80,27 @@ def _elided(items: Sequence[str]) -> list[str]:
 
 def jobs_text(instance: Instance) -> str:
     """Neighbours with equal data are grouped, as in `J1..J3=(0,5)`."""
-    width = 3 if instance.beta is None else 2
-    items = []
-    for values, same in groupby(instance.jobs, key=data):
+    shown, items = instance.varying, []
+    for _, same in groupby(instance.jobs, key=values_of):
         jobs = list(same)
         plain = all(job.name == default_name(job.index) for job in jobs)
         names = [job.name for job in jobs]
         label = f"{names[0]}..{names[-1]}" if plain and len(jobs) > 2 else ",".join(_elided(names))
-        items.append(f"{label}=({','.join(map(short_text, values[:width]))})")
+        items.append(f"{label}=({','.join(short_text(getattr(jobs[0], name)) for name in shown)})")
     rate = "" if instance.beta is None else f"β = {short_text(instance.beta)}; "
-    return f"{rate}({', '.join(('release', 'α', 'β')[:width])}): {' '.join(_elided(items))}"
+    return f"{rate}({', '.join(map(TITLES.__getitem__, shown))}): {' '.join(_elided(items))}"
 
 
 def run_text(schedule: Schedule) -> str:
-    """Each job with its start and completion."""
-    if len(schedule) > _TIMED:
-        return " ".join(_elided([job.name for job in schedule]))
-    return " ".join(
-        f"{job.name}[{short_text(start)},{short_text(end)}]"
-        for job, start, end in zip(schedule, schedule.starts, schedule.completions, strict=True)
+    """Each job with its start and completion, machine by machine."""
+    lists: dict[int, list[str]] = {}
+    timed = zip(schedule, schedule.starts, schedule.completions, schedule.machines, strict=True)
+    for job, start, end, machine in timed:
+        times = "" if len(schedule) > _TIMED else f"[{short_text(start)},{short_text(end)}]"
+        lists.setdefault(machine, []).append(job.name + times)
+    return "; ".join(
+        f"M{machine + 1}: " * (schedule.m > 1) + " ".join(_elided(listed))
+        for machine, listed in sorted(lists.items())
     )
 
 

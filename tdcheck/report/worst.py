@@ -31,6 +31,8 @@ def _witness_rows(problem: Problem, worst: WorstCase) -> Iterator[tuple[str, str
     witness = worst.fewest or worst.witness
     if witness is None:
         return
+    if witness.is_unbounded:
+        yield "witness", "the optimum costs nothing, and the algorithm does not"
     if witness.ratio != worst.ratio:
         yield "witness", f"ratio {annotated_text(ratio_of(witness))}"
     if worst.fewest is not None:

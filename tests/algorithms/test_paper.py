@@ -6,7 +6,7 @@ from support import generated_rule, random_instance
 
 from tdcheck import InputError, Instance, builtin, priority_rule, schedule_of
 from tdcheck.algorithms.dispatch import fast_order
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
 from tdcheck.strategies import instances
 
 

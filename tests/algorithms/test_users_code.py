@@ -224,7 +224,8 @@ def test_what_cannot_be_traced_is_refused(body, why, monkeypatch):
     [
         ("return jobs[1:]", "mine.py:4: .*no permutation.*J1 is missing"),
         ("return [jobs[0], jobs[0]]", "mine.py:4: .*comes twice"),
-        ("return [0, 1]", "mine.py:4: .*no job"),
+        ("return [0.5, 1]", "mine.py:4: .*no job"),
+        ("return [0, 2]", "mine.py:4: .*no index of 2 jobs"),
         ("jobs.sort()", "mine.py:4: the result is NoneType"),
         (
             "return sorted(jobs, key=lambda job: 1 / job.alpha)",

@@ -34,7 +34,7 @@ from tdcheck.files.catalogue import Target
 from tdcheck.files.store import NoStore
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
 from tdcheck.report.json_output import result_document
 from tdcheck.report.sweep import sweep_csv, sweep_document
 

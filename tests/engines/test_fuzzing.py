@@ -21,7 +21,7 @@ from tdcheck.engines.fuzzing.agreement import check_agreement
 from tdcheck.engines.fuzzing.claims import fuzz_claim
 from tdcheck.engines.shared.findings import Campaign, Found
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import TOTAL_COMPLETION
+from tdcheck.model.objectives import TOTAL_COMPLETION
 from tdcheck.strategies import instances, mutations
 
 AT_ONE = {"betas": [Exact(1)], "only_betas": True}

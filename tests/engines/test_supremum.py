@@ -10,8 +10,8 @@ from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.shared.problem import problem_of
 from tdcheck.engines.shared.readable import explained
 from tdcheck.engines.supremum.climb import worst_case
+from tdcheck.model.objectives import MAKESPAN, OBJECTIVES
 from tdcheck.model.optimum import optimum
-from tdcheck.model.schedule import MAKESPAN, OBJECTIVES
 
 # From a separate implementation. Best-of-Two has two release times.
 KNOWN = [

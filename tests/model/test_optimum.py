@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from support import random_instance
 
 from tdcheck import InputError, Instance, Instances, not_before, schedule_of
+from tdcheck.model.objectives import MAKESPAN, OBJECTIVES, TOTAL_COMPLETION
 from tdcheck.model.optimum import bracket, optimum
-from tdcheck.model.schedule import MAKESPAN, OBJECTIVES, TOTAL_COMPLETION
 from tdcheck.strategies import instances
 
 

@@ -18,7 +18,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
 from tdcheck.strategies import instances
 
 NUMBERED = {

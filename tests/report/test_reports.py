@@ -12,7 +12,7 @@ from support import tdcheck
 
 from tdcheck import Identity, Instance, Job, RatioClaim, builtin, verify
 from tdcheck.claims.witness import Witness
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
 from tdcheck.pictures.images import image_of
 from tdcheck.pictures.layout import chart_of
 from tdcheck.report import page, summaries, tex

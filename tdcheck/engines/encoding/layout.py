@@ -1,16 +1,17 @@
 """Symbolic jobs, and symbolic orders of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
-from tdcheck.algorithms.tracing import AnonymousJob
-from tdcheck.model.jobs import Job, data, later
-from tdcheck.model.numbers import ZERO, Number
-from tdcheck.model.schedule import Schedule
-from tdcheck.model.space import Instances
+from tdcheck.model.jobs import Job, later, values_of
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.modelling.facts import Model
+from tdcheck.modelling.space import Instances
+from tdcheck.modelling.templates import AnonymousJob, AnonymousSchedule, exact_or_none
 from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.values import (
     Condition,
@@ -26,6 +27,8 @@ from tdcheck.symbolic.values import (
 )
 
 BETA = "beta"
+# When a job is at each position of its machine. Position 1 alone stands for all that are alike.
+Positions: TypeAlias = dict[int, Condition]
 
 
 class PlacedJob(AnonymousJob):
@@ -35,7 +38,7 @@ class PlacedJob(AnonymousJob):
     is_unique = False
 
     def __init__(self, job: Job, picks: Sequence[Condition]) -> None:
-        super().__init__(*data(job))
+        vars(self).update(vars(job))
         object.__setattr__(self, "picks", picks)
 
     def __eq__(self, other: object) -> bool:
@@ -51,15 +54,8 @@ class PlacedJob(AnonymousJob):
 
 
 @dataclass(frozen=True, eq=False)
-class SymbolicSchedule(Schedule):
+class SymbolicSchedule(AnonymousSchedule):
     rates: tuple[Number, Number]  # the least and the largest
-
-    order = property(
-        refusal(
-            "a schedule's order is used, but the search covers every way to list the jobs; "
-            "use schedule.position(job)"
-        )
-    )
 
     @property
     def beta_min(self) -> Number:
@@ -84,30 +80,59 @@ class Layout:
 
     That schedule then needs no permutation.
     `beta` is exact or symbolic, and is ignored where jobs have their own rates.
+    `faults` are the cases in which the law raises an error on a job that runs.
     """
 
     n: int
     beta: Number
     space: Instances
+    objective: Objective = MAKESPAN
     constraints: list[Condition] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.structure: list[Condition] = []  # the constraints that make orders permutations
+        self.faults: list[Condition] = []
+        self.shop = self.space.shop
+        self.model = Model(self.shop, self.objective, self.n, exact_or_none(self.beta))
+        self.positions = range(1, 2 if self.knows(Model.ignores_position) else self.n + 1)
         self.jobs = [self._job(f"{j + 1}") for j in range(self.n)]
         self.constraints += self._premises()
         self.rates = self._rate_range()
 
+    def knows(self, *facts: Callable[[Model], bool]) -> bool:
+        """Whether these are proved at every rate that a job may have."""
+        models = [replace(self.model, beta=rate) for rate in self.space.rate_set] or [self.model]
+        return all(fact(model) for fact in facts for model in models)
+
     def _job(self, label: str) -> Job:
         space = self.space
         common = space.release_times == 1 and not space.positive_releases
-        rate = self.beta
-        if space.rate_set:
-            rate = first_case((flag(f"rate{label}.{i}"), v) for i, v in enumerate(space.rate_set))
-        elif space.rates is not None:
-            rate = real(f"rate{label}")
-            self.constraints.append(rate > 0)
-        release = ZERO if common else real(f"r{label}")
-        return AnonymousJob(release, ZERO if space.zero_alpha else real(f"a{label}"), rate)
+        return AnonymousJob(
+            ZERO if common else real(f"r{label}"),
+            ZERO if space.zero_alpha else real(f"a{label}"),
+            self.beta if space.rates is None else self._drawn(f"rate{label}", space.rate_set),
+            self._drawn(f"weight{label}", space.weight_set),
+            real(f"q{label}") if space.deliveries else ZERO,
+            self.shop,
+        )
+
+    def _drawn(self, name: str, listed: Sequence[Exact]) -> Number:
+        """One of these values, or any positive one if there are none."""
+        if listed:
+            return first_case((flag(f"{name}.{at}"), value) for at, value in enumerate(listed))
+        self.constraints.append(real(name) > 0)
+        return real(name)
+
+    def possible(self, positions: Positions) -> Positions:
+        if len(self.positions) == 1:
+            return {1: True}
+        return {k: there for k, there in positions.items() if there is not False}
+
+    def end(self, job: Job, start: Number, positions: Positions, runs: Condition) -> Number:
+        """When the job ends from this start. It does start there if `runs` holds."""
+        law = self.shop.law
+        self.faults += [all_of([runs, at, law.fails(job, start, k)]) for k, at in positions.items()]
+        return first_case((at, law.end(job, start, k)) for k, at in positions.items())
 
     def _premises(self) -> list[Condition]:
         releases = [job.release for job in self.jobs]
@@ -115,7 +140,8 @@ class Layout:
             premises = [release > 0 for release in releases]
         else:
             premises = [any_of(release <= 0 for release in releases)]
-            premises.append(sum(job.release + job.alpha for job in self.jobs) > 0)
+            if self.space.excludes_void:
+                premises.append(sum(job.release + job.alpha for job in self.jobs) > 0)
         count = self.space.release_times
         if count is not None and count < self.n:
             levels: list[Number] = [real(f"level{i}") for i in range(count)]
@@ -164,14 +190,17 @@ class Layout:
             if copies:
                 here = self._job(f"{k + 1}.{label}")
                 for pick, job in zip(picks, self.jobs, strict=True):
-                    add(implies(pick, all_of(map(equal, data(here), data(job)))))
+                    add(implies(pick, all_of(map(equal, values_of(here), values_of(job)))))
             else:
-                here = AnonymousJob(*mixed(picks, [data(job) for job in self.jobs]))
+                here = mixed_job(picks, self.jobs)
             placed.append(PlacedJob(here, picks))
         return Order(done, placed)
 
-    def schedule(self, timed: Schedule) -> SymbolicSchedule:
-        return SymbolicSchedule(timed.jobs, timed.starts, timed.completions, self.rates)
+    def schedule(self, jobs: Sequence[Job], *columns: Sequence[Number]) -> SymbolicSchedule:
+        """From the jobs' starts, completions and machines."""
+        starts, ends, on = map(tuple, columns)
+        m = self.shop.machines
+        return SymbolicSchedule(tuple(jobs), starts, ends, self.rates, on=on * (m > 1), m=m)
 
 
 def equal(left: Number, right: Number) -> Condition:
@@ -184,6 +213,11 @@ def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple
     return tuple(first_case(zip(picks, column, strict=True)) for column in zip(*rows, strict=True))
 
 
+def mixed_job(picks: Sequence[Condition], jobs: Sequence[Job]) -> Job:
+    release, alpha, beta, weight, delivery = mixed(picks, list(map(values_of, jobs)))
+    return AnonymousJob(release, alpha, beta, weight, delivery, jobs[0].shop)
+
+
 def is_time(name: str) -> bool:
-    """Of a variable of an encoding: whether it is a time, and not a rate or e."""
-    return name not in (BETA, EULER) and not name.startswith("rate")
+    """Of a variable of an encoding: whether it is a time, and not a rate, a weight or e."""
+    return name not in (BETA, EULER) and not name.startswith(("rate", "weight"))

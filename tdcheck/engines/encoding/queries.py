@@ -11,7 +11,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.model.numbers import Exact, Number
-from tdcheck.model.schedule import Schedule
+from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
@@ -53,7 +53,8 @@ def queries(claim: Checkable, n: int, beta: Exact | None) -> Iterator[Query]:
     if beta is not None:
         rate, in_range = beta, beta > 0 or claim.allows_zero_rate
     if isinstance(claim, InstanceClaim):
-        yield _instance_query(claim, n, rate, in_range)
+        for space in claim.over.each():
+            yield _instance_query(claim, space, n, rate, in_range)
     elif isinstance(claim, Identity):
         for index in range(1, n + 1 if claim.index else 2):
             fixed = {claim.index: Exact(index)} if claim.index else {}
@@ -64,19 +65,21 @@ def broken(trace: Trace[list[Requirement]]) -> Condition:
     return trace.where(lambda requirements: any_of(negation(each.met) for each in requirements))
 
 
-def _instance_query(claim: InstanceClaim, n: int, rate: Number, in_range: Condition) -> Query:
-    encoding = Encoding(
-        claim.sources, claim.cost, n, rate, claim.over, isinstance(claim, RatioClaim)
-    )
-    constraints = [*encoding.constraints, in_range]
-    schedules: list[Schedule] = list(encoding.schedules)
+def _instance_query(
+    claim: InstanceClaim, space: Instances, n: int, rate: Number, in_range: Condition
+) -> Query:
+    encoding = Encoding(claim.sources, claim.cost, n, rate, space, isinstance(claim, RatioClaim))
+    constraints, schedules = [*encoding.constraints, in_range], encoding.schedules
     scaled: Condition = True
-    if isinstance(claim, RatioClaim) and encoding.scale_free:
-        # The reference may be taken to cost 1, which is several times faster.
-        scaled = claim.cost(schedules[-1]) <= 1
-        schedules[-1] = Schedule(schedules[-1].jobs[:1], (Exact(0),), (Exact(1),))
-    assuming = None if claim.code is None else encoding.layout.structure
-    trace = explore(lambda: claim.requirements(schedules), claim.code, assuming)
+    if isinstance(claim, RatioClaim):
+        (own, reference), run = encoding.costs, schedules[0]
+        if encoding.scale_free:  # the reference may be taken to cost 1, which is far faster
+            scaled, reference = reference <= 1, Exact(1)
+        sizes = run.n, run.beta, run.beta_min, run.m
+        trace = explore(lambda: claim.compared(own, reference, claim.limit(*sizes), run))
+    else:
+        structure = encoding.layout.structure
+        trace = explore(lambda: claim.requirements(schedules), claim.code, structure)
 
     def rerun(point: Point) -> None:
         encoding.rerun(point)

@@ -1,39 +1,53 @@
 """The runs of each kind of algorithm, on a layout of symbolic jobs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import permutations
+from itertools import repeat
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import AnonymousJob, traced_rule
+from tdcheck.algorithms.tracing import traced_rule
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.encoding.layout import Layout, Order, PlacedJob, equal, is_time, mixed
-from tdcheck.engines.encoding.programs import input_bindings, traced_program
+from tdcheck.engines.encoding.layout import (
+    Layout,
+    Order,
+    PlacedJob,
+    equal,
+    is_time,
+    mixed,
+    mixed_job,
+)
+from tdcheck.engines.encoding.machines import timed
+from tdcheck.engines.encoding.programs import traced_program
+from tdcheck.engines.encoding.references import any_loads, any_schedule, only_loads_matter
 from tdcheck.engines.encoding.rules import rule_run
 from tdcheck.engines.encoding.shortcuts import (
     dominant_jobs_first,
     equal_jobs_in_order,
     no_better_swap,
 )
-from tdcheck.model.jobs import Instance, Job, completion_time, data
+from tdcheck.errors import Untraceable
+from tdcheck.model.jobs import Instance, Job, values_of
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.model.schedule import Objective, Schedule, not_before, schedule_of
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.schedule import Delayed, Schedule, assigned, assignments, placed
+from tdcheck.modelling.facts import Model, waiting_may_pay
+from tdcheck.modelling.space import Instances
+from tdcheck.modelling.templates import bindings, iff, proves, roles
 from tdcheck.symbolic.shapes import is_scale_free
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
+    Sym,
     all_of,
     any_of,
     exactly,
-    first_case,
     flag,
     formula,
     implies,
-    inverse,
     real,
     substitution,
     value_at,
@@ -63,18 +77,58 @@ class Encoding:
         """
         self._costs_only = costs_only
         self.sources, self.objective = sources, objective
-        self.layout = Layout(n, beta if space.rates is None else None, space)
-        self.constraints = self.layout.constraints
+        self.layout = layout = Layout(n, beta if space.rates is None else None, space, objective)
+        layout.model.check_objective()
+        if isinstance(layout.beta, Sym) and not layout.knows(Model.law_is_total):
+            raise Untraceable("the law may be negative or undefined at some rates")
+        self.constraints = layout.constraints
         self.fails: Condition = False
         self._optimal: list[tuple[Schedule, Objective]] = []
         self._input: Order | None = None
-        self.free_orders: list[Order] = []
+        # Flags whose values share out the solutions evenly, for a split among workers.
+        self.splitters: list[Condition] = []
         numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
         self.numbered_by_reference = numbering > 0
         self.schedules = [
-            self.layout.schedule(self._run(source, f"s{at + 1}", numbered=at == numbering))
+            self._run(source, f"s{at + 1}", numbered=at == numbering)
             for at, source in enumerate(sources)
         ]
+        self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
+        self.fails = any_of([self.fails, *layout.faults, *map(objective.fails, self.schedules)])
+        self._add_premise()
+
+    def _add_premise(self) -> None:
+        space, jobs = self.layout.space, self.layout.jobs
+        met, raises = space.premise_at(jobs)
+        # A swap and a rotation generate every other listing.
+        relisted = map(space.premise_at, ([*jobs[:2][::-1], *jobs[2:]], [*jobs[1:], jobs[0]]))
+        if not all(proves(iff(met, a)) and proves(iff(raises, b)) for a, b in relisted):
+            met, raises = space.premise_at(self._listing().jobs)
+        self.constraints.append(any_of([met, raises]))
+        self.fails = any_of([self.fails, raises])
+
+    def _listing(self) -> Order:
+        """The input order, for the code that depends on it."""
+        self._input = self._input or self.layout.free_order("input", copies=False)
+        return self._input
+
+    def _costs(self) -> tuple[Number, ...]:
+        """The algorithm's cost or less, and the reference's or more.
+
+        With that slack the solver need not decide which job's cost is the largest.
+        """
+        objective, layout, (own, reference) = self.objective, self.layout, self.schedules
+        last_job = objective is MAKESPAN and layout.shop.machines == 1
+        if last_job or not objective.is_built_in or objective.fold(layout.n, layout.shop) != "max":
+            return objective(own), objective(reference)
+        mine, theirs = (
+            list(map(objective.of_job, each.jobs, each.starts, each.completions))
+            for each in (own, reference)
+        )
+        least, most = real("cost.own"), real("cost.reference")
+        self.constraints.append(any_of(least <= cost for cost in mine))
+        self.constraints += [cost <= most for cost in theirs]
+        return least, most
 
     def _follows_reference(self, first: Algorithm) -> bool:
         """Whether to number the jobs in the last schedule's order, and not in the first's.
@@ -82,22 +136,24 @@ class Encoding:
         Either is sound. The reference's order is far faster for a rule that keeps pace with it
         position by position, and far slower for the others.
         """
+        if self.layout.shop.machines > 1:
+            return False
         if isinstance(first, PriorityRule):
-            return traced_rule(first, self.layout.beta).looks_ahead
+            return traced_rule(first, self.layout.beta, self.layout.shop).looks_ahead
         return isinstance(first, Optimal)
 
     @cached_property
     def optimality(self) -> list[Condition]:
-        """No order beats an optimal source. There are n! of these, so they are added late."""
+        """No schedule beats an optimal source. There are n! or more, so they are added late."""
         if not self._optimal:
             return []
-        rivals = [schedule_of(order) for order in permutations(self.layout.jobs)]
+        rivals = list(map(assigned, assignments(self.layout.jobs)))
         return [cost(own) <= cost(rival) for own, cost in self._optimal for rival in rivals]
 
     @cached_property
     def scale_free(self) -> bool:
         """Whether any solution can be rescaled, so that one cost may be fixed at 1."""
-        return is_scale_free(map(formula, self.constraints), is_time)
+        return self.objective.is_built_in and is_scale_free(map(formula, self.constraints), is_time)
 
     def listed_as(self, schedule: Schedule) -> list[Condition]:
         """Makes one schedule's order the input order, for the algorithms that depend on that."""
@@ -107,87 +163,93 @@ class Encoding:
     def instance(self, point: Point) -> tuple[Instance, list[int]]:
         """The instance at a solution, and the numbers of its jobs in input order."""
         jobs = self.layout.jobs
-        values = [[value_at(point, value) for value in data(job)] for job in jobs]
+        values = [[value_at(point, value) for value in values_of(job)] for job in jobs]
         if self._input is None:
             listing = sorted(range(len(jobs)), key=values.__getitem__)
         else:
             listing = [_picked(job, point) for job in self._input.jobs]
-        return Instance(values[j] for j in listing), listing
+        shop = self.layout.shop
+        return Instance((values[j] for j in listing), machines=shop.machines, law=shop.law), listing
 
     def rerun(self, point: Point) -> None:
         """Make every run of a user's code on a solution's instance, to raise its real error."""
         jobs = self.instance(point)[0].jobs
+        self.layout.space.admits(jobs)
         for source in self.sources:
             if not isinstance(source, AnyOrder | Optimal):
                 list(source.runs(jobs, self.objective))
+        list(map(self.objective, self.witness(point).schedules))
 
     def witness(self, point: Point) -> Witness:
         instance, listing = self.instance(point)
         numbered = dict(zip(listing, instance.jobs, strict=True))
         schedules = tuple(
-            schedule_of(
-                not_before(numbered[_picked(job, point)], value_at(point, start))
-                for job, start in zip(schedule.jobs, schedule.starts, strict=True)
+            placed(
+                Delayed(
+                    numbered[_picked(job, point)], value_at(point, start), int(value_at(point, on))
+                )
+                for job, start, on in zip(
+                    each.jobs, each.starts, each.on or repeat(0), strict=False
+                )
             )
-            for schedule in self.schedules
+            for each in self.schedules
         )
         return Witness(instance, schedules, self.objective)
 
     def _run(self, source: Algorithm, label: str, numbered: bool) -> Schedule:
+        layout = self.layout
         if isinstance(source, BestOf):
             return self._best_of(source, label, numbered)
-        free_timing = isinstance(source, AnyOrder) and source.may_wait
-        copies = not (free_timing or isinstance(source, PriorityRule))
-        order = self.layout.numbering() if numbered else self.layout.free_order(label, copies)
-        self.free_orders += [] if numbered else [order]
+        any_timing = isinstance(source, AnyOrder) and source.may_wait
+        is_reference = self._costs_only and label == f"s{len(self.sources)}"
+        if is_reference and only_loads_matter(layout):
+            schedule, flags = any_loads(layout, label)
+            self.splitters = self.splitters or flags
+            return schedule
+        copies = not (any_timing or isinstance(source, PriorityRule))
+        order = layout.numbering() if numbered else layout.free_order(label, copies)
+        if not (numbered or self.splitters):
+            middle_first = sorted(range(layout.n), key=lambda j: abs(j - layout.n / 2))
+            self.splitters = [order.done[(layout.n + 1) // 2][j] for j in middle_first]
         if isinstance(source, PriorityRule):
-            schedule, fails = rule_run(source, self.layout, order, label)
+            schedule, fails = rule_run(source, layout, order, label)
             self.fails = any_of([self.fails, fails])
             if self._costs_only and not numbered and not self.numbered_by_reference:
-                self.constraints += equal_jobs_in_order(self.layout, order)
-                self.constraints += dominant_jobs_first(source, self.layout, order)
+                self.constraints += equal_jobs_in_order(layout, order)
+                self.constraints += dominant_jobs_first(source, layout, order)
             return schedule
         if isinstance(source, Program):
             return self._program(source, order, label)
-        if free_timing:
-            schedule = self._any_timing(order, label)
-            if self._costs_only and not numbered:
-                self.constraints += no_better_swap(self.layout, order, schedule.completions)
-            return schedule
-        schedule = schedule_of(order.jobs)
         if isinstance(source, Optimal):
-            self._optimal.append((schedule, source.objective or self.objective))
-        elif not isinstance(source, AnyOrder):
+            return self._best_order(source.objective or self.objective, order, label)
+        if not isinstance(source, AnyOrder):
             raise TypeError(f"no encoding for {type(source).__name__}")
+        if not any_timing:
+            return timed(layout, order.jobs, label)
+        # A law such as α − βs need only be defined at the times that matter.
+        needless = is_reference and layout.knows(Model.waiting_never_pays)
+        may_wait = not needless or layout.knows(Model.law_is_total)
+        schedule = any_schedule(layout, order, label, may_wait)
+        if is_reference and not numbered:
+            self.constraints += no_better_swap(layout, order, schedule.completions)
         return schedule
 
-    def _any_timing(self, order: Order, label: str) -> Schedule:
-        """Completion times with lower bounds only, so that no maximum needs a case split."""
+    def _best_order(self, objective: Objective, order: Order, label: str) -> Schedule:
         layout = self.layout
-        now: Number = ZERO
-        starts, ends = [], []
-        for k, here in enumerate(order.jobs):
-            end = real(f"end{k + 1}.{label}")
-            if layout.beta is not None:
-                self.constraints.append(end >= completion_time(now, ZERO, layout.beta))
-            for job, pick, done in zip(layout.jobs, here.picks, order.done[k + 1], strict=True):
-                self.constraints.append(
-                    implies(pick, end >= completion_time(now, job.alpha, job.beta))
-                )
-                if pick is not False:
-                    self.constraints.append(implies(done, end >= job.completion(ZERO)))
-            each = ((end - job.alpha) * inverse(1 + job.beta) for job in layout.jobs)
-            starts.append(first_case(zip(here.picks, each, strict=True)))
-            ends.append(now := end)
-        return Schedule(tuple(order.jobs), tuple(starts), tuple(ends))
+        if not layout.knows(lambda model: replace(model, objective=objective).waiting_never_pays()):
+            raise waiting_may_pay(layout.shop, objective)
+        if layout.shop.machines == 1:
+            schedule = timed(layout, order.jobs, label)
+        else:
+            schedule = any_schedule(layout, order, label, may_wait=False)
+        self._optimal.append((schedule, objective))
+        return schedule
 
     def _program(self, program: Program, order: Order, label: str) -> Schedule:
         """Each path, with its inputs renamed to the positions that it gives them."""
         traced = traced_program(program, self.layout)
         n = self.layout.n
-        if self._input is None:
-            self._input = self.layout.free_order("input", copies=False)
-        listed = self._input.jobs
+        listed = self._listing().jobs
         holds = [real(f"hold{k + 1}.{label}", False) if traced.waits else ZERO for k in range(n)]
         came_from = [[flag(f"{label}.from{k + 1}.{p + 1}") for p in range(n)] for k in range(n)]
         for k, here in enumerate(order.jobs):
@@ -196,37 +258,55 @@ class Encoding:
                     implies(all_of([came_from[k][p], mine]), theirs)
                     for mine, theirs in zip(here.picks, there.picks, strict=True)
                 ]
+        layouts = list(dict.fromkeys(machines for _, machines in traced.outcomes)) or [()]
+        taken = self._one_of(len(layouts), f"{label}.machines")
         paths = []
-        for places, outcomes in traced.outcomes.items():
-            put = substitution(input_bindings([order.jobs[places.index(p)] for p in range(n)]))
+        for (places, machines), outcomes in traced.outcomes.items():
+            put = substitution(bindings(**roles([order.jobs[places.index(p)] for p in range(n)])))
             cases = [
                 all_of([put(each.guard), *map(equal, holds, map(put, each.holds))])
                 if traced.waits
                 else put(each.guard)
                 for each in outcomes
             ]
-            paths.append(all_of([any_of(cases), *(came_from[k][p] for k, p in enumerate(places))]))
-        fails = substitution(input_bindings(list(listed)))(traced.fails)
+            moves = (came_from[k][p] for k, p in enumerate(places))
+            paths.append(all_of([any_of(cases), *moves, taken[layouts.index(machines)]]))
+        fails = substitution(bindings(**roles(listed)))(traced.fails)
         self.fails = any_of([self.fails, fails])
         self.constraints.append(any_of([fails, *paths]))
-        return schedule_of(map(not_before, order.jobs, holds))
+        runs = [
+            timed(self.layout, order.jobs, f"{label}.{at + 1}", holds, machines, taken[at])
+            for at, machines in enumerate(layouts)
+        ]
+        return self._mixed(taken, order.jobs, runs)
+
+    def _one_of(self, count: int, label: str) -> list[Condition]:
+        flags = [count == 1 or flag(f"{label}{at + 1}") for at in range(count)]
+        self.constraints.append(exactly(1, flags))
+        return flags
+
+    def _mixed(
+        self, picks: Sequence[Condition], jobs: Sequence[Job], runs: Sequence[Schedule]
+    ) -> Schedule:
+        """The times and machines of the run that is picked."""
+        columns = zip(*((run.starts, run.completions, run.on) for run in runs), strict=True)
+        return self.layout.schedule(jobs, *(mixed(picks, column) for column in columns))
 
     def _best_of(self, source: BestOf, label: str, numbered: bool) -> Schedule:
         runs = [
             self._run(part, f"{label}.{at + 1}", numbered and at == 0)
             for at, part in enumerate(source.parts)
         ]
-        kept = [flag(f"{label}.keeps{at + 1}") for at in range(len(runs))]
+        kept = self._one_of(len(runs), f"{label}.keeps")
         jobs = []
         for rivals in zip(*(run.jobs for run in runs), strict=True):
             picks = [
                 any_of(map(all_of, zip(kept, row, strict=True)))
                 for row in zip(*(job.picks for job in rivals), strict=True)
             ]
-            jobs.append(PlacedJob(AnonymousJob(*mixed(kept, [data(job) for job in rivals])), picks))
-        starts = mixed(kept, [run.starts for run in runs])
-        best = Schedule(tuple(jobs), starts, mixed(kept, [run.completions for run in runs]))
-        self.constraints.append(exactly(1, kept))
+            jobs.append(PlacedJob(mixed_job(kept, rivals), picks))
+        best = self._mixed(kept, jobs, runs)
+        self.fails = any_of([self.fails, *map(self.objective.fails, runs)])
         self.constraints += [self.objective(best) <= self.objective(run) for run in runs]
         return best
 

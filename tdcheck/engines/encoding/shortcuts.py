@@ -5,24 +5,27 @@ from functools import lru_cache
 from itertools import combinations, permutations
 
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
+from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.engines.encoding.layout import Layout, Order, equal
-from tdcheck.model.jobs import Job, completion_time, data
+from tdcheck.model.jobs import Job, completion_time, values_of
 from tdcheck.model.numbers import Exact, Number
-from tdcheck.symbolic.solver import solve
-from tdcheck.symbolic.values import Condition, all_of, any_of, formula, implies, negation, real
+from tdcheck.model.shop import LINEAR, Shop
+from tdcheck.modelling.facts import Model
+from tdcheck.modelling.templates import job_in, proves, variables
+from tdcheck.symbolic.values import Condition, all_of, any_of, implies, negation, real
 
 
 def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
     """A rule cannot tell equal jobs apart, so they may run in the order of their numbers."""
     for i, j in combinations(range(layout.n), 2):
-        same = all_of(map(equal, data(layout.jobs[i]), data(layout.jobs[j])))
+        same = all_of(map(equal, values_of(layout.jobs[i]), values_of(layout.jobs[j])))
         yield implies(same, all_of(implies(done[j], done[i]) for done in order.done))
 
 
 def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Iterator[Condition]:
     """Redundant: a shorter job that is released no later runs first, where Z3 proves that."""
-    if isinstance(layout.beta, Exact) and _respects_dominance(rule, layout.beta):
+    beta, alike = layout.beta, len(layout.positions) == 1
+    if isinstance(beta, Exact) and alike and _respects_dominance(rule, beta, layout.shop):
         for i, j in permutations(range(layout.n), 2):
             ahead = all_of(implies(done[j], done[i]) for done in order.done)
             yield implies(_dominates(layout.jobs[i], layout.jobs[j]), ahead)
@@ -33,9 +36,9 @@ def _dominates(job: Job, other: Job) -> Condition:
 
 
 @lru_cache(maxsize=64)
-def _respects_dominance(rule: PriorityRule, beta: Exact) -> bool:
-    traced, now = traced_rule(rule, beta), real("now")
-    job, other = (AnonymousJob(real(f"r{at}"), real(f"a{at}"), beta) for at in (0, 1))
+def _respects_dominance(rule: PriorityRule, beta: Exact, shop: Shop) -> bool:
+    traced, now = traced_rule(rule, beta, shop), real("now")
+    job, other = (job_in(variables(role, beta=beta), role) for role in ("job", "other"))
     if traced.key_fails is not False or traced.yielding_fails is not False:
         return False
     if traced.yielding is False:
@@ -47,15 +50,17 @@ def _respects_dominance(rule: PriorityRule, beta: Exact) -> bool:
         respects = all_of(
             [implies(_dominates(job, other), yields), implies(yields, job.alpha < other.alpha)]
         )
-    return solve([formula(negation(respects))], 1).status == "unsat"
+    return proves(respects)
 
 
 def no_better_swap(layout: Layout, order: Order, ends: Sequence[Number]) -> Iterator[Condition]:
-    """Under one rate, some optimum never runs a job just before a shorter one that was ready.
+    """Some optimum never runs a job just before a shorter one that was ready, where Z3 proves
+    that such a swap never hurts. Numbers break ties.
 
-    Swapping such neighbours delays no position, for either objective. Numbers break ties.
+    Being ready is read off the end, which takes the default law and one rate.
     """
-    if layout.beta is None:
+    simple = layout.beta is not None and layout.shop.law is LINEAR
+    if not (simple and layout.knows(Model.shorter_first_is_no_worse)):
         return
     for here, after, end in zip(order.jobs, order.jobs[1:], ends, strict=False):
         for i, j in permutations(range(layout.n), 2):

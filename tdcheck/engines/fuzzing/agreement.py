@@ -1,6 +1,7 @@
 """Do an algorithm's symbolic runs and its real ones agree, with nothing extra or missing?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from tdcheck.algorithms.base import Algorithm
@@ -9,10 +10,11 @@ from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.fuzzing.claims import instances_for
 from tdcheck.engines.fuzzing.driver import smallest_failing
 from tdcheck.engines.shared.findings import Agreement, Campaign
-from tdcheck.model.jobs import Instance, data
+from tdcheck.model.jobs import Instance, values_of
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import MAKESPAN, Objective, Schedule
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.schedule import Schedule
+from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.solver import Solver
 from tdcheck.symbolic.values import all_of, formula, negation, value_at
 
@@ -22,7 +24,7 @@ MAX_JOBS = 4
 
 def _shape(schedule: Schedule) -> tuple[object, ...]:
     """A run, up to the exchange of equal jobs."""
-    return tuple(zip(map(data, schedule.jobs), schedule.completions, strict=True))
+    return tuple(zip(map(values_of, schedule.jobs), schedule.completions, strict=True))
 
 
 class Comparison:
@@ -34,8 +36,8 @@ class Comparison:
         self._algorithm, self._objective = algorithm, objective
 
         @cache
-        def encoded(n: int, beta: Exact | None) -> tuple[Encoding, Solver]:
-            encoding = Encoding((traced, ANY_ORDER), objective, n, beta, over)
+        def encoded(n: int, beta: Exact | None, m: int) -> tuple[Encoding, Solver]:
+            encoding = Encoding((traced, ANY_ORDER), objective, n, beta, replace(over, machines=m))
             return encoding, Solver(map(formula, (*encoding.constraints, *encoding.optimality)))
 
         self._encoded = encoded
@@ -43,13 +45,13 @@ class Comparison:
 
     def _symbolic_runs(self, instance: Instance) -> Iterator[Schedule]:
         encoding, solver = self._encoded(
-            len(instance.jobs), instance.beta if self._shared else None
+            len(instance.jobs), instance.beta if self._shared else None, instance.machines
         )
         run, listing = encoding.schedules
         pinned = [
             formula(variable == value)
             for symbolic, job in zip(listing.jobs, instance.jobs, strict=True)
-            for variable, value in zip(data(symbolic), data(job), strict=True)
+            for variable, value in zip(values_of(symbolic), values_of(job), strict=True)
         ]
         pinned += map(formula, encoding.listed_as(listing))
         while (point := solver.check(*pinned).point) is not None:
@@ -58,7 +60,7 @@ class Comparison:
             same = [
                 symbolic == value_at(point, symbolic)
                 for job, end in zip(run.jobs, run.completions, strict=True)
-                for symbolic in (*data(job), end)
+                for symbolic in (*values_of(job), end)
             ]
             pinned.append(formula(negation(all_of(same))))
 
@@ -80,6 +82,7 @@ def check_agreement(
     traced: Algorithm | None = None,
 ) -> Agreement:
     """`traced` is the algorithm to encode, where a test wants it to be a different one."""
+    over = over.used_by(algorithm)
     comparison = Comparison(algorithm, objective, over, traced or algorithm)
     betas = campaign.betas[:3] or _BETAS
     narrowed = Campaign(betas=betas, only_betas=True, seeds=campaign.seeds)

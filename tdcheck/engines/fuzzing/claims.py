@@ -7,7 +7,6 @@ from typing import Any
 import hypothesis
 from hypothesis import strategies as st
 
-from tdcheck.algorithms.registry import OPTIMAL
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.identity import Identity
@@ -19,10 +18,12 @@ from tdcheck.engines.shared.findings import Campaign, Found, Fuzzed
 from tdcheck.engines.shared.simplify import presentable
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
-from tdcheck.model.space import Instances
+from tdcheck.model.optimum import bracket
+from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.values import approximation
 
 ENGINE = "hypothesis"
+_OPTIMUM_SECONDS = 1.0
 _VALUES = st.builds(Exact, st.integers(0, 12), st.sampled_from((1, 1, 1, 2, 7)))
 
 
@@ -82,19 +83,16 @@ def cases_for(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness
     searched = claim.n or claim.default_size
     if isinstance(claim, InstanceClaim):
         ratio = isinstance(claim, RatioClaim)
-        sources = (claim.sources[0], OPTIMAL) if ratio else claim.sources
+        sources = claim.sources[:1] if ratio else claim.sources
 
         def run(instance: Instance, choices: list[int]) -> Witness:
             ties = tie_break(choices)
-            runs = [
-                each.run(instance.jobs, claim.cost)
-                if ratio and each is OPTIMAL
-                else each.run(instance.jobs, claim.cost, ties)
-                for each in sources
-            ]
+            runs = [each.run(instance.jobs, claim.cost, ties) for each in sources]
+            if ratio:  # any schedule is a fair reference
+                runs.append(bracket(instance.jobs, claim.cost, _OPTIMUM_SECONDS).schedule)
             return Witness(instance, tuple(runs), claim.cost)
 
-        slow = any(each.may_be_slow for each in sources)
+        slow = not claim.is_home or any(each.may_be_slow for each in sources)
         size = campaign.size or (6 if slow else max(6, min(searched + 2, 8)))
         return st.builds(run, instances_for(campaign, size, claim.over), TIES)
     if isinstance(claim, FamilyClaim):

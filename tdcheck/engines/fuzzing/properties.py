@@ -13,7 +13,7 @@ from tdcheck.engines.fuzzing.agreement import MAX_JOBS
 from tdcheck.engines.fuzzing.claims import cases_for
 from tdcheck.engines.fuzzing.driver import smallest_failing
 from tdcheck.engines.shared.findings import Agreement, Campaign
-from tdcheck.model.jobs import data
+from tdcheck.model.jobs import values_of
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.solver import Solver
 from tdcheck.symbolic.terms import EULER
@@ -27,8 +27,10 @@ def check_property(claim: ScheduleClaim, campaign: Campaign) -> Agreement:
     """Pin the encoding to real runs, and compare both sides of each requirement."""
 
     @cache
-    def encoded(n: int, beta: Exact | None) -> tuple[Encoding, Solver, Trace[list[Requirement]]]:
-        encoding = Encoding(claim.sources, claim.cost, n, beta, claim.over)
+    def encoded(
+        n: int, beta: Exact | None, m: int
+    ) -> tuple[Encoding, Solver, Trace[list[Requirement]]]:
+        encoding = Encoding(claim.sources, claim.cost, n, beta, replace(claim.over, machines=m))
         trace = explore(
             lambda: claim.requirements(encoding.schedules), claim.code, encoding.layout.structure
         )
@@ -42,13 +44,15 @@ def check_property(claim: ScheduleClaim, campaign: Campaign) -> Agreement:
         if case is None or case.instance is None or not claim.admits(case.instance):
             return None
         tried += 1
-        encoding, solver, trace = encoded(case.size, None if claim.over.rates else case.beta)
+        encoding, solver, trace = encoded(
+            case.size, None if claim.over.rates else case.beta, case.instance.machines
+        )
         pinned = [
             formula(variable == value)
             for symbolic, run in zip(encoding.schedules, case.schedules, strict=True)
             for variables, values in zip(
-                (symbolic.completions, *map(data, symbolic.jobs)),
-                (run.completions, *map(data, run.jobs)),
+                (symbolic.completions, symbolic.on, *map(values_of, symbolic.jobs)),
+                (run.completions, run.on, *map(values_of, run.jobs)),
                 strict=True,
             )
             for variable, value in zip(variables, values, strict=True)

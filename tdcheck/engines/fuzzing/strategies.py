@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
-from tdcheck.model.jobs import Instance, Job, completion_time, data
+from tdcheck.engines.fuzzing.premises import repaired
+from tdcheck.model.jobs import Instance, Job, completion_time, values_of
 from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.model.schedule import schedule_of
-from tdcheck.model.space import Instances, rate_list
+from tdcheck.model.shop import Shop
+from tdcheck.modelling.space import Instances, rate_list
 
 _RATES = tuple(map(Exact, ("1", "1/2", "2", "3", "1/4", "1/10", "6", "10", "1/100", "100")))
 _NUDGES = st.sampled_from([Exact(each) for each in ("0", "0", "0", "1/100", "-1/100", "1", "-1")])
+_WEIGHTS = st.one_of(st.integers(1, 4), st.integers(1, 100)).map(Exact)
 _SIZES = st.one_of(st.integers(0, 4), st.integers(0, 40), st.integers(0, 2000)).map(Exact)
 
 
@@ -31,6 +35,26 @@ def _own_rates(over: Instances) -> st.SearchStrategy[Exact]:
     return st.sampled_from(over.rate_set) if over.rate_set else rates()
 
 
+def _completed(draw: st.DrawFn, rows: Sequence[Sequence[Exact]], over: Instances) -> Instance:
+    """An instance within the premises, as near as may be. What a row lacks is drawn."""
+    weights = st.sampled_from(over.weight_set) if over.weight_set else _WEIGHTS
+    times = st.one_of(_SIZES, st.sampled_from([time for row in rows for time in row[:2]]))
+    full = []
+    for row in rows:
+        weight, delivery = row[3:] or (None, None)
+        if not (weight in over.weight_set or (weight and not over.weight_set)):
+            weight = draw(weights) if over.weights else over.weight_set[0]
+        if not over.deliveries:
+            delivery = ZERO
+        full.append([*row[:3], weight, draw(times) if delivery is None else delivery])
+    shops: list[Shop] = over.shops
+    instance = over.nearest(full, draw(st.sampled_from(shops)) if shops[1:] else shops[0])
+    if over.premise is not None and not over.admits(instance.jobs):
+        instance = repaired(instance, over)
+        assume(over.admits(instance.jobs))
+    return instance
+
+
 @st.composite
 def instances(
     draw: st.DrawFn,
@@ -39,7 +63,7 @@ def instances(
     beta: Any = None,
     over: Instances = Instances(),  # noqa: B008 - it is frozen
 ) -> Instance:
-    """Instances with a positive optimum, whose releases lie at or near completion times.
+    """Instances within the premises, whose releases lie at or near completion times.
 
     `beta` is a value, a list of values or a strategy; by default it is any positive rate.
     """
@@ -52,7 +76,7 @@ def instances(
         release, alpha, _ = rows[-1]
         after = draw(st.sampled_from(landmarks))
         landmarks += [Job(release, alpha, rate).completion(now) for now in (after, landmarks[-1])]
-    return over.nearest(draw(st.permutations(rows)))
+    return _completed(draw, draw(st.permutations(rows)), over)
 
 
 def _job_near(
@@ -82,7 +106,7 @@ def mutations(
 ) -> Instance:
     """One of the seeds after a few small changes, or none."""
     seed = draw(st.sampled_from(seeds))
-    rows = [list(data(job)) for job in seed.jobs[:max_jobs]]
+    rows = [list(values_of(job)) for job in seed.jobs[:max_jobs]]
     keep_rates = draw(st.booleans()) and beta is None
     if over.rates is not None:
         for row in rows:
@@ -90,7 +114,7 @@ def mutations(
                 row[2] = draw(_own_rates(over))
     elif not (keep_rates and seed.beta):
         shared = draw(_rate_source(beta))
-        rows = [[release, alpha, shared] for release, alpha, _ in rows]
+        rows = [[*row[:2], shared, *row[3:]] for row in rows]
     for _ in range(draw(st.integers(0, 3))):
         at, change = draw(st.integers(0, len(rows) - 1)), draw(st.integers(0, 3))
         landmarks = [ZERO, *schedule_of(Instance(sorted(rows)).jobs).completions]
@@ -104,4 +128,4 @@ def mutations(
             rows.append(list(rows[at]))
         elif len(rows) < max_jobs:
             rows.append(list(_job_near(draw, landmarks, [row[1] for row in rows], rows[at][2])))
-    return over.nearest(rows)
+    return _completed(draw, rows, over)

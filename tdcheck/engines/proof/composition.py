@@ -17,8 +17,8 @@ from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.totals import Setting, System, schedule_system
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.errors import Untraceable
-from tdcheck.model.schedule import Objective
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import Objective
+from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.values import Condition, all_of, implies, negation, real, refuse
 from tdcheck.usercode.tracer import explore
 

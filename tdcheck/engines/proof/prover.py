@@ -35,6 +35,8 @@ def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
         return [partial(prove_identity, claim)]
     if not isinstance(claim, InstanceClaim) or claim.existential:
         return []
+    if not claim.is_home:
+        return []
     composing = [partial(_from_lemmas, claim)] * (claim.over.rates is None)
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
         return [*composing]

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from tdcheck.algorithms.tracing import AnonymousJob
 from tdcheck.claims.schedules import TOTALS, InstanceClaim
 from tdcheck.engines.encoding.queries import symbolic_rate
 from tdcheck.engines.proof.ledger import Ledger
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
+from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
 from tdcheck.usercode.tracer import explore
 

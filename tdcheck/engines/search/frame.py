@@ -11,7 +11,7 @@ from tdcheck.engines.search.sketch import Sketch, timeline
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import MAKESPAN
+from tdcheck.model.objectives import MAKESPAN
 
 
 class Frame:

@@ -11,13 +11,14 @@ from fractions import Fraction
 import numpy as np
 
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
+from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.engines.encoding.layout import equal
 from tdcheck.engines.search.frame import Frame
 from tdcheck.engines.search.linear import Array, Rows, row
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import completion_time
 from tdcheck.model.numbers import Exact
+from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from tdcheck.claims.witness import Witness
 from tdcheck.model.jobs import Job, completion_time
 from tdcheck.model.numbers import Exact
-from tdcheck.model.optimum import good_order
-from tdcheck.model.schedule import Objective, Schedule
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.orders import good_order
+from tdcheck.model.schedule import Schedule
 
 
 @dataclass(eq=False)
@@ -60,10 +61,8 @@ def timeline(order: Sequence[RoughJob], rates: Sequence[float]) -> tuple[list[fl
 
 
 def rough_cost(order: Sequence[RoughJob], rates: Sequence[float], objective: Objective) -> float:
-    cost = 0.0
-    for end in timeline(order, rates)[1]:
-        cost = objective.extend(cost, end)
-    return cost
+    ends = timeline(order, rates)[1]
+    return max(ends) if objective is MAKESPAN else sum(ends)
 
 
 class Mover:

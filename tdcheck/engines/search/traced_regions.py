@@ -1,13 +1,15 @@
 """The linear program of any algorithm's decisions on one instance, found by running it."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from tdcheck.algorithms.base import TieBreak
 from tdcheck.engines.search.frame import Frame
 from tdcheck.engines.search.linear import row
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Instance, Job
+from tdcheck.model.numbers import Number
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Region, is_linear
@@ -31,6 +33,24 @@ class _Follower:
         raise Untraceable(reason)
 
 
+def followed(
+    run: Callable[[], Sequence[Number]], point: Point, code: Callable[..., Any] | None
+) -> tuple[Sequence[Number], list[Node]]:
+    """The results of a run on symbolic jobs that branches as at the point, and its tests."""
+    follower = _Follower(point)
+    token = oracle.set(follower)
+    try:
+        with symbolic_builtins(code), patience():
+            results = run()
+    except (Exception, Endless) as error:
+        raise Untraceable(str(error)) from None
+    finally:
+        oracle.reset(token)
+    if not is_linear([*map(term, results), *follower.tests]):
+        raise Untraceable("the algorithm multiplies variables")
+    return results, list(follower.tests)
+
+
 def constrain(frame: Frame, instance: Instance, ties: TieBreak) -> dict[int, float]:
     """Keep the algorithm's decisions as they are, and give its cost as a linear function."""
     problem = frame.problem
@@ -40,26 +60,18 @@ def constrain(frame: Frame, instance: Instance, ties: TieBreak) -> dict[int, flo
     for job, release, alpha in pairs:
         jobs.append(Job(real(str(release)), real(str(alpha)), job.beta, job.index, job.name))
         values |= {str(release): job.release, str(alpha): job.alpha}
-    point = Point(values)
-    follower = _Follower(point)
-    token = oracle.set(follower)
-    try:
-        with symbolic_builtins(problem.algorithm.code), patience():
-            cost = term(problem.objective(problem.algorithm.run(jobs, problem.objective, ties)))
-    except (Exception, Endless) as error:
-        raise Untraceable(str(error)) from None
-    finally:
-        oracle.reset(token)
-    if not is_linear([cost, *follower.tests]):
-        raise Untraceable("the algorithm multiplies variables")
+    point, algorithm, objective = Point(values), problem.algorithm, problem.objective
+    (cost,), tests = followed(
+        lambda: [objective(algorithm.run(jobs, objective, ties))], point, algorithm.code
+    )
 
     def entries(poly: Node) -> dict[int, Fraction | int]:
         return {int(m[0].args[0]) if m else frame.one: weight for m, weight in poly.args}
 
     region = Region(point)
-    for test in follower.tests:
+    for test in tests:
         region.keep(test)
-    gain = entries(region.piece(cost))
+    gain = entries(region.piece(term(cost)))
     for each in dict.fromkeys(region.comparisons):
         if each is not terms.TRUE:
             frame.blocks.append(row(entries(each.args[0]), each.op == "<"))

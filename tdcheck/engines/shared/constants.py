@@ -34,7 +34,7 @@ def hinges(algorithm: Algorithm, witness: Witness) -> Iterator[str]:
     own, best = (witness.objective(witness.schedules[at]) for at in (0, -1))
     for constant, named in _constants_met(algorithm, witness):
         ideal = _cost(algorithm, witness, partial(_changed, constant))
-        if ideal is not None and ideal < own:
+        if ideal is not None and ideal < own and best > 0:
             limit = "infinite" if abs(constant) >= _EXTREME else "negligible"
             yield (
                 f"this case hinges on {named}; "

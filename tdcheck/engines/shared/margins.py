@@ -6,6 +6,7 @@ from typing import Any
 
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.requirement import Requirement
+from tdcheck.claims.schedules import RatioClaim
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.values import all_of
 
@@ -16,8 +17,9 @@ def loosened(claim: Checkable, margin: Exact) -> Checkable:
     Whatever breaks it breaks the claim itself.
     """
     loose: Any = copy.copy(claim)
-    if strict := getattr(claim, "requirements", None):
-        loose.requirements = lambda case: [_within(each, margin) for each in strict(case)]
+    method = "compared" if isinstance(claim, RatioClaim) else "requirements"
+    if strict := getattr(claim, method, None):
+        setattr(loose, method, lambda *case: [_within(each, margin) for each in strict(*case)])
     return loose
 
 

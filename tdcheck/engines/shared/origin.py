@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
-from tdcheck.engines.shared.problem import Problem
+from tdcheck.algorithms.tracing import precedes, traced_rule
+from tdcheck.engines.shared.problem import Problem, is_home
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.model.schedule import Objective
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import Objective
+from tdcheck.modelling.space import Instances
+from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, all_of, formula, implies, negation, real
 
 _SECONDS = 3.0
@@ -38,6 +39,8 @@ def covers_later_releases(
     algorithm: Algorithm, objective: Objective, space: Instances, beta: Exact | None
 ) -> bool:
     """Whether it is proved that a later first release gives no worse ratio; None is every β."""
+    if not is_home(algorithm, objective, space):
+        return False
     if isinstance(algorithm, BestOf):
         return all(covers_later_releases(part, objective, space, beta) for part in algorithm.parts)
     if not isinstance(algorithm, PriorityRule):

@@ -10,12 +10,19 @@ from tdcheck.algorithms.registry import resolve
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.shared.simplify import simplified
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Instance, data
+from tdcheck.model.jobs import Instance, values_of
 from tdcheck.model.numbers import Exact, non_negative
-from tdcheck.model.schedule import Objective, objective_named, schedule_of
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import Objective
+from tdcheck.model.schedule import placed
+from tdcheck.modelling.functions import objective_of
+from tdcheck.modelling.space import Instances
 
 MAX_EXACT_SIZE = 40
+
+
+def is_home(algorithm: Algorithm, objective: Objective, space: Instances) -> bool:
+    """In the home model, with no premise of the user's and no rule that waits on purpose."""
+    return space.premise is None and not algorithm.holds_back and space.is_home(objective)
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,10 @@ class Problem:
     n: int
     beta: Exact | None
     space: Instances
+
+    @property
+    def is_home(self) -> bool:
+        return is_home(self.algorithm, self.objective, self.space)
 
     @property
     def parts(self) -> Sequence[Algorithm]:
@@ -47,17 +58,18 @@ class Problem:
             for part, order in zip(parts, own, strict=True)
         ]
         run = min(runs, key=self.objective)
-        best = min(schedule_of(instance.jobs[at] for at in reference), run, key=self.objective)
+        best = min(placed(instance.jobs[at] for at in reference), run, key=self.objective)
         return Witness(instance, (run, best), self.objective)
 
     def padded(self, witness: Witness) -> Witness | None:
         """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
         assert witness.instance is not None
-        rows = [data(job) for job in witness.instance.jobs]
-        filler = (min(row[0] for row in rows), 0, rows[0][2])
+        rows = list(map(values_of, witness.instance.jobs))
+        filler = (min(row[0] for row in rows), 0, *rows[0][2:4])
         front = range(len(rows), self.n)
         orders = ([*front, *each.order] for each in witness.schedules)
-        return self.witness_on(Instance(rows + [filler] * len(front)), *orders)
+        grown = self.witness_on(witness.instance.with_jobs(rows + [filler] * len(front)), *orders)
+        return grown if grown is None or self.is_home else grown.against_optimum()
 
     def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
         """The best witness of this size that these, of no larger size, give."""
@@ -79,14 +91,18 @@ class Problem:
             and self.algorithm.produces(witness.schedules[0], jobs, self.objective)
         )
 
-    def polished(self, witness: Witness, least: Fraction) -> Witness:
-        """A simple witness with a ratio of at least `least`, against the true optimum."""
+    def polished(self, witness: Witness, least: Fraction | None) -> Witness:
+        """A simple witness with a ratio of at least `least`, against the true optimum.
+
+        With None, the algorithm must pay where the reference does not.
+        """
 
         def good(case: Witness) -> bool:
-            return (case.ratio or 0) >= least and self.replays(case)
+            bad = case.is_unbounded if least is None else ratio_of(case) >= least
+            return bad and self.replays(case)
 
         assert witness.instance is not None
-        by_release = witness.listing(sorted(witness.instance.jobs, key=data))
+        by_release = witness.listing(sorted(witness.instance.jobs, key=values_of))
         witness = by_release if good(by_release) else witness
         return simplified(witness.against_optimum(), good).against_optimum()
 
@@ -95,15 +111,20 @@ def problem_of(
     algorithm: Algorithm | str,
     n: int,
     beta: object,
-    objective: str,
+    objective: Objective | str,
     over: Instances | None,
     largest: int = MAX_EXACT_SIZE,
 ) -> Problem:
     """From what a user gave."""
-    space = over or Instances()
+    subject, cost = resolve(algorithm), objective_of(objective)
+    space = (over or Instances()).used_by(subject, cost)
+    if beta is None and space.rates is None and space.ignores_rates(subject, cost):
+        beta = 0
     if not isinstance(n, int) or not 1 <= n <= largest:
         raise InputError(f"n is {n}, and must be a whole number from 1 to {largest}")
     if (beta is None) == (space.rates is None):
         raise InputError("give either one beta for all jobs (--beta), or their own rates (--rates)")
+    if len(space.shops) > 1:
+        raise InputError("give one number of machines; only a claim may list several")
     rate = None if beta is None else non_negative(beta, "beta")
-    return Problem(resolve(algorithm), objective_named(objective), n, rate, space)
+    return Problem(subject, cost, n, rate, space)

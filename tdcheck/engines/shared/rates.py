@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
@@ -92,23 +92,23 @@ def check_formulas(claim: Checkable, size: int, betas: Sequence[Exact]) -> None:
     if not isinstance(claim, RatioClaim) or has_own_rates(claim):
         return
     try:
-        for n in map(Exact, range(1, size + 1)):
+        for n, shop in product(map(Exact, range(1, size + 1)), claim.over.shops):
             for beta in betas:
                 if beta or claim.allows_zero_rate:
-                    claim.limit(n, beta)
+                    claim.limit(n, beta, m=shop.machines)
             if not betas:
-                _check_every_beta(claim, n)
+                _check_every_beta(claim, n, shop.machines)
     except InputError as error:
         raise InputError(f"{error}; mend it, or leave such cases out with `when`") from None
 
 
-def _check_every_beta(claim: RatioClaim, n: Number) -> None:
+def _check_every_beta(claim: RatioClaim, n: Number, m: int) -> None:
     beta, in_range = symbolic_rate(claim)
     try:
-        failures = explore(lambda: claim.limit(n, beta)).failures
+        failures = explore(lambda: claim.limit(n, beta, m=m)).failures
     except Untraceable:
         return  # the search at each value of β still evaluates it
     for failure in failures:
         for value in _solutions(all_of([in_range, failure.guard])):
-            claim.limit(n, value)
+            claim.limit(n, value, m=m)
             raise InputError(f"{failure.error} near beta = {short_text(value)}")

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from tdcheck.algorithms.base import keeping_to
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import AnonymousJob, precedes, traced_rule
+from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.shared.constants import breakdowns, hinges
 from tdcheck.engines.shared.findings import WorstCase
@@ -16,10 +16,11 @@ from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.shared.sampling import sampled
 from tdcheck.engines.shared.simplify import simplified, with_fewest_jobs
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import Job, data
+from tdcheck.model.jobs import Job, data, values_of
 from tdcheck.model.numbers import ZERO, short_text
 from tdcheck.model.schedule import Schedule, schedule_of
-from tdcheck.model.space import set_text
+from tdcheck.modelling.space import set_text
+from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
 
 # Each question gets this long, so that a command still stops promptly.
@@ -33,7 +34,7 @@ def explained(problem: Problem, worst: WorstCase) -> WorstCase:
     witness = worst.witness
     if worst.status == "lower-bound":
         witness = max(filter(None, (witness, sampled(problem))), key=ratio_of, default=None)
-    if witness is None:
+    if witness is None or witness.ratio is None:
         return worst
     ratio = witness.ratio
     fewest = with_fewest_jobs(
@@ -75,9 +76,9 @@ def _scope(problem: Problem) -> str:
 
 def _ties(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
     """Each position at which an unequal job could have run instead, with one such job."""
-    for place, (job, now) in enumerate(zip(own.jobs, (ZERO, *own.completions), strict=False)):
-        tied = rule.candidates(own.jobs[place:], now)
-        if rival := next((other for other in tied if data(other) != data(job)), None):
+    for place, (job, (now, position)) in enumerate(zip(own, own.places, strict=True)):
+        tied = rule.candidates(own.jobs[place:], now, position)
+        if rival := next((other for other in tied if values_of(other) != values_of(job)), None):
             yield place, rival
 
 
@@ -106,7 +107,7 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
 
     rule, (own, reference) = problem.algorithm, witness.schedules
     assert isinstance(rule, PriorityRule) and witness.instance is not None
-    if rule.yields_to is not None or witness.size > _MAX_TIE_FREE_JOBS:
+    if not problem.is_home or rule.yields_to is not None or witness.size > _MAX_TIE_FREE_JOBS:
         return None
     try:
         traced = traced_rule(rule, problem.beta)
@@ -140,6 +141,7 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
         )
 
     near = witness.with_times(
-        [value_at(point, v) for job in jobs for v in data(job)[:2]] + [ZERO] * 2 * len(jobs)
+        [value_at(point, v) for job in jobs for v in (job.release, job.alpha, ZERO)]
+        + [ZERO] * 2 * len(jobs)
     )
     return simplified(near, good).against_optimum() if good(near) else None

@@ -6,10 +6,10 @@ until Z3 shows that nothing beats it.
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import reduce
 
 from tdcheck.algorithms.choices import Optimal
 from tdcheck.algorithms.registry import ANY_SCHEDULE
+from tdcheck.claims.schedules import negative_cost
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.encoding.layout import equal
 from tdcheck.engines.encoding.runs import Encoding
@@ -17,8 +17,9 @@ from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.supremum.regions import Summit, summit
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import data
+from tdcheck.model.jobs import values_of
 from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.model.schedule import Schedule
 from tdcheck.symbolic.enclosures import mentions_e
 from tdcheck.symbolic.solver import Answer, Solver, solve
 from tdcheck.symbolic.transform import Point, is_linear
@@ -56,7 +57,7 @@ class _Climb:
         self._encoding = encoding = Encoding(
             sources, problem.objective, problem.n, problem.beta, problem.space, not plain
         )
-        self._own, self._reference = map(problem.objective, encoding.schedules)
+        self._own, self._reference = encoding.costs
         self._conditions = list(map(formula, encoding.constraints))
         if mentions_e(self._conditions):
             raise Untraceable("the algorithm uses e, so its worst ratio need not be rational")
@@ -64,12 +65,8 @@ class _Climb:
             self._conditions += map(formula, encoding.optimality)
         linear = is_linear([*self._conditions, term(self._own), term(self._reference)])
         self._solver = Solver(self._conditions) if linear else None
-        halfway = encoding.free_orders[0].done[(problem.n + 1) // 2]
-        flags = sorted(range(problem.n), key=lambda j: abs(j - problem.n / 2))
-        self._cube = all_of(
-            halfway[j] if side else negation(halfway[j])
-            for j, side in zip(flags, cube, strict=False)
-        )
+        sides = zip(encoding.splitters, cube, strict=False)
+        self._cube = all_of(each if side else negation(each) for each, side in sides)
 
     def _ask(self, *goals: Condition, seconds: float | None = None) -> Answer:
         if self._solver is not None:
@@ -77,8 +74,10 @@ class _Climb:
         return solve([*self._conditions, *map(formula, goals)], _NONLINEAR_SECONDS)
 
     def _assert(self, condition: Condition) -> None:
-        assert self._solver is not None
-        self._solver.add(formula(condition))
+        if self._solver is None:
+            self._conditions.append(formula(condition))
+        else:
+            self._solver.add(formula(condition))
 
     def _beats(self, ratio: Fraction, strictly: bool) -> Condition:
         unit = 1 if self._encoding.scale_free else self._reference
@@ -96,33 +95,55 @@ class _Climb:
                 self._encoding.rerun(answer.point)
             if answer.status != "unsat":
                 raise Untraceable("the traced code may raise an error, on no exact case found")
+        if not self._problem.is_home and (free := self._with_free_optimum()):
+            yield free
+            return
         floor = self._problem.best_padded(self._hints)
         first = self._ask(self._resembling(floor)) if floor else None
         if first is None or first.point is None:
             first = self._ask()
         if first.status == "unsat":
-            raise InputError("no instance meets the premises")
+            raise InputError("no instance meets the premises and has a positive optimum")
         if first.point is not None:
             climb = self._by_bisection if self._solver is None else self._by_regions
             yield from climb(first.point, floor)
 
+    def _with_free_optimum(self) -> WorstCase | None:
+        """The answer, if the algorithm can pay where the reference does not.
+
+        If it cannot, only positive costs are left to look at.
+        """
+        own, reference, objective = self._own, self._reference, self._problem.objective
+        for goal in (reference < 0, all_of([reference <= 0, own > 0])):
+            answer = self._ask(goal)
+            if answer.status == "unknown":
+                raise Untraceable("Z3 did not settle whether the optimum can be 0")
+            if answer.point is not None:
+                witness = _replayed(self._witness(answer.point))
+                if objective(witness.schedules[-1]) < 0:
+                    raise negative_cost(objective, witness.schedules[-1])
+                return WorstCase(None, "unbounded", False, self._problem.polished(witness, None))
+        self._assert(all_of([reference > 0, own >= reference]))
+        return None
+
     def _resembling(self, witness: Witness) -> Condition:
         numbered = witness.schedules[-1 if self._encoding.numbered_by_reference else 0].jobs
         pairs = zip(self._encoding.layout.jobs, numbered, strict=True)
-        same = [all_of(map(equal, data(mine), data(theirs))) for mine, theirs in pairs]
+        same = [all_of(map(equal, values_of(mine), values_of(theirs))) for mine, theirs in pairs]
         return all_of([*same, self._own >= ratio_of(witness) * self._reference])
 
     def _add_prefix_lemmas(self) -> None:
         """While it can be proved, add that a prefix is no worse than the best witness its size."""
-        if not (self._encoding.numbered_by_reference and self._encoding.scale_free):
+        encoding = self._encoding
+        if not (self._problem.is_home and encoding.numbered_by_reference and encoding.scale_free):
             return
         for k in range(1, self._problem.n * bool(self._hints)):
             ratio = max(
                 (ratio_of(each) for each in self._hints if each.size <= k), default=Exact(1)
             )
             own, reference = (
-                reduce(self._problem.objective.extend, each.completions[:k], ZERO)
-                for each in self._encoding.schedules
+                self._problem.objective(Schedule(each.jobs[:k], (), each.completions[:k]))
+                for each in encoding.schedules
             )
             if self._ask(reference <= 1, own > ratio, seconds=_LEMMA_SECONDS).status != "unsat":
                 return
@@ -147,6 +168,7 @@ class _Climb:
                     self._approach(top, ratio * CLOSE),
                     key=ratio_of,
                 )
+                ratio = max(ratio, ratio_of(witness))  # the encoding's costs may have slack
             so_far = witness.against_optimum()
             yield WorstCase(so_far.ratio, "lower-bound", None, so_far)
             # Until the ratio is attained, one question settles both that and whether it is beaten.
