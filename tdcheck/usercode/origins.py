@@ -18,10 +18,10 @@ def _spellings(file: str) -> set[Path]:
     return {Path(file).absolute(), Path(os.path.realpath(file))}
 
 
-@cache
-def _standard_folders() -> set[Path]:
-    stated = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    return {_PACKAGE}.union(*map(_spellings, [*stated, str(Path(traceback.__file__).parent)]))
+_STANDARD = {_PACKAGE}.union(
+    _spellings(str(Path(traceback.__file__).parent)),
+    *(_spellings(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
+)
 
 
 @cache
@@ -38,7 +38,7 @@ def is_library(file: str) -> bool:
     paths = (path for path in _spellings(file) if ".." not in path.parts)
     folders = {folder for path in paths for folder in (path, *path.parents)}
     return _CATALOGUE not in folders and any(
-        folder in _standard_folders() or folder.name in _INSTALLED or _is_installed(folder)
+        folder in _STANDARD or folder.name in _INSTALLED or _is_installed(folder)
         for folder in folders
     )
 
