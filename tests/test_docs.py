@@ -1,7 +1,8 @@
 """Runs the manual's examples.
 
 A block whose first line is `# name.ext` is written to that file. Other `python` blocks are run.
-In a `console` block each `$` line is run, and the lines below it must appear in its output.
+In a `console` block each `$` line is run, and the lines below it must appear in its output. Its
+exit code must be the one that the manual gives for those lines.
 """
 
 import os
@@ -23,6 +24,15 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+def promised_exit_code(command, shown):
+    if re.search(r"^error: ", shown, re.MULTILINE):
+        return 2
+    if re.search(r"tdcheck (verify|fuzz)", command) and "--expected" not in command:
+        verdicts = set(re.findall(r"(?:: |\d )(refuted|vacuous|unknown)(?: \(|,|$)", shown, re.M))
+        return 1 if verdicts - {"unknown"} else 3 * bool(verdicts)
+    return 3 * ("tdcheck worst" in command and "lower bound" in shown)
+
+
 def check_session(session):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for example in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
@@ -38,6 +48,17 @@ def check_session(session):
         for line in (" ".join(each.split()) for each in lines if each.strip() != "..."):
             assert line in rest, f"{command}\n{done.stdout}"
             rest = rest.partition(line)[2]
+        promised = promised_exit_code(command, "\n".join(lines))
+        assert done.returncode == promised, f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize(
+    "session",
+    ["$ echo fine; exit 70\nfine", "$ echo c: refuted; : tdcheck verify\nc: refuted"],
+)
+def test_a_wrong_exit_code_fails_an_example(session):
+    with pytest.raises(AssertionError, match=r"assert (70 == 0|0 == 1)"):
+        check_session(session)
 
 
 @pytest.mark.parametrize(

@@ -40,3 +40,18 @@ def test_other_peoples_tests_load_only_the_plugin():
         "    assert loaded == {'tdcheck', 'tdcheck.pytest_plugin'}\n"
     )
     assert "1 passed" in run_pytest()
+
+
+def test_the_plugin_loads_under_an_old_pluggy_and_pytest():
+    Path("test_other.py").write_text("def test_nothing_of_tdcheck(): assert 1 + 1 == 2")
+    as_of_old = """
+import pytest
+real = pytest.hookimpl
+pytest.hookimpl = lambda hookwrapper=False: real(hookwrapper=hookwrapper)
+key = vars(pytest).pop("StashKey")
+import tdcheck.pytest_plugin
+pytest.hookimpl, pytest.StashKey = real, key
+raise SystemExit(pytest.main(["-q", "-p", "no:cacheprovider"]))
+"""
+    done = subprocess.run([sys.executable, "-c", as_of_old], capture_output=True, text=True)
+    assert (done.returncode, "1 passed" in done.stdout) == (0, True), done.stderr
