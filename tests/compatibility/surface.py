@@ -1,0 +1,86 @@
+"""Prints what a release offers: Python names and arguments, options, claim ids, JSON keys, exits.
+
+To record a release, run this under it in its own folder here, with the output in `surface.txt`.
+The commands fill `store` and `cells` there.
+"""
+
+import contextlib
+import inspect
+import io
+import json
+import shlex
+
+import tdcheck
+from tdcheck import strategies
+from tdcheck.cli.main import run
+from tdcheck.cli.main import tdcheck as group
+from tdcheck.properties import pseudomatchings
+
+COMMANDS = """
+list --steps
+verify rules.py --steps --store store --junit out/junit.xml --plot out/witness.svg
+verify rules.py::bound --proof --expected --cross-check --export-smt out/smt --store store
+verify --algorithm non-idling --at-most 1 --when "beta >= 1" -n 2 --beta 1 --store store
+worst rules.py:earliest_end -n 3 --beta 2 --objective makespan
+sweep rules.py:earliest_end -n 2..3 --beta 1 --at-most 2 --cell-timeout 200 --out cells
+sweep non-idling -n 2 --beta 1/2 --objective total-completion --cell-timeout 200 --out cells
+fuzz rules.py::bound --examples 5 --seed 1 --fresh --store store
+run jobs.csv --beta 6 --algorithm rules.py:patient --algorithm optimal
+run missing.csv
+report rules.py::too-good --no-steps --out out/report.md --store store
+"""
+# These say by which way a result was reached, which a release is free to change.
+INCIDENTAL = ("evidence", "note", "tightest")
+
+
+def signatures():
+    members = {name: getattr(tdcheck, name) for name in tdcheck.__all__}
+    members |= {name: getattr(strategies, name) for name in ("instances", "mutations")}
+    for name in ("BoundingGraph", "Pseudomatching", "inversion_matching", "load_matchings"):
+        members[name] = getattr(pseudomatchings, name)
+    for name, member in members.items():
+        yield f"name {name}"
+        if name in ("E", "InputError", "Schedule"):  # users make none of these
+            continue
+        for at, each in enumerate(inspect.signature(member).parameters.values()):
+            if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
+                yield f"argument {name} {each.name}"
+            if each.kind is each.POSITIONAL_OR_KEYWORD:
+                yield f"argument {name} {each.name} at {at}"
+
+
+def options():
+    for name in group.list_commands(None):
+        for option in group.get_command(None, name).params:
+            flags = (each for each in option.opts + option.secondary_opts if each[0] == "-")
+            yield from (f"option {name} {flag}" for flag in flags)
+
+
+def keys(value, path=""):
+    if isinstance(value, list):
+        for item in value:
+            yield from keys(item, path)
+    elif isinstance(value, dict):
+        for key in value.keys() - INCIDENTAL:
+            yield f"{path}.{key}"
+            yield from keys(value[key], f"{path}.{key}")
+
+
+def outputs():
+    for number, command in enumerate(COMMANDS.strip().splitlines(), 1):
+        with contextlib.redirect_stdout(io.StringIO()) as output:
+            code = run([*shlex.split(command), "--json"])
+        label = f"{number}-{command.split()[0]}"
+        yield f"exit {label} {code}"
+        document = json.loads(output.getvalue() or "{}")
+        yield from (f"key {label} {key}" for key in keys(document))
+        yield from (f"claim {each['claim']}" for each in document.get("claims", ()))
+        for each in document.get("results", ()):
+            verdict = each["verdict"].replace("proved", "holds")
+            yield f"verdict {label} {each['claim']!a} {verdict}"
+        for each in document.get("cells", ()):
+            yield f"cell {label} n={each['n']} {each['ratio']} {each['status']}"
+
+
+if __name__ == "__main__":
+    print(*sorted({*signatures(), *options(), *outputs()}), sep="\n")
