@@ -42,7 +42,7 @@ def test_its_names_options_ids_keys_and_exit_codes_remain(stored):
 def test_its_store_refutes_without_a_search(stored):
     claims = [f"rules.py::{name}" for name in ("too-good", "waits", "own-rates", "at-once")]
     results = document("verify", *claims, "--store", "store", code=1)["results"]
-    assert ["store" in result["evidence"] for result in results] == [True] * len(claims)
+    assert ["stored" in str(each["evidence"]) for each in results] == [True] * len(claims)
 
 
 def test_its_witnesses_and_cells_are_instances(stored):
