@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from tdcheck.errors import InputError
-from tdcheck.files.columns import EXTRAS, field_of, given_titles
+from tdcheck.errors import InputError, clip
+from tdcheck.files.columns import EXTRAS, field_of, given_titles, is_number
 from tdcheck.files.decoding import STANDARD_INPUT, decode, read_bytes
 from tdcheck.files.documents import parse_json
 from tdcheck.files.grids import text_grid
@@ -16,7 +16,7 @@ from tdcheck.files.listings import Listing, Reading
 from tdcheck.files.tables import table_listing
 from tdcheck.files.workbooks import sheet_grid
 from tdcheck.model.jobs import Instance, Job
-from tdcheck.model.numbers import Exact, non_negative, short_text
+from tdcheck.model.numbers import Exact, exact, non_negative, short_text
 
 MAX_JOBS = 100_000
 _FENCE = re.compile(r"(?m)^```\w*$")  # around text that was pasted from Markdown
@@ -107,7 +107,18 @@ def _instance(listing: Listing, override: Exact | None, strict: bool, reading: R
         keeps_own = override is None and (own or shared is None)
         rate = non_negative(own, f"{where}: beta") if keeps_own else shared
         jobs.append(Job(release, alpha, rate, name=fields.get("name", ""), **more))
-    return Instance(jobs)
+    return Instance(jobs, machines=_machines(listing.machines, reading))
+
+
+def _machines(stated: str | None, reading: Reading) -> Any:
+    """`Instance` says what is wrong with a number that is no count."""
+    if stated is None:
+        return None
+    if not is_number(stated):
+        reading.doubt(f"ignoring machines {clip(stated)!r}, which is no number")
+        return None
+    count = exact(stated, "machines")
+    return int(count) if count.denominator == 1 and abs(count) < 10**9 else clip(stated)
 
 
 def _extras(listing: Listing, strict: bool, reading: Reading) -> list[dict[str, Any]]:

@@ -38,6 +38,8 @@ def json_listing(document: Any, reading: Reading) -> Listing:
     jobs = _jobs(chosen, reading)
     scopes = [chosen, document] if isinstance(document, dict) else [chosen]
     beta, machines = (_stated(scopes, what, jobs) for what in ("beta", "machines"))
+    if isinstance(law := chosen.get("law"), str):
+        reading.doubt(f"it names the law {clip(law)!r}, which applies only if --law gives its code")
     records = _records(jobs, reading)
     if not found[1:] and not any("instance" in each.fields for each in records):
         reading.choose(labels)  # --instance 2 must not give the only one
@@ -112,8 +114,8 @@ def _stated(scopes: list[dict[str, Any]], what: str, jobs: list[Any]) -> str | N
         ]
         if len(found) > 1:
             raise InputError(f"{what} is given twice")
-        if found and what == "machines" and isinstance(found[0], list):
-            return str(len(found[0]))
+        if found and what == "machines":
+            return str(len(found[0]) if isinstance(found[0], list | dict) else found[0])
         if found:
             return _scalar(found[0], what)
     return None

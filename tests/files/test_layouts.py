@@ -228,6 +228,19 @@ def test_weights_and_delivery_times(content):
     assert [(job.weight, job.delivery) for job in jobs] == [(Fraction(1, 2), 8), (3, 0)]
 
 
+def test_json_carries_the_machines():
+    content = '{"beta": 0, "machines": %s, "r": [0, 0], "p": [5, 3]}'
+    assert [read(content % m)[0].machines for m in ("2", '["a", "b", "c"]', "null")] == [2, 3, 1]
+    for wrong in ("0", "-1", "2.5"):
+        with pytest.raises(InputError, match="machines is"):
+            read(content % wrong)
+    assert "--law" in read('{"law": "learning", "p": [1]}')[1]
+    Path("two.json").write_text(content % 2)
+    for options, makespan in (([], "5"), (["--machines", 1], "8")):
+        ran = document("run", "two.json", "--algorithm", "optimal", *options)
+        assert ran["schedules"][0]["makespan"] == makespan
+
+
 @pytest.mark.parametrize("cell", ["heavy", "-2", "", '"1,000"'])
 def test_a_weight_that_is_no_number_stops_only_what_needs_it(cell):
     content = f"r,p,weight\n1,9,2\n5,7,{cell}\n"
