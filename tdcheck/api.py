@@ -19,11 +19,13 @@ from tdcheck.files.store import NoStore, Store
 from tdcheck.model.objectives import Objective
 from tdcheck.modelling.space import Instances, rate_list
 from tdcheck.tasks.pool import Pool, Resources
+from tdcheck.usercode.loading import forget_files
 
 T = TypeVar("T")
 
 
-def _unless_interrupted(pool: Pool, result: T) -> T:
+def _finished(pool: Pool, result: T) -> T:
+    forget_files()
     if pool.interrupted:
         raise KeyboardInterrupt
     return result
@@ -46,7 +48,7 @@ def verify(
     options = Options(n=n, betas=betas, limit_tasks=timeout is None)
     with Pool(Resources(timeout, workers)) as pool:
         (result,) = check(targets, options, Store(store) if store else NoStore(), pool)
-    return _unless_interrupted(pool, result)
+    return _finished(pool, result)
 
 
 def worst(
@@ -62,7 +64,7 @@ def worst(
     """The exact worst ratio over instances of n jobs, or a lower bound if time runs out."""
     problem = problem_of(algorithm, n, beta, objective, over)
     with Pool(Resources(timeout, workers)) as pool:
-        return _unless_interrupted(pool, find_worst(problem, pool))
+        return _finished(pool, find_worst(problem, pool))
 
 
 def search(
@@ -79,4 +81,4 @@ def search(
     """The worst instance of n jobs that is found in the time: a lower bound on the ratio."""
     problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
     with Pool(Resources(timeout, workers)) as pool:
-        return _unless_interrupted(pool, find_bad_instance(problem, pool, seed, ()))
+        return _finished(pool, find_bad_instance(problem, pool, seed, ()))

@@ -9,29 +9,36 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
+from itertools import cycle, islice, product
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.keys import hold_of
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import ScheduleClaim
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, Number
-from tdcheck.model.schedule import Schedule, schedule_of
-from tdcheck.symbolic.values import real
-from tdcheck.usercode.behaviour import behaviour, forget_surveys
+from tdcheck.model.schedule import Schedule, placed
+from tdcheck.model.shop import ONE_MACHINE, Shop
+from tdcheck.modelling.functions import UserLaw, UserObjective
+from tdcheck.modelling.space import Instances, premise_on
+from tdcheck.symbolic.values import Sym, real
+from tdcheck.usercode.behaviour import behaviour, forget_traces
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.origins import is_ours
+from tdcheck.usercode.state import unmarked
 
 # For each number of jobs: how many exact calls, and how many traced paths.
-_EFFORT = {1: (3, 64), 2: (6, 32), 3: (6, 8), 4: (2, 1), 5: (1, 1)}
+_EFFORT = {1: (3, 32), 2: (6, 24), 3: (6, 6), 4: (2, 1), 5: (1, 1)}
+_PATHS_OF_ONE_JOB = 128
 _LARGEST = 12
 _WITNESSES = 8
 _SECONDS_EACH = 10.0  # of the processor, for one function; later probes are left out
 _WAIT_SECONDS = 20.0  # for one probe
-_RATES = (Exact(1), Exact(1, 2), Exact(3), Exact(1, 10))
+_RATES = (Exact(1, 2), Exact(3), Exact(1, 10))
 
 
 class _Name(str):
@@ -49,6 +56,7 @@ class Probe:
     code: Callable[..., Any] = field(compare=False)
     use: Callable[..., Any]
     n: int = 0
+    shop: Shop = ONE_MACHINE
     beta: Exact | None = None
     seed: int = 0
     traced: int = 0
@@ -65,51 +73,77 @@ class Probe:
         def job(at: int) -> Job:
             beta = number(f"b{at}", 1) if self.beta is None else self.beta
             name = _Name(default_name(at)) if self.traced else default_name(at)
-            extra = {"weight": number(f"w{at}", 1), "delivery": number(f"q{at}")}
-            return Job(number(f"r{at}"), number(f"a{at}"), beta, at, name, **extra)
+            extra: dict[str, Any] = {"weight": number(f"w{at}", 1), "delivery": number(f"q{at}")}
+            return Job(number(f"r{at}"), number(f"a{at}"), beta, at, name, shop=self.shop, **extra)
 
         jobs = list(self.instance.jobs if self.instance else map(job, range(self.n)))
         now = number("now")
-        return behaviour(lambda: self.use(self.holder, jobs, now), self.code, self.traced, seconds)
+        run = partial(self.use, self.holder, jobs, now)
+        with unmarked((self.code, jobs[0].shop)):
+            return behaviour(run, self.code, self.traced, seconds)
+
+
+def _each(jobs: list[Job], now: Number) -> list[tuple[Job, int]]:
+    """With positions. In a trace the last job stands for all, or their paths would multiply."""
+    numbered = [(job.at(position), position) for position, job in enumerate(jobs, 1)]
+    return numbered[-1:] if isinstance(now, Sym) else numbered
 
 
 def _key(rule: PriorityRule, jobs: list[Job], now: Number) -> object:
-    return [rule.key(job, now) for job in jobs]
+    return [rule.key(job, now) for job, _ in _each(jobs, now)]
 
 
 def _yielding(rule: Any, jobs: list[Job], now: Number) -> object:
-    return [bool(rule.yields_to(job, jobs[-1], now)) for job in jobs[:-1]]
+    return [bool(rule.yields_to(job, jobs[0].at(at), now)) for job, at in _each(jobs, now)]
 
 
-def _run(algorithm: Algorithm, jobs: list[Job], now: Number) -> Schedule:
+def _hold(rule: PriorityRule, jobs: list[Job], now: Number) -> object:
+    return [hold_of(rule, job) for job, _ in _each(jobs, now)]
+
+
+def _law(law: UserLaw, jobs: list[Job], now: Number) -> object:
+    return [law.end(job, job.release + now, at) for job, at in _each(jobs, now)]
+
+
+def _run(algorithm: Algorithm, jobs: list[Job], now: Number) -> object:
     return algorithm.run(jobs)
 
 
+def _cost(objective: UserObjective, jobs: list[Job], now: Number) -> object:
+    return objective(placed(jobs))
+
+
+def _premise(space: Any, jobs: list[Job], now: Number) -> object:
+    return premise_on(space.premise, jobs)
+
+
 def _property(claim: ScheduleClaim, jobs: list[Job], now: Number) -> object:
-    orders = [
-        jobs[::-1] if at % 2 and now > jobs[0].alpha else jobs for at in range(len(claim.sources))
-    ]
-    return claim.conclusions(list(map(schedule_of, orders)))
+    """On schedules with one order, or with opposite ones."""
+    turned = len(claim.sources) > 1 and now > jobs[0].alpha
+    orders = [jobs[::-1] if turned and at % 2 else jobs for at in range(len(claim.sources))]
+    return claim.conclusions(list(map(placed, orders)))
 
 
 def _member(claim: FamilyClaim, jobs: list[Job], now: Number) -> object:
     return list(islice(claim.jobs(len(jobs), jobs[0].beta, 1 + now), 1000))
 
 
-def _uses(value: Any) -> Iterator[tuple[Any, Callable[..., Any], int | None]]:
-    """Each function that it holds, its use, and the jobs to trace that on if not any number."""
-    if isinstance(value, PriorityRule):
-        yield value.key, _key, 1
-        yield value.yields_to, _yielding, 2
-    elif isinstance(value, Program):
-        yield value.function, _run, None
-    elif isinstance(value, ScheduleClaim):
-        yield value.check, _property, None
-    elif isinstance(value, FamilyClaim):
-        yield value.jobs, _member, None
+# Who holds a function of the user's, under which name, and how it is used.
+_USES: list[tuple[type, str, Callable[..., Any]]] = [
+    (PriorityRule, "key", _key),
+    (PriorityRule, "yields_to", _yielding),
+    (PriorityRule, "not_before", _hold),
+    (Program, "function", _run),
+    (UserLaw, "function", _law),
+    (UserObjective, "function", _cost),
+    (Instances, "premise", _premise),
+    (ScheduleClaim, "check", _property),
+    (FamilyClaim, "jobs", _member),
+]
+_OF_ONE_JOB = (_key, _yielding, _hold, _law)
 
 
-def parts_of(root: object) -> Iterator[Any]:
+def _parts_of(root: object) -> Iterator[Any]:
     """Our own objects inside it, each once. A claim's steps and repair are checked apart."""
     seen, stack = set(), [root]
     while stack:
@@ -126,37 +160,47 @@ def parts_of(root: object) -> Iterator[Any]:
 
 
 def probes_of(*arguments: Any) -> list[Probe]:
-    """For the user's functions in these arguments, also at the sizes, rates and witnesses there."""
-    parts = list(parts_of(arguments))
+    """For the user's functions in these arguments, also at the sizes, rate and witnesses there."""
+    parts = list(_parts_of(arguments))
     stated = [*arguments, *(vars(each).get(name) for each in parts for name in ("n", "beta"))]
-    larger = sorted({n for n in stated if type(n) is int and max(_EFFORT) < n <= _LARGEST})
-    rates = list(dict.fromkeys(each for each in stated if type(each) is Exact))[:1] or [Exact(1)]
-    instances = (each for each in parts if isinstance(each, Instance))
-    witnesses = [each for each in instances if len(each.jobs) <= max([*_EFFORT, *larger])]
-    probes = []
-    for holder in parts:
-        for code, use, only in _uses(holder):
-            if code is None or is_ours(getattr(code, "__module__", None)):
-                continue
-            probe = Probe(holder, code, use)
-            for n in (*_EFFORT, *larger):
-                exact, traced = _EFFORT.get(n, (1, 1))
-                cycle = [*rates, *_RATES] * 2
-                probes += [
-                    replace(probe, n=n, beta=cycle[k], seed=10 * n + k) for k in range(exact)
-                ]
-                if only in (None, n):
-                    traced = _EFFORT[1][1] if only else traced
-                    probes += [replace(probe, n=n, beta=b, traced=traced) for b in (*rates, None)]
-            probes += [replace(probe, instance=each) for each in witnesses[:_WITNESSES]]
-    return probes
+    sizes = sorted({*_EFFORT, *(n for n in stated if type(n) is int and 0 < n <= _LARGEST)})
+    rate = next((each for each in stated if type(each) is Exact), Exact(1))
+    shops = [shop for each in parts if isinstance(each, Instances) for shop in each.shops]
+    witnesses = [
+        each for each in parts if isinstance(each, Instance) and len(each.jobs) <= sizes[-1]
+    ]
+    functions = [
+        Probe(holder, code, use)
+        for holder in parts
+        for kind, name, use in _USES
+        if isinstance(holder, kind) and callable(code := getattr(holder, name))
+        if not is_ours(getattr(code, "__module__", None))
+    ]
+    probes = [
+        probe
+        for n, shop, function in product(sizes, dict.fromkeys(shops or [ONE_MACHINE]), functions)
+        for probe in _of_size(replace(function, n=n, shop=shop, beta=rate))
+    ]
+    return probes + [
+        replace(f, instance=each) for f in functions for each in witnesses[:_WITNESSES]
+    ]
+
+
+def _of_size(probe: Probe) -> Iterator[Probe]:
+    exact, traced = _EFFORT.get(probe.n, (1, 1))
+    for k, beta in enumerate(islice(cycle([probe.beta, *_RATES]), exact)):
+        yield replace(probe, beta=beta, seed=10 * probe.n + k)
+    if probe.use in _OF_ONE_JOB and probe.n <= 2:
+        traced = _PATHS_OF_ONE_JOB
+    yield replace(probe, traced=traced)
+    yield replace(probe, traced=traced, beta=None)
 
 
 class Observer:
     """How functions behave in this process. It asks each thing once, and in limited time."""
 
     def __init__(self, deadline: float = math.inf) -> None:
-        forget_surveys()
+        forget_traces()
         self._deadline = deadline
         self._seen: dict[Probe, str | None] = {}
         self._spent: dict[int, float] = defaultdict(float)

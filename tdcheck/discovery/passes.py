@@ -88,9 +88,9 @@ def climb(
             raise
 
 
-def solve_alone(problem: Problem) -> Iterator[WorstCase | str]:
+def solve_alone(problem: Problem, known: Sequence[Witness] = ()) -> Iterator[WorstCase | str]:
     """The whole of `worst` as one task, for a cell of a sweep."""
-    hints: list[Witness] = []
+    hints = list(known)
 
     def searched() -> Iterator[WorstCase]:
         for witness in climb(problem, hints, (), "0", HINT_EFFORT):

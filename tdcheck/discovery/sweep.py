@@ -1,6 +1,8 @@
 """Worst ratios over a table of sizes and rates, and what can be guessed from them."""
 
+import io
 from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -20,7 +22,7 @@ from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact, Number, exact_text
 from tdcheck.model.optimum import optimum
 from tdcheck.modelling.space import Instances
-from tdcheck.tasks.pool import Pool, Task
+from tdcheck.tasks.pool import OUT_OF_TIME, Pool, Task
 
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
 _PROBE_SIZE, _MEMBER_SIZE = 4, 8
@@ -84,6 +86,10 @@ class Sweeper:
         return {name: value for name, value in values.items() if value is not None}
 
     def sweep(self, problems: Sequence[Problem]) -> Sweep:
+        with redirect_stdout(io.StringIO()):  # what the user's code prints, as it is run here
+            return self._sweep(problems)
+
+    def _sweep(self, problems: Sequence[Problem]) -> Sweep:
         cells = self._cells(problems)
         cells = [_raised_by_smaller(cell, cells) for cell in cells]
         result = Sweep(
@@ -104,27 +110,33 @@ class Sweeper:
 
         def ended(problem: Problem, heard: Heard, reason: str | None) -> None:
             cells[problem] = Cell(problem, merged([[*heard, reason]]), bounds[problem])
-            finished = cells[problem].worst.status != "lower-bound" or not self._pool.stopping
-            if folder is not None and finished:
+            # A lower bound is saved as having had its time, so it must have had it.
+            had_its_time = reason in (None, OUT_OF_TIME) and not self._pool.stopping
+            if folder is not None and (
+                had_its_time or cells[problem].worst.status != "lower-bound"
+            ):
                 folder.save(problem, cells[problem].worst, self._seconds)
 
         for problem in problems:
             if folder is not None and (stored := folder.load(problem, self._seconds)):
                 cells[problem] = Cell(problem, stored, bounds[problem], reused=True)
                 continue
-            heard: Heard = []
+            leads = folder.leads(problem) if folder is not None else []
+            heard: Heard = [WorstCase(each.ratio, "lower-bound", None, each) for each in leads]
             label, on_end = f"n = {problem.n}, β = {problem.beta}", partial(ended, problem, heard)
             self._pool.submit(
                 Task(
                     label,
                     passes.solve_alone,
-                    (problem,),
+                    (problem, leads),
                     heard.append,
                     on_end,
                     problem.n,
                     self._seconds,
                 )
             )
+        if folder is not None:
+            folder.explain()
         self._pool.run()
         return [cells[problem] for problem in problems]
 

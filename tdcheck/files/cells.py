@@ -1,12 +1,14 @@
 """A sweep's finished cells on disk, one file each."""
 
-import hashlib
 import math
+from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tdcheck.claims.witness import ratio_of
+from tdcheck.claims.probes import Observer, probes_of
+from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import InputError
@@ -22,35 +24,76 @@ from tdcheck.files.documents import (
 )
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.model.numbers import exact, exact_text
+from tdcheck.usercode.behaviour import digest
 from tdcheck.usercode.fingerprint import fingerprint
+
+# Why a stored cell is solved again.
+_EARLIER = "an earlier release did not record how the code behaves"
+_SHORT = "what is stored is a lower bound that had less time"
+_CHANGES = {
+    "behaviour": "the code behaves differently now",
+    "fingerprint": "the code, its values, or the version of Python or tdcheck has changed",
+}
+
+
+def _document(path: Path) -> dict[str, Any]:
+    document = parse_json(decode(read_bytes(path)).text)
+    if not isinstance(document, dict) or not isinstance(document.get("question"), dict):
+        raise InputError("it does not hold a cell")
+    check_format(document)
+    return document
+
+
+def _witness(document: dict[str, Any], problem: Problem) -> Witness:
+    return witness_from(document.get("witness"), (problem.space.law, problem.objective))
+
+
+def _run_again(witness: Witness, problem: Problem) -> Witness | None:
+    if witness.size != problem.n or witness.instance is None or witness.beta != problem.beta:
+        return None
+    if len(witness.schedules) != 2 or witness.objective != problem.objective:
+        return None
+    if problem.replays(witness):
+        return witness
+    return problem.witness_on(witness.instance, *(each.order for each in witness.schedules))
 
 
 class CellFolder:
-    def __init__(self, folder: Path, fresh: bool, warn: Callable[[str], None]) -> None:
+    def __init__(self, folder: Path, fresh: bool, warn: Callable[..., None]) -> None:
         self._folder, self._fresh, self._warn = folder, fresh, warn
         self._damaged: set[Path] = set()
+        self._reasons: dict[Problem, str] = {}
+        self._observer = Observer()
+        self._question = cache(self._asked)
+        # Taken once: the code may count its calls.
+        self._fingerprint = cache(lambda *parts: fingerprint(parts))
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
-    @staticmethod
-    def _question(problem: Problem) -> dict[str, Any]:
+    def _asked(self, problem: Problem) -> dict[str, Any]:
+        """The fingerprint misses what code reads from elsewhere, and the behaviour does not."""
+        code = self._fingerprint(problem.algorithm, problem.objective, problem.space)
+        shown, _ = self._observer.observed(probes_of(problem))
         return {
             "algorithm": problem.algorithm.name,
-            "fingerprint": fingerprint(problem.algorithm),
+            "fingerprint": code,
+            "behaviour": digest(" ".join(shown.values())),
             "objective": problem.objective.name,
             "n": str(problem.n),
             "beta": problem.beta if problem.beta is None else exact_text(problem.beta),
             "premises": problem.space.premises(),
         }
 
+    def _stem(self, problem: Problem) -> str:
+        question = self._question(problem)
+        return slug(f"{question['algorithm'][:30]} n{problem.n} beta {question['beta']}")
+
     def _paths(self, problem: Problem) -> list[Path]:
         """The cell's file, and a spare name for when that is damaged."""
-        question = self._question(problem)
-        digest = hashlib.sha256(repr(question).encode(errors="replace")).hexdigest()[:10]
-        stem = slug(f"{question['algorithm'][:30]} n{problem.n} beta {question['beta']}")
-        return [self._folder / f"{stem}-{digest}{spare}.json" for spare in ("", "-2")]
+        name = f"{self._stem(problem)}-{digest(repr(self._question(problem)))[:10]}"
+        return [self._folder / f"{name}{spare}.json" for spare in ("", "-2")]
 
     def load(self, problem: Problem, seconds: float) -> WorstCase | None:
         """A stored cell that replays. A lower bound counts only if it had as long as `seconds`."""
@@ -65,13 +108,38 @@ class CellFolder:
                 return worst
         return None
 
+    def leads(self, problem: Problem) -> list[Witness]:
+        """For a cell that must be solved: what its stored witnesses give with today's code."""
+        asked = self._question(problem)
+        found: list[Witness] = []
+        for path in () if self._fresh else sorted(self._folder.glob(f"{self._stem(problem)}-*")):
+            if path in self._damaged or path.suffix != ".json":
+                continue
+            try:
+                document = _document(path)
+                stored = document["question"]
+                if any(stored.get(key) != asked[key] for key in asked.keys() - set(_CHANGES)):
+                    continue
+                witness = _witness(document, problem)
+            except InputError as error:
+                self._warn(f"{path} is damaged, and is left as it is: {error}")
+                continue
+            changes = (why for key, why in _CHANGES.items() if stored.get(key) != asked[key])
+            self._reasons[problem] = next(changes, _SHORT) if "behaviour" in stored else _EARLIER
+            found += filter(None, [_run_again(witness, problem)])
+        return found
+
+    def explain(self) -> None:
+        """Say why the cells that gave leads are solved again."""
+        for reason, count in Counter(self._reasons.values()).items():
+            cells = "1 stored cell is" if count == 1 else f"{count} stored cells are"
+            self._warn(f"{cells} solved again, from the stored witnesses: {reason}", "note")
+
     def _read(self, path: Path, problem: Problem) -> tuple[WorstCase, float]:
-        document = parse_json(decode(read_bytes(path)).text)
-        if not isinstance(document, dict) or document.get("question") != self._question(problem):
+        document = _document(path)
+        if document["question"] != self._question(problem):
             raise InputError("it does not hold this cell")
-        check_format(document)
-        own = problem.space.law, problem.objective
-        witness, status = witness_from(document.get("witness"), own), document.get("status")
+        witness, status = _witness(document, problem), document.get("status")
         ratio = None if status == "unbounded" else recorded(document.get("ratio"), "ratio")
         attained = document.get("attained")
         least = ratio_of(witness)

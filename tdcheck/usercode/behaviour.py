@@ -5,6 +5,7 @@ import hashlib
 import io
 import logging
 import random
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from fractions import Fraction
@@ -16,9 +17,13 @@ from tdcheck.model.jobs import Job
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Sym, SymBool
-from tdcheck.usercode import calls, identity_tests, randomness, sandbox, showing
-from tdcheck.usercode.state import unmarked
+from tdcheck.usercode import calls
+from tdcheck.usercode.sandbox import CACHE
 from tdcheck.usercode.tracer import paths
+
+_REMEMBERING = tuple(
+    f"tdcheck.{name}" for name in ("usercode", "modelling", "algorithms", "engines")
+)
 
 
 def digest(text: str) -> str:
@@ -53,15 +58,15 @@ def behaviour(
 ) -> str | None:
     """Of the result; or of the terms on the first `traced` paths. None if time runs out."""
     try:
-        with unmarked(code), _quietly(), calls.patience(seconds, waiting=True):
+        with quietly(), calls.patience(seconds, waiting=True):
             return digest(_text(_traced(run, code, traced) if traced else _exact(run), {}))
     except calls.Endless:
         return None
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """With no output, and with one seed."""
+def quietly() -> Iterator[None]:
+    """For calls that the user has not asked for: with no output, and with one seed."""
     state, level, silence = random.getstate(), logging.root.manager.disable, io.StringIO()
     random.seed(0)
     logging.disable()
@@ -94,9 +99,10 @@ def _traced(run: Callable[[], Any], code: Callable[..., Any], count: int) -> obj
     return seen
 
 
-def forget_surveys() -> None:
-    """What a function reaches may have changed since it was last traced in this process."""
-    identity_tests.identity_tests.cache_clear()
-    randomness.may_be_unrepeatable.cache_clear()
-    sandbox.survey.cache_clear()
-    showing.names_outside.cache_clear()
+def forget_traces() -> None:
+    """All that this process remembers about functions: their settings may have changed since."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(_REMEMBERING):
+            for each in vars(module).values():
+                if type(each) is CACHE and each.cache_info().maxsize:
+                    each.cache_clear()

@@ -1,17 +1,17 @@
-"""A digest that changes whenever an algorithm may behave differently."""
+"""A digest that changes whenever some code, or a value that it reaches, is changed."""
 
-import hashlib
 import sys
 from importlib.metadata import version
 
+from tdcheck.usercode.behaviour import digest
 from tdcheck.usercode.reach import PLAIN, reachable
 
 
-def fingerprint(algorithm: object) -> str:
-    """Of its code, and of all the functions and values that this code can reach."""
-    pieces = [
-        repr(value) if isinstance(value, PLAIN) else type(value).__qualname__
-        for value in reachable(algorithm)
-    ]
-    text = "\0".join([version("tdcheck"), sys.version, *pieces])
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+def _text(value: object) -> str:
+    if isinstance(value, int):
+        return hex(value)  # of any length
+    return repr(value) if isinstance(value, PLAIN) else type(value).__qualname__
+
+
+def fingerprint(root: object) -> str:
+    return digest("\0".join([version("tdcheck"), sys.version, *map(_text, reachable(root))]))

@@ -1,7 +1,7 @@
 """Calling a user's function without leaving a mark on the variables that it keeps."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from operator import is_
@@ -52,7 +52,7 @@ def _reset(holder: object, name: str, value: object) -> None:
 
 
 @contextmanager
-def unmarked(code: Callable[..., Any]) -> Iterator[None]:
+def unmarked(code: object) -> Iterator[None]:
     """Counters, logs and tables of results are put back as they were."""
     with ExitStack() as undo:
         for value in reachable(code, _is_open):

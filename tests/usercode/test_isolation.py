@@ -10,7 +10,17 @@ import pytest
 from support import document, tdcheck
 from writing import write
 
-from tdcheck import FamilyClaim, Instance, ScheduleClaim, algorithm, priority_rule, verify, worst
+from tdcheck import (
+    FamilyClaim,
+    Instance,
+    Instances,
+    ScheduleClaim,
+    algorithm,
+    objective,
+    priority_rule,
+    verify,
+    worst,
+)
 from tdcheck.algorithms.registry import resolve
 from tdcheck.tasks.parcels import Difference, Packer, unpacked
 from tdcheck.usercode.loading import load_file
@@ -150,6 +160,11 @@ def only_for_many(jobs):
         [algorithm(only_for_many), 7],
         [algorithm(lambda jobs: sorted(jobs, key=lambda job: min(job.alpha, 10**9 + charge())))],
         [ScheduleClaim("c", lambda own: own.makespan < 10**9 + charge(), ["ectf"])],
+        [priority_rule(not_before=lambda job: min(job.alpha, 10**9 + charge()))(lambda j, t: 0)],
+        [algorithm(lambda jobs, m: jobs[:: 1 - 2 * charge() * (m > 1)]), Instances(machines=2)],
+        [Instances(law=lambda job, start, position: job.alpha + charge() * (position == 4))],
+        [Instances(premise=lambda jobs: jobs[0].weight < 10**9 + charge())],
+        [objective(lambda schedule: min(schedule.makespan, 10**9 + charge()))],
         [FamilyClaim("c", "ectf", lambda k, beta, B: [(0, B + charge())] * k, "cost > 0")],
     ],
 )
@@ -177,10 +192,13 @@ def test_the_comparison_leaves_the_users_variables_alone(capsys):
     assert (seen, best, capsys.readouterr().out) == ({}, 0, "")
 
 
-def test_a_set_of_names_is_no_difference():
+def test_printing_and_a_set_of_names_are_no_obstacle():
     body = (
         "@algorithm\ndef mine(jobs):\n    named = {job.name: job for job in jobs}\n"
+        "    print(f'{jobs[0].release:.2f}')\n"
         "    return sorted((named[k] for k in set(named)), key=lambda j: (j.release, j.index))\n"
     )
     write({"mine.py": HEAD + body})
-    assert "exact" in tdcheck("worst", "mine.py:mine", "-n", 2, "--beta", 1).stdout
+    assert document("worst", "mine.py:mine", "-n", 2, "--beta", 1)["status"] == "exact"
+    write({"jobs.csv": "release,alpha\n1/3,2"})
+    assert tdcheck("run", "jobs.csv", "--beta", 1, "--algorithm", "mine.py:mine").stderr == "0.33\n"

@@ -22,6 +22,7 @@ from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.modelling.space import set_text
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
+from tdcheck.usercode.behaviour import quietly
 
 # Each question gets this long, so that a command still stops promptly.
 _SECONDS = 0.3
@@ -29,6 +30,7 @@ _NEAR = Fraction(99, 100)
 _MAX_TIE_FREE_JOBS = 24
 
 
+@quietly()
 def explained(problem: Problem, worst: WorstCase) -> WorstCase:
     worst = replace(worst, scope=_scope(problem))
     witness = worst.witness
