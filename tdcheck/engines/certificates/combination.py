@@ -1,0 +1,162 @@
+"""Inequalities that add up to a contradiction, with multipliers found by a linear program.
+
+Most obligations are linear in the times, with coefficients in a few scalars such as β. So each
+inequality is multiplied by products of those that speak of scalars alone.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations_with_replacement
+from math import comb
+from typing import NamedTuple, TypeAlias
+
+import highspy
+import numpy as np
+
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.solver import solve
+from tdcheck.symbolic.terms import Node
+
+_MAX_COLUMNS = 9000
+_MAX_DEGREE = 24
+_EXACT_COLUMNS = 400  # so few are tried exactly as well, where floats are too coarse
+_SECONDS = 5.0
+
+_Sparse: TypeAlias = dict[tuple[int, ...], Fraction | int]
+_Choice: TypeAlias = tuple[int, ...]
+
+
+class Fact(NamedTuple):
+    """poly ≥ 0, or poly > 0 if strict. It follows from `sources`, and directly from `origin`."""
+
+    poly: Node
+    strict: bool
+    origin: int
+    sources: frozenset[int]
+
+    @property
+    def condition(self) -> Node:
+        return terms.compare("<" if self.strict else "<=", terms.scale(self.poly, -1))
+
+
+class Product(NamedTuple):
+    """A positive weight times facts. All but the last speak of scalars."""
+
+    weight: Fraction
+    factors: tuple[Fact, ...]
+
+
+def expanded(weight: Fraction, factors: Sequence[Fact]) -> Node:
+    return reduce(terms.multiply, (each.poly for each in factors), terms.constant(weight))
+
+
+def is_contradiction(products: Sequence[Product]) -> bool:
+    """The check by expansion: the sum is 0, although no term is negative and one is positive."""
+    return (
+        all(each.weight > 0 for each in products)
+        and any(all(factor.strict for factor in each.factors) for each in products)
+        and terms.value_of(terms.add(*(expanded(*each) for each in products))) == 0
+    )
+
+
+def contradiction(facts: Sequence[Fact]) -> tuple[Product, ...] | None:
+    for columns in _ever_more_products(facts):
+        choices = list(columns)
+        strict = {each for each in choices if all(facts[at].strict for at in each)}
+        for tried in (_support(columns, strict), choices * (len(choices) <= _EXACT_COLUMNS)):
+            weights = _exact_weights({each: columns[each] for each in tried}, strict)
+            found = [Product(w, tuple(facts[at] for at in each)) for each, w in weights.items()]
+            if is_contradiction(found):
+                return tuple(found)
+    return None
+
+
+def scalars_of(polys: Sequence[Node]) -> set[Node]:
+    """Atoms that do not scale with time, and enough more to leave all else linear."""
+    scalars = {
+        atom for poly in polys if any(not m for m, _ in poly.args) for atom in poly.children
+    }
+    monomials = list(dict.fromkeys(monomial for poly in polys for monomial, _ in poly.args))
+    while True:
+        rests = dict.fromkeys(tuple(a for a in each if a not in scalars) for each in monomials)
+        counts = Counter(atom for rest in rests if len(rest) > 1 for atom in rest)
+        if not counts:
+            return scalars
+        scalars.add(counts.most_common(1)[0][0])
+
+
+def _ever_more_products(facts: Sequence[Fact]) -> Iterator[dict[_Choice, _Sparse]]:
+    """Each fact, times up to 0, 1, 2, ... facts on scalars."""
+    scalars = scalars_of([each.poly for each in facts])
+    numbers: dict[Node, int] = defaultdict(lambda: len(numbers))
+    sparse: list[_Sparse] = [
+        {
+            tuple(sorted(numbers[atom] for atom in monomial)): int(w) if w.denominator == 1 else w
+            for monomial, w in each.poly.args
+        }
+        for each in facts
+    ]
+    factors = [at for at, each in enumerate(facts) if scalars.issuperset(each.poly.children)]
+    others = [at for at in range(len(facts)) if at not in factors]
+    columns: dict[_Choice, _Sparse] = {(): {(): 1}}
+    for degree in range(_MAX_DEGREE if factors else 1):
+        if comb(len(factors) + degree, degree) * len(facts) > _MAX_COLUMNS:
+            return
+        for chosen in combinations_with_replacement(factors, degree):
+            for last in (*others, *(at for at in factors if not chosen or at >= chosen[-1])):
+                columns[(*chosen, last)] = _times(columns[chosen], sparse[last])
+        yield columns
+
+
+def _times(left: _Sparse, right: _Sparse) -> _Sparse:
+    product: _Sparse = defaultdict(int)
+    for first, a in left.items():
+        for second, b in right.items():
+            product[tuple(sorted(first + second))] += a * b
+    return product
+
+
+def _support(columns: dict[_Choice, _Sparse], strict: set[_Choice]) -> list[_Choice]:
+    """The products that a short sum uses, by floating point; none if there seems to be no sum."""
+    rows: dict[tuple[int, ...], int] = defaultdict(lambda: len(rows) + 1)
+    starts, places, values, costs = [], [], [], []
+    for choice, poly in columns.items():
+        size = max(map(abs, poly.values()))
+        entries = {rows[monomial]: float(w / size) for monomial, w in poly.items() if w}
+        entries |= {0: 1.0} if choice in strict else {}
+        starts.append(len(places))
+        places += list(entries)
+        values += list(entries.values())
+        costs.append(float(len(choice) + len(poly)))
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", _SECONDS)
+    sums, count, none = np.array([1.0] + [0.0] * len(rows)), len(columns), np.array([])
+    highs.addRows(len(sums), sums, sums, 0, none, none, none)
+    limits = np.zeros(count), np.full(count, highspy.kHighsInf)
+    matrix = np.array(starts), np.array(places), np.array(values)
+    highs.addCols(count, np.array(costs), *limits, len(values), *matrix)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return []
+    return [each for each, w in zip(columns, highs.getSolution().col_value, strict=True) if w > 0]
+
+
+def _exact_weights(
+    columns: dict[_Choice, _Sparse], strict: set[_Choice]
+) -> dict[_Choice, Fraction]:
+    if not columns:
+        return {}
+    unknowns = {each: terms.variable(f"w{at}").children for at, each in enumerate(columns)}
+    rows = defaultdict(list)
+    for choice, poly in columns.items():
+        for monomial, weight in poly.items():
+            rows[monomial].append((unknowns[choice], Fraction(weight)))
+    positive = [(unknowns[each], Fraction(1)) for each in columns if each in strict]
+    equations = [*rows.values(), [*positive, ((), Fraction(-1))]]
+    point = solve([terms.compare("==", terms.polynomial(e)) for e in equations], _SECONDS).point
+    weights = {each: point(unknowns[each][0]) for each in columns} if point else {}
+    return {each: weight for each, weight in weights.items() if weight}

@@ -1,0 +1,1 @@
+"""Claims as theorems that Coq checks, with no trust in the other engines."""
