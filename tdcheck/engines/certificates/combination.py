@@ -23,6 +23,7 @@ _MAX_COLUMNS = 9000
 _MAX_DEGREE = 24
 _EXACT_COLUMNS = 400  # so few are tried exactly as well, where floats are too coarse
 _SECONDS = 5.0
+_STRICT_COST = 20  # keeps the multiplier of the goal, whose negation is strict, plain
 
 _Sparse: TypeAlias = dict[tuple[int, ...], Fraction | int]
 _Choice: TypeAlias = tuple[int, ...]
@@ -129,7 +130,7 @@ def _support(columns: dict[_Choice, _Sparse], strict: set[_Choice]) -> list[_Cho
         starts.append(len(places))
         places += list(entries)
         values += list(entries.values())
-        costs.append(float(len(choice) + len(poly)))
+        costs.append(float(len(choice) * (_STRICT_COST if choice in strict else 1) + len(poly)))
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)

@@ -70,14 +70,18 @@ def _sides(poly: Node) -> tuple[Node, Node]:
 
 def _polynomial(poly: Node, of: Callable[[Node], Piece]) -> Piece:
     total = None
-    for negative, factors in grouped(poly, lambda atom: atom.op == "var" and "beta" in atom.args[0]):
-        parts = [piece(each) if isinstance(each, Fraction) else of(each) for each in factors]
-        product = reduce(operator.mul, parts)
+    for weight, factors in grouped(poly, _is_rate):
+        numbers = [piece(abs(weight))] * (abs(weight) != 1 or not factors)
+        product, negative = reduce(operator.mul, [*numbers, *map(of, factors)]), weight < 0
         if total is None:
             total = -product if negative else product
         else:
             total = total - product if negative else total + product
     return total or piece(0)
+
+
+def _is_rate(atom: Node) -> bool:
+    return atom.op == "var" and atom.args[0].endswith("beta")
 
 
 class InCoq(Arithmetic):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
-from tdcheck.engines.shared.record import Hypothesis, Record, Step
+from tdcheck.engines.shared.record import Hypothesis, Record, Step, plain
 from tdcheck.model.numbers import Number, short_text
 from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.ghosts import settle
@@ -38,12 +38,13 @@ class Ledger:
         self.body: list[str | Step] = []
         self.obligations: list[Obligation] = []
         self.notation: dict[str, str] = {}
+        self.meanings: dict[str, str] = {}
 
     def branch(self) -> "Ledger":
         """A copy, for an attempt that may fail."""
         copy = Ledger()
         copy.body, copy.obligations = list(self.body), list(self.obligations)
-        copy.notation = dict(self.notation)
+        copy.notation, copy.meanings = dict(self.notation), dict(self.meanings)
         return copy
 
     def say(self, *lines: str) -> None:
@@ -87,13 +88,9 @@ class Ledger:
             name: formula(value) if isinstance(value, bool | SymBool) else term(value)
             for name, value in given.items()
         }
-        record = Record(argument, nodes, tuple(self.body), self.notation)
+        record = Record(argument, nodes, tuple(self.body), self.notation, self.meanings)
         lines = tuple(plain(each) for each in self.body if isinstance(each, str))
         return Proof(engine, summary, lines, tuple(dict.fromkeys(self.obligations)), record)
-
-
-def plain(prose: str) -> str:
-    return prose.replace("$", "")
 
 
 def _hypothesis(given: Condition | Hypothesis) -> Hypothesis:

@@ -3,11 +3,14 @@
 Prose marks mathematics with dollars, as in "so $β·E_k ≤ (1+β)^(n−1)·C′$".
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tdcheck.symbolic.terms import Node
+
+MATHEMATICS = re.compile(r"\$([^$]+)\$")
 
 
 class Hypothesis(NamedTuple):
@@ -32,9 +35,15 @@ class Record:
     """argument: the way of proof, such as "lockstep". given: what it chose, such as an invariant.
 
     body: prose and steps, in reading order. notation: the symbol for each variable.
+    meanings: what a symbol stands for, which is said where it is first used.
     """
 
     argument: str = ""
     given: Mapping[str, Node] = field(default_factory=dict)
     body: tuple[str | Step, ...] = ()
     notation: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, str] = field(default_factory=dict)
+
+
+def plain(prose: str) -> str:
+    return MATHEMATICS.sub(r"\1", prose)
