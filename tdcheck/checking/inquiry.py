@@ -42,6 +42,8 @@ class Options:
     cross_check: bool = False
     only_fuzz: bool = False
     limit_tasks: bool = True
+    explain: bool = True
+    export_coq: bool = False
 
     def __post_init__(self) -> None:
         if self.n is not None and not 1 <= self.n <= MAX_SIZE:
@@ -50,6 +52,10 @@ class Options:
     @property
     def exporting(self) -> bool:
         return self.export or self.cross_check
+
+    @property
+    def needs_coq(self) -> bool:
+        return self.export_coq or self.cross_check
 
     def arguments(self) -> list[str]:
         """The narrowing, as given on the command line."""

@@ -12,7 +12,9 @@ from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.steps import Step, Steps, follow, only
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
-from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Undecided
+from tdcheck.engines.coq.file import CoqFile
+from tdcheck.engines.crosscheck.opinion import has_cvc5
+from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Proof, Undecided
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
@@ -22,6 +24,7 @@ _TASK_SECONDS = 600.0
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
 _CLARITY_SECONDS = 4.0
+_EXPLAINING_SECONDS = 60.0
 _EVERY_BETA_SIZE = 3
 _OPINIONS_PER_TASK = 4
 _AGREEMENT_SHARE = 8  # one instance for every so many fuzzed cases
@@ -33,7 +36,9 @@ def _whole(inquiry: Inquiry) -> Steps:
     if found := inquiry.first(Found):
         yield from _clarify(inquiry, found)
     inquiry.save()
-    if inquiry.options.cross_check and not found:
+    if found := inquiry.first(Found):  # by now the clearer one
+        yield from _to_coq(inquiry, found)
+    if inquiry.options.cross_check and has_cvc5() and not found:
         yield _second_opinions(inquiry)
 
 
@@ -67,6 +72,17 @@ def _clarify(inquiry: Inquiry, found: Found) -> Steps:
 def _proof(inquiry: Inquiry) -> Steps:
     if not inquiry.claim.existential:
         yield Step("induction", work.prove, (inquiry.claim,), 1)
+    if proof := inquiry.first(Proof):
+        if inquiry.options.explain:
+            yield Step("writing of the proof", work.explain, (proof,), 1, _EXPLAINING_SECONDS)
+        yield from _to_coq(inquiry, proof)
+
+
+def _to_coq(inquiry: Inquiry, basis: Proof | Found) -> Steps:
+    if inquiry.options.needs_coq:
+        name = " / ".join(filter(None, (inquiry.claim_id, inquiry.part)))
+        arguments = (inquiry.claim, name, basis, inquiry.options.cross_check)
+        yield Step("export to Coq", work.to_coq, arguments, 1, _TASK_SECONDS)
 
 
 def _searches(inquiry: Inquiry) -> list[Steps]:
@@ -168,7 +184,9 @@ def begin(inquiry: Inquiry) -> None:
     follow(_whole(inquiry), start, settled=lambda: bool(inquiry.first(Found)))
 
 
-def _failure(step: Step, problem: str) -> NoProof | Undecided:
+def _failure(step: Step, problem: str) -> NoProof | CoqFile | Undecided:
+    if step.function is work.to_coq:
+        return CoqFile(obstacle=problem)
     if step.function is work.prove:
         return NoProof(problem)
     return Undecided(f"{problem} in the {step.what}", out_of_time=problem == OUT_OF_TIME)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.shared.findings import Obligation
 from tdcheck.model.display import html_table
 
@@ -32,6 +33,7 @@ class Result:
     detail: how the witness breaks the claim, or what stands in the way of a conclusion.
     labels: where each of the witness's schedules comes from.
     mathematics: the statement, as lines of LaTeX. arguments: what makes `verify` repeat it.
+    typeset_proof: the lines of a proof that was found, with mathematics between dollars.
     stale: stored counterexamples that no longer refute the claim.
     """
 
@@ -51,6 +53,8 @@ class Result:
     evidence: tuple[Evidence, ...] = ()
     tightest: Witness | None = None
     proof: tuple[str, ...] = ()
+    typeset_proof: tuple[str, ...] = ()
+    coq: CoqFile | None = None
     obligations: tuple[Obligation, ...] = ()
     cross_check: CrossCheck | None = None
     saved: tuple[Path, ...] = ()

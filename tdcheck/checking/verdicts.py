@@ -6,13 +6,15 @@ from dataclasses import replace
 from itertools import groupby
 
 from tdcheck.checking.clarity import Hinge
+from tdcheck.checking.coq_files import coq_evidence, coq_file
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.results import ONLY_FUZZED, CrossCheck, Evidence, Result
-from tdcheck.checking.work import AnyFirstRelease, Opinion, Replayed
+from tdcheck.checking.work import AnyFirstRelease, Explained, Opinion, Replayed
 from tdcheck.claims.base import Checkable, Theorem, Verdict
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.crosscheck.opinion import TO_GET_CVC5, has_cvc5
 from tdcheck.engines.shared.findings import (
     Agreement,
     Exhausted,
@@ -24,6 +26,7 @@ from tdcheck.engines.shared.findings import (
     Undecided,
 )
 from tdcheck.engines.shared.origin import release_premise
+from tdcheck.engines.shared.record import plain
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
 from tdcheck.model.numbers import ZERO, annotated_text, short_text
@@ -183,9 +186,14 @@ def _labels(claim: Checkable) -> tuple[str, ...]:
     return tuple(each.name for each in claim.sources) if isinstance(claim, InstanceClaim) else ()
 
 
-def _proof_lines(inquiry: Inquiry, verdict: Verdict) -> tuple[str, ...]:
-    if (proof := inquiry.first(Proof)) and verdict is Verdict.PROVED:
-        return proof.lines
+def _written_proof(inquiry: Inquiry, verdict: Verdict) -> tuple[str, ...]:
+    if verdict is not Verdict.PROVED or inquiry.all(Found):
+        return ()
+    written = inquiry.first(Explained) or inquiry.first(Proof)
+    return written.lines if written else ()
+
+
+def _failed_proof(inquiry: Inquiry) -> tuple[str, ...]:
     failed = inquiry.first(NoProof)
     if failed is None or not failed.state or inquiry.all(Found):
         return ()
@@ -202,9 +210,11 @@ def _leaf_result(inquiry: Inquiry) -> Result:
     evidence = list(_evidence(inquiry, verdict))
     if second is not None:
         text = f"{second.confirmed} obligations confirmed, {second.undecided} not decided"
-        evidence.append(
-            Evidence("cvc5", text + f", {second.disagreements} DISAGREE" * (second[2] > 0))
-        )
+        text += f", {second.disagreements} DISAGREE" * (second.disagreements > 0)
+        evidence.append(Evidence("cvc5", text if has_cvc5() else f"not run; {TO_GET_CVC5}"))
+    if coq := coq_file(inquiry, verdict):
+        evidence += coq_evidence(coq, inquiry.options.cross_check)
+    written = _written_proof(inquiry, verdict)
     replays = [
         each
         for each in inquiry.all(Replayed)
@@ -224,7 +234,9 @@ def _leaf_result(inquiry: Inquiry) -> Result:
         labels=_labels(claim),
         evidence=tuple(evidence),
         tightest=tight[1] if tight and not found else None,
-        proof=_proof_lines(inquiry, verdict),
+        proof=tuple(map(plain, written)) or _failed_proof(inquiry),
+        typeset_proof=written,
+        coq=coq,
         obligations=tuple(inquiry.obligations()),
         cross_check=second,
         saved=tuple(inquiry.saved),

@@ -1,7 +1,6 @@
 """Checking claims and algorithms on a pool of workers."""
 
 from collections.abc import Callable, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 from tdcheck.algorithms.base import Algorithm
@@ -10,6 +9,8 @@ from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.checking.verdicts import result_of
 from tdcheck.claims.base import Theorem, Verdict, leaves
+from tdcheck.engines.coq.file import HOW_TO_GET, compiler
+from tdcheck.engines.crosscheck.opinion import TO_GET_CVC5, has_cvc5
 from tdcheck.engines.shared.findings import Agreement, Campaign, Undecided
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
@@ -22,8 +23,8 @@ from tdcheck.tasks.pool import Pool, Task
 
 def check(targets: Sequence[Target], options: Options, store: Store, pool: Pool) -> list[Result]:
     """One result for each target, from what was established when the pool stopped."""
-    if options.cross_check and find_spec("cvc5") is None:
-        raise InputError("--cross-check needs cvc5: install tdcheck with its extra, [cvc5]")
+    if options.cross_check and not (has_cvc5() or compiler()):
+        raise InputError(f"--cross-check needs cvc5 or Coq: {TO_GET_CVC5}, or {HOW_TO_GET}")
     inquiries = [
         [
             Inquiry(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
+from tdcheck.engines.coq.file import CoqFile, compiler, fault_in
 from tdcheck.engines.shared.findings import (
     Agreement,
     Campaign,
@@ -14,6 +15,7 @@ from tdcheck.engines.shared.findings import (
     Found,
     Obligation,
     Plan,
+    Proof,
     Undecided,
 )
 from tdcheck.engines.shared.problem import Problem
@@ -44,6 +46,11 @@ class Opinion:
 @dataclass(frozen=True)
 class AnyFirstRelease:
     """What is true of the claim with the first release at 0 is true with a later one."""
+
+
+@dataclass(frozen=True)
+class Explained:
+    lines: tuple[str, ...]
 
 
 def replay(claim: Checkable, entries: Sequence[Entry]) -> Iterator[Replayed]:
@@ -113,6 +120,20 @@ def prove(claim: Checkable) -> Iterator[object]:
     from tdcheck.engines.proof import prover
 
     yield prover.prove(claim)
+
+
+def explain(proof: Proof) -> Iterator[Explained]:
+    from tdcheck.engines.certificates.prose import explained
+
+    yield Explained(explained(proof.record))
+
+
+def to_coq(claim: Checkable, name: str, basis: Proof | Found, check: bool) -> Iterator[CoqFile]:
+    from tdcheck.engines.coq.export import export
+
+    yield (file := export(claim, name, basis))
+    if check and file.text and (command := compiler()):
+        yield CoqFile(file.text, fault=fault_in(file.text, command))
 
 
 def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[object]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from tdcheck.checking.coq_files import write_coq_files
 from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result, exit_code
 from tdcheck.checking.verify import check, export_obligations
@@ -34,7 +35,8 @@ from tdcheck.tasks.pool import Resources
 @shared.fresh
 @shared.store
 @click.option("--export-smt", metavar="DIR", help="Write the obligations as SMT-LIB 2.")
-@click.option("--cross-check", is_flag=True, help="Have cvc5 decide the obligations again.")
+@click.option("--export-coq", metavar="DIR", help="Write each proof or counterexample for Coq.")
+@click.option("--cross-check", is_flag=True, help="Have cvc5 and Coq check the verdicts again.")
 @click.option("--junit", metavar="FILE", callback=shared.writable, help="Write JUnit XML.")
 @shared.plot
 @click.option("--algorithm", metavar="A", help="Ask about this algorithm, with --at-most.")
@@ -56,6 +58,7 @@ def command(
     fresh: bool,
     store: str | None,
     export_smt: str | None,
+    export_coq: str | None,
     cross_check: bool,
     junit: str | None,
     plot: str | None,
@@ -87,6 +90,8 @@ def command(
         export=export_smt is not None,
         cross_check=cross_check,
         limit_tasks=resources.timeout is None,
+        explain=proof or as_json,
+        export_coq=export_coq is not None,
     )
     witnesses = Store(store, fresh, terminal.warn)
     with shared.working(resources) as pool:
@@ -99,6 +104,9 @@ def command(
         if export_smt is not None:
             count = export_obligations(results, Path(export_smt))
             terminal.warn(f"{count} obligations written to {export_smt}", "note")
+        if export_coq is not None:
+            for note in write_coq_files(results, Path(export_coq)):
+                terminal.warn(note, "note")
         if junit is not None:
             write_atomically(Path(junit), summaries.junit(results, expected))
         shared.draw(plot, *_most_telling(results))
@@ -160,6 +168,8 @@ def show(
     for leaf in leaves:
         for path in leaf.stale:
             terminal.warn(f"{path} no longer refutes its claim")
+        if leaf.coq and leaf.coq.fault:
+            terminal.warn(f"{leaf.claim}: coqc did not accept the export: {leaf.coq.fault}")
         if leaf.detail.startswith("DISAGREEMENT"):
             terminal.warn(f"{leaf.claim}: {leaf.detail}", "error")
     if as_json:

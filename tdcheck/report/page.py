@@ -7,6 +7,7 @@ from latex2mathml.converter import convert
 
 from tdcheck.checking.results import Result
 from tdcheck.model.display import escaped
+from tdcheck.report.proofs import theorem_in_html
 from tdcheck.report.text import command_of, facts, heading, tally
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -73,14 +74,16 @@ def _list(rows: Iterable[tuple[str, str]]) -> str:
 
 
 def _body(result: Result) -> str:
-    pieces = [f"<p>{escaped(heading(result))}</p>"]
-    pieces += [
-        f'<div class="math">{convert(line, display="block")}</div>' for line in result.mathematics
-    ]
+    if result.typeset_proof:
+        pieces = [theorem_in_html(result)]
+    else:
+        displayed = (convert(line, display="block") for line in result.mathematics)
+        pieces = [f"<p>{escaped(heading(result))}</p>"]
+        pieces += [f'<div class="math">{line}</div>' for line in displayed]
     pieces.append(_list((label, escaped(text)) for label, text in facts(result)))
-    if result.proof:
+    if result.proof and not result.typeset_proof:
         steps = "".join(f"<li>{escaped(line)}</li>" for line in result.proof)
-        title = "Proof" if result.verdict == "proved" else "Where the induction stops"
+        title = "Where the induction stops"
         pieces.append(f"<details><summary>{title}</summary><ol>{steps}</ol></details>")
     if result.witness and not result.parts:
         pieces.append(f'<div class="witness">{result.witness.html(result.labels)}</div>')

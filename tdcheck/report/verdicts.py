@@ -43,7 +43,9 @@ def _show(result: Result, proofs: bool) -> None:
     for part in result.parts:
         lines = list(_evidence(part, proofs))
         title = styled(part.title or part.statement, "bold")
-        if part.verdict is Verdict.PROVED and not proofs and not (part.witness or part.tightest):
+        if part.verdict is Verdict.PROVED and not (
+            proofs or part.witness or part.tightest or part.coq
+        ):
             rows.append((_verdict(part), f"{part.title or part.statement} ({lines[0][0]})"))
         else:
             rows += [(_verdict(part), title), *((f"  {label}", text) for label, text in lines)]

@@ -41,7 +41,9 @@ def factored(poly: Node) -> Term:
 
     atoms = sorted(set(poly.children), key=text_of)
     powers = {tuple(map(monomial.count, atoms)): weight for monomial, weight in poly.args}
-    content, parts = sympy.Poly(powers, *sympy.symbols(f"x:{len(atoms)}"), domain="QQ").factor_list()
+    content, parts = sympy.Poly(
+        powers, *sympy.symbols(f"x:{len(atoms)}"), domain="QQ"
+    ).factor_list()
     factors = []
     for part, times in parts:
         weights = [

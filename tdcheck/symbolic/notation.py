@@ -10,7 +10,7 @@ from tdcheck.symbolic.terms import COMPARISONS, Node
 
 _SIGNS = {"<": "<", "<=": "≤", "==": "="}
 # By custom these symbols are for numbers that multiply times.
-_SCALARS = frozenset(("β", "λ", "ρ", "d", "e", "j", "m", "n", "u", "G", "X"))
+_SCALARS = frozenset(("β", "λ", "ρ", "d", "e", "j", "m", "n", "u", "g", "G", "N", "P", "X", "Z"))
 
 
 class Notation:
@@ -43,13 +43,14 @@ class Notation:
         return f"{args[0] if op == 'call' else op}({inner})"
 
     def multiplier(self, poly: Node) -> str:
-        """As a factor in front of something, with its sign left out: empty for 1."""
-        text = self._product(factored(poly))
+        """As a factor in front of something: empty for 1."""
+        term = factored(poly)
+        text = self._product(term) if term.weight > 0 else self._tight(poly)
         return "" if text == "1" else text
 
     def _is_scalar(self, atom: Node) -> bool:
         if atom.op == "var":
-            return self(atom).partition("_")[0] in _SCALARS
+            return self(atom).partition("_")[0].rstrip("′") in _SCALARS
         return all(self._is_scalar(each) for each in atom.children)
 
     def _nested(self, node: Node) -> str:
@@ -69,12 +70,16 @@ class Notation:
         return f"{self._sum(left)} {sign} {self._sum(right)}"
 
     def _sum(self, parts: list[Term]) -> str:
-        text = " ".join(f"{'−' if each.weight < 0 else '+'} {self._product(each)}" for each in parts)
-        return text.removeprefix("+ ") if text.startswith("+") else text.replace("− ", "−", 1) or "0"
+        text = " ".join(
+            f"{'−' if each.weight < 0 else '+'} {self._product(each)}" for each in parts
+        )
+        return (
+            text.removeprefix("+ ") if text.startswith("+") else text.replace("− ", "−", 1) or "0"
+        )
 
     def _product(self, term: Term) -> str:
         above = [] if abs(term.weight) == 1 else [short_text(abs(term.weight))]
-        below = []
+        below: list[str] = []
         for factor, same in groupby(term.factors):
             whole = factor.args[0] if factor.op == "inv" else factor
             text = self._tight(whole) if whole.op == "poly" else self(whole)

@@ -76,9 +76,7 @@ def contradiction(facts: Sequence[Fact]) -> tuple[Product, ...] | None:
 
 def scalars_of(polys: Sequence[Node]) -> set[Node]:
     """Atoms that do not scale with time, and enough more to leave all else linear."""
-    scalars = {
-        atom for poly in polys if any(not m for m, _ in poly.args) for atom in poly.children
-    }
+    scalars = {atom for poly in polys if any(not m for m, _ in poly.args) for atom in poly.children}
     monomials = list(dict.fromkeys(monomial for poly in polys for monomial, _ in poly.args))
     while True:
         rests = dict.fromkeys(tuple(a for a in each if a not in scalars) for each in monomials)
@@ -122,9 +120,10 @@ def _times(left: _Sparse, right: _Sparse) -> _Sparse:
 def _support(columns: dict[_Choice, _Sparse], strict: set[_Choice]) -> list[_Choice]:
     """The products that a short sum uses, by floating point; none if there seems to be no sum."""
     rows: dict[tuple[int, ...], int] = defaultdict(lambda: len(rows) + 1)
-    starts, places, values, costs = [], [], [], []
+    places: list[int] = []
+    starts, values, costs = [], [], []
     for choice, poly in columns.items():
-        size = max(map(abs, poly.values()))
+        size = max(max(poly.values()), -min(poly.values()))
         entries = {rows[monomial]: float(w / size) for monomial, w in poly.items() if w}
         entries |= {0: 1.0} if choice in strict else {}
         starts.append(len(places))

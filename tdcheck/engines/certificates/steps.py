@@ -15,7 +15,11 @@ from tdcheck.symbolic.transform import Substitution, walk
 _MAX_CASES = 24
 _DIGITS = 6
 _SECONDS = 0.3
-_MEANINGS: dict[str, Callable[..., Node]] = {"max": atoms.of_maximum, "ite": atoms.of_choice, "inv": atoms.of_reciprocal}
+_MEANINGS: dict[str, Callable[..., Node]] = {
+    "max": atoms.of_maximum,
+    "ite": atoms.of_choice,
+    "inv": atoms.of_reciprocal,
+}
 
 
 class Role(Enum):
@@ -34,6 +38,8 @@ class Leaf(NamedTuple):
 
 
 def conjuncts(condition: Node) -> tuple[Node, ...]:
+    if condition.op == "not" and condition.args[0].op == "or":
+        return tuple(map(terms.negate, condition.args[0].args))
     return condition.args if condition.op == "and" else (condition,)
 
 
@@ -51,7 +57,21 @@ def simplified(step: Step) -> Step:
                     break
     put = Substitution({}, known=known)
     hypotheses = (each._replace(condition=put(each.condition)) for each in step.hypotheses)
-    return step._replace(hypotheses=tuple(hypotheses), goal=put(step.goal)) if known else step
+    goal = _without_guards(put(step.goal), understood)
+    return step._replace(hypotheses=tuple(hypotheses), goal=step.goal if goal.closed else goal)
+
+
+def _without_guards(goal: Node, understood: list[Node]) -> Node:
+    """A traced formula first asks whether its premise holds, and whether each divisor is 0."""
+    if goal.op in ("and", "or"):
+        return terms.connect(goal.op, [_without_guards(each, understood) for each in goal.args])
+    if goal.op == "not":
+        return terms.negate(_without_guards(goal.args[0], understood))
+    if {node.args[0] for node in walk([goal]) if node.op == "var"} <= {"beta", "n"}:
+        for truth, other in ((terms.TRUE, terms.negate(goal)), (terms.FALSE, goal)):
+            if solve([*understood, other], _SECONDS).status == "unsat":
+                return truth
+    return goal
 
 
 class Certified:
@@ -70,7 +90,7 @@ class Certified:
         }
         self.opaque = Substitution({}, known=names)
         self.restored = _Restoring({name.children[0]: atom for atom, name in names.items()})
-        sources = [
+        sources: list[tuple[Hypothesis | Role, Node]] = [
             (Role.SIGN, terms.compare("<=", terms.scale(self.opaque(atom), -1)))
             for atom in every
             if terms.never_negative(atom)

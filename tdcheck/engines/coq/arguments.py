@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tdcheck.engines.coq import syntax
-from tdcheck.engines.coq.lemmas import lemma
+from tdcheck.engines.coq.lemmas import certified, lemma
 from tdcheck.engines.coq.statement import Job, Statement
 from tdcheck.engines.coq.syntax import E, NotExportable, Piece, maximum, piece, relation, variable
 from tdcheck.engines.coq.translation import translated
@@ -18,6 +18,7 @@ from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
 _N = "(INR (length ref))"
+_LONGEST_TAIL = 12
 _NOW, _T = variable("now"), variable("t")
 _UNFOLDED = "valid key begins finish lex release alpha rate"
 
@@ -142,8 +143,6 @@ def merge(script: Script) -> list[str]:
     common = [script.show("the_rate", [], [], beta > 0), _SHARED]
     common.append(script.on_choice("the_choice", [], ends_first))
     head = "_ _ _ _ _ Both beta _ _ _"
-    if "longest" in script.given:
-        return _short_tails(script, head, common)
     most = syntax.call("ceil", inverse)
     ratios = {
         "merge_e": E,
@@ -155,13 +154,18 @@ def merge(script: Script) -> list[str]:
             return script.within(rho, f"{theorem} {head}", *common)
         except NotExportable:
             continue
-    raise NotExportable("no sum of hypotheses was found that puts the bound above (1 + β)^(1/β)")
+    return _short_tails(script, head, common)
 
 
 def _short_tails(script: Script, head: str, common: list[str]) -> list[str]:
+    """Where the premise keeps β from 0, or n small, each length of the tail is a lemma."""
     beta, rho, n = script.beta, script.statement.bound, script.statement.values["n"]
-    longest = int(terms.value_of(script.given["longest"]) or 1)
-    few = (rho >= 1) & ((beta * longest >= 1) | (n <= longest))
+    for longest in range(1, _LONGEST_TAIL + 1):
+        few = (rho >= 1) & ((beta * longest >= 1) | (n <= longest))
+        if certified([script.statement.range], few)[0]:
+            break
+    else:
+        raise NotExportable("no sum of hypotheses puts the bound above (1 + β)^(1/β)")
     numerals = "rewrite ?(INR_IZR_INZ (S _)); cbv [Z.of_nat Pos.of_succ_nat Pos.succ]"
     tails = []
     for length in range(1, longest + 1):
@@ -258,7 +262,9 @@ def lockstep(script: Script) -> list[str]:
         return Totals(*(variable(pattern.format(field)) for field in _FIELDS))
 
     text = invariant(totals("{} mine"), totals("{} theirs")).text
-    script.lemmas.append(f"Definition invariant{statement.binders} (n : R) mine theirs :=\n  {text}.\n")
+    script.lemmas.append(
+        f"Definition invariant{statement.binders} (n : R) mine theirs :=\n  {text}.\n"
+    )
     mine, theirs, nothing = totals("own_{}"), totals("ref_{}"), Totals(*[piece(0)] * len(_FIELDS))
     chosen, rival, job = map(script.job, ("chosen", "rival", "j"))
     state = [*mine.signed(), *theirs.known(beta), invariant(mine, theirs)]

@@ -13,7 +13,9 @@ from tdcheck.engines.shared.findings import Found, Proof
 from tdcheck.engines.shared.record import Record
 from tdcheck.errors import Untraceable, clip
 
-_END_OF_STATEMENT = "(** * The statement ends here. Coq checks the rest, which need not be read. *)\n"
+_END_OF_STATEMENT = (
+    "(** * The statement ends here. Coq checks the rest, which need not be read. *)\n"
+)
 
 
 def export(claim: Checkable, name: str, basis: Proof | Found) -> CoqFile:

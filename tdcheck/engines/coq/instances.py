@@ -104,14 +104,19 @@ class Case:
         limit = statement.at(statement.claim.bound, self._values) * reference
         costs = [
             f"assert ({name} : {statement.cost} {schedule} = {value.text}) by check."
-            for name, schedule, value in (("Own", "the_run", own), ("Ref", "the_reference", reference))
+            for name, schedule, value in (
+                ("Own", "the_run", own),
+                ("Ref", "the_reference", reference),
+            )
         ]
         if statement.claim.existential:
             title, gap = "claim_holds : claim", (own > 0) & (limit <= own)
             start = f"exists {', '.join(self._arguments)}. split; [exact premises_are_met |]."
         else:
             title, gap = "claim_fails : ~ claim", ~(own <= limit)
-            start = f"intros Claim. generalize (Claim {' '.join(self._arguments)} premises_are_met)."
+            start = (
+                f"intros Claim. generalize (Claim {' '.join(self._arguments)} premises_are_met)."
+            )
         end = "cbv zeta. rewrite ?the_size, Own, Ref. generalize the_gap; clear; lra."
         body = "".join(f"  {each}\n" for each in (*costs, start, end))
         return f"{lemma('the_gap', [], [], gap)}\nTheorem {title}.\nProof.\n{body}Qed.\n"

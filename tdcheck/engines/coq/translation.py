@@ -35,7 +35,9 @@ def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
         if op == "not":
             return ~of(args[0])
         if op == "max":
-            return syntax.maximum(*map(of, sorted(args, key=lambda each: "now" not in text_of(each))))
+            return syntax.maximum(
+                *map(of, sorted(args, key=lambda each: "now" not in text_of(each)))
+            )
         if op == "inv":
             return syntax.reciprocal(of(args[0]))
         if op == "ite":

@@ -1,10 +1,16 @@
 """A second opinion on obligations, from cvc5."""
 
+from importlib.util import find_spec
 from typing import Any
 
 from tdcheck.engines.shared.findings import Obligation
 
 SECONDS = 5.0
+TO_GET_CVC5 = "install tdcheck with its extra, [cvc5]"
+
+
+def has_cvc5() -> bool:
+    return find_spec("cvc5") is not None
 
 
 def second_opinion(obligation: Obligation) -> str:

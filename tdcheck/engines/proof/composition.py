@@ -13,7 +13,7 @@ from tdcheck.algorithms.registry import OPTIMAL_FOR
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
 from tdcheck.engines.encoding.queries import broken
-from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.ledger import Ledger, Stuck, named
 from tdcheck.engines.proof.totals import Setting, System, schedule_system
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.errors import Untraceable
@@ -24,6 +24,14 @@ from tdcheck.usercode.tracer import explore
 
 # These totals do not depend on the order.
 SHARED = ("total_alpha", "max_release", "max_alpha")
+_SYMBOLS = {
+    "makespan": ("T", "makespan"),
+    "total_completion": ("S", "total completion time"),
+    "total_idle": ("I", "idle time"),
+    "total_alpha": ("A", "total $α$"),
+    "max_release": ("R", "latest release"),
+    "max_alpha": ("M", "largest $α$"),
+}
 _POSITIONS = "it speaks of single positions, and the induction follows running totals only"
 
 
@@ -92,19 +100,26 @@ def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]])
         for source in lemma.sources:
             if not any(each.comes_from(source, lemma.cost) for each in every):
                 every.append(_Abstract(source, lemma.cost, f"s{len(every) + 1}", setting))
-    named = ", ".join(f"s{at + 1} from {each.source.name}" for at, each in enumerate(every))
-    ledger.say(f"Take schedules of one instance: {named}. They share {', '.join(SHARED)}.")
+    ledger.say(f"Take schedules of one instance: {_introduced(every, ledger)}.")
     facts = [*setting.hypotheses, *_general_facts(claim, every, setting, ledger)]
-    for lemma, proof in lemmas:
-        facts += _instances(lemma, every, setting)
+    for at, (lemma, proof) in enumerate(lemmas, 1):
+        cited = f"Proved already as {lemma.id}"
+        facts += [named(f"lemma {at}", each, cited) for each in _instances(lemma, every, setting)]
         ledger.obligations += proof.obligations
-        ledger.say(f"Proved already: {lemma.id} ({lemma.title or lemma.statement}).")
     ledger.possible("the facts together", facts)
-    ledger.show("the claim is defined", facts, negation(trace.fails))
-    ledger.show("the conclusion", facts, negation(broken(trace)))
-    ledger.say("Conclusion: these facts imply the claim, for every n and β.")
+    ledger.show("the claim is defined", facts, negation(trace.fails), routine=True)
+    ledger.show("conclusion", facts, negation(broken(trace)))
     used = ", ".join(lemma.id for lemma, _ in lemmas)
     return ledger.proof("induction", f"from {used}" if used else "from invariants of any schedule")
+
+
+def _introduced(schedules: Sequence[_Abstract], ledger: Ledger) -> str:
+    for at in range(1, len(schedules) + 1):
+        for name, (symbol, meaning) in _SYMBOLS.items():
+            own = symbol if name in SHARED else f"{symbol}_{at}"
+            ledger.notation[name if name in SHARED else f"s{at}.{name}"] = own
+            ledger.meanings[own] = f"is the {meaning}" + f" of schedule {at}" * (name not in SHARED)
+    return ", ".join(f"{at} from {each.source.name}" for at, each in enumerate(schedules, 1))
 
 
 def _general_facts(
@@ -115,11 +130,8 @@ def _general_facts(
         system = systems[may_wait] = schedule_system(setting, ledger, may_wait)
         if claim.given_invariant is not None and not isinstance(claim, RatioClaim):
             system.prove(ledger, "the invariant", [claim.given_invariant])
-        kind = "any schedule" if may_wait else "a schedule that does not wait"
-        ledger.say(
-            f"Invariant of {kind}: {'; '.join(map(str, system.known))}.",
-            "Base: it holds before the first job, where all is 0. Step: one more job keeps it.",
-        )
+            ledger.say(f"Invariant of a schedule: {claim.given_invariant}.")
+    ledger.say("What is cited without a name holds of these schedules by induction over positions.")
     for each in schedules:
         system = systems[each.may_wait]
         yield system.at(system.known, each.totals)
@@ -127,7 +139,8 @@ def _general_facts(
         if isinstance(each.source, Optimal):
             assert each.source.objective is not None
             total = each.source.objective.total
-            yield all_of(each.totals[total] <= other.totals[total] for other in schedules)
+            least = all_of(each.totals[total] <= other.totals[total] for other in schedules)
+            yield named("optimal", least, "No schedule costs less than an optimum")
 
 
 def _instances(

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Literal
 
 from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
-from tdcheck.engines.shared.record import Hypothesis, Record, Step, plain
+from tdcheck.engines.shared.record import Hypothesis, Record, Step, plain, sentence
 from tdcheck.model.numbers import Number, short_text
 from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.ghosts import settle
+from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.smtlib import script
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
@@ -35,7 +36,7 @@ class Ledger:
     """Hypotheses are conditions, or `named` ones. They may hold powers, logarithms and floors."""
 
     def __init__(self) -> None:
-        self.body: list[str | Step] = []
+        self.body: list[str | Hypothesis | Step] = []
         self.obligations: list[Obligation] = []
         self.notation: dict[str, str] = {}
         self.meanings: dict[str, str] = {}
@@ -47,7 +48,8 @@ class Ledger:
         copy.notation, copy.meanings = dict(self.notation), dict(self.meanings)
         return copy
 
-    def say(self, *lines: str) -> None:
+    def say(self, *lines: str | Hypothesis) -> None:
+        """Prose, or a hypothesis on a line of its own."""
         self.body += lines
 
     def show(
@@ -64,6 +66,12 @@ class Ledger:
         self._note(name, "unsat", problem)
         if laws and not routine:
             self.say(f"For powers, {name} rests on: {', '.join(laws)}.")
+        self.retell(name, hypotheses, goal, routine)
+
+    def retell(
+        self, name: str, hypotheses: Sequence[Condition], goal: Condition, routine: bool = False
+    ) -> None:
+        """For the reader, in other words, an implication that has been shown."""
         self.body.append(Step(name, tuple(map(_hypothesis, hypotheses)), formula(goal), routine))
 
     def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> None:
@@ -89,8 +97,17 @@ class Ledger:
             for name, value in given.items()
         }
         record = Record(argument, nodes, tuple(self.body), self.notation, self.meanings)
-        lines = tuple(plain(each) for each in self.body if isinstance(each, str))
+        lines = tuple(filter(None, map(_outline, self.body)))
         return Proof(engine, summary, lines, tuple(dict.fromkeys(self.obligations)), record)
+
+
+def _outline(entry: str | Hypothesis | Step) -> str:
+    """The proof as it reads until its steps have been explained."""
+    if isinstance(entry, Step):
+        return "" if entry.routine else f"{sentence(entry.name)}: closed by the solver."
+    if isinstance(entry, Hypothesis):
+        return f"{sentence(entry.name)}: {text_of(entry.condition)}."
+    return entry
 
 
 def _hypothesis(given: Condition | Hypothesis) -> Hypothesis:

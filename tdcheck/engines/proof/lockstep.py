@@ -5,12 +5,14 @@ first k-1; call it the rival. The rule's k-th job has a key no larger than the r
 """
 
 import re
+from functools import partial
 from itertools import islice, product
 
 from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS, RatioClaim
 from tdcheck.engines.proof.attempt import Attempt, Reach, is_done_by
-from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.ledger import Ledger, Stuck, named
 from tdcheck.engines.proof.running import running_bound
+from tdcheck.engines.proof.telling import Telling
 from tdcheck.engines.proof.templates import proposals
 from tdcheck.engines.proof.totals import State, System, extended, schedule_system
 from tdcheck.engines.shared.findings import Proof
@@ -24,6 +26,7 @@ from tdcheck.symbolic.values import Condition, E, all_of, condition, implies, re
 
 _PROPOSALS = 4
 _CASE_SPLITS = 2
+_AT_THE_END = "conclusion, at $k = n$ with an optimal reference"
 
 
 def is_among(job: Job, reference: State) -> Condition:
@@ -52,20 +55,21 @@ def at_the_end(state: State, n: Number, beta: Number) -> Condition:
 
 def lockstep(attempt: Attempt) -> Proof:
     claim, ledger = attempt.claim, attempt.ledger
-    system = _beside_reference(attempt)
+    system, telling = _beside_reference(attempt)
+    conclude = partial(_conclude, claim, system, ledger, telling)
     attempt.reach = Reach.SEARCH
     names = [*claim.names, *system.before]
     bound = _bound_by_position(attempt)
     goal = Formula(f"makespan <= ({bound})*ref_makespan", names, condition=True)
     if claim.given_invariant is not None:
-        return _conclude(claim, system, ledger, [claim.given_invariant], bound)
+        return conclude([claim.given_invariant], bound)
     for invariant in islice(proposals(system, bound, goal), _PROPOSALS):
         try:
-            return _conclude(claim, system, ledger, invariant, bound)
+            return conclude(invariant, bound)
         except Stuck:
             continue
     try:
-        return _conclude(claim, system, ledger, [goal], bound)
+        return conclude([goal], bound)
     except Stuck as stuck:
         reason = f"no invariant was found; with the bound itself, {stuck}"
         raise Stuck(reason, stuck.finding.state) from None
@@ -76,25 +80,25 @@ def _bound_by_position(attempt: Attempt) -> str:
     claim, running = attempt.claim, running_bound(attempt)
     if running is None:
         return claim.bound.text
-    attempt.ledger.say(f"With growth = (1 + β)^k - 1, the bound at k = n is {running}.")
     at_the_last = re.sub(r"\bgrowth\b", "((1 + beta)^n - 1)", running)
     own, asked = map(attempt.value, (Formula(at_the_last, claim.names), claim.bound))
     attempt.show("the bound at the last position", [], own <= asked, routine=True)
     return running
 
 
-def _beside_reference(attempt: Attempt) -> System:
+def _beside_reference(attempt: Attempt) -> tuple[System, Telling]:
     setting, ledger = attempt.setting, attempt.ledger
     before = {name: real(name) for name in RULE_TOTALS}
     choice = attempt.choice(before["makespan"])
     reference = schedule_system(setting, ledger, may_wait=True, prefix=REFERENCE)
     rival, other, latest = choice.rival, choice.rival_key, setting.job(REFERENCE + "job")
     hypotheses = [*setting.hypotheses, *reference.moves]
-    ledger.show("the reference's newest job", hypotheses, is_among(latest, reference.after))
+    ledger.show("the reference's newest job", hypotheses, is_among(latest, reference.after), True)
     ledger.show(
         "the reference's earlier jobs",
         [*hypotheses, is_among(rival, reference.before)],
         is_among(rival, reference.after),
+        routine=True,
     )
     system = System(
         setting,
@@ -105,14 +109,7 @@ def _beside_reference(attempt: Attempt) -> System:
         reference.known,
     )
     ledger.possible("the hypotheses of the step", system.step_hypotheses())
-    ledger.say(
-        "Compare the rule with any schedule (ref_) after k = 0, 1, ... positions.",
-        "Of any schedule, by induction: " + "; ".join(map(str, reference.known)) + ".",
-        "Among its first k jobs one, the rival, is not among the rule's first k-1. The rival's "
-        "alpha is at most ref_max_alpha, and it can complete by ref_makespan.",
-        f"The rule's k-th job has a key of at most ({', '.join(text_of(term(p)) for p in other)}).",
-    )
-    return system
+    return system, Telling(ledger, system, choice, latest, is_among)
 
 
 def _cases(values: list[Number]) -> list[tuple[str, Condition]]:
@@ -130,39 +127,41 @@ def _cases(values: list[Number]) -> list[tuple[str, Condition]]:
 
 
 def _conclude(
-    claim: RatioClaim, system: System, start: Ledger, invariant: list[Formula], bound: str
+    claim: RatioClaim,
+    system: System,
+    start: Ledger,
+    telling: Telling,
+    invariant: list[Formula],
+    bound: str,
 ) -> Proof:
     ledger, system = start.branch(), system.branch()
+    facts = [*system.setting.hypotheses, system.at(system.known, system.before)]
     system.prove(ledger, "the invariant", invariant)
     text = " and ".join(map(str, invariant))
-    ledger.say(f"Invariant: {text}.", "Base: it holds before the first job, where all is 0.")
-    ledger.say(*(f"Step{case and ', when '}{case}: it is kept." for case, _ in system.cases))
+    facts.append(telling.induction(ledger, invariant))
     names = [*claim.names, *system.before]
     total = claim.cost.total
     goal, final = (
         Formula(f"{each} <= ({bound})*{REFERENCE}{each}", names, condition=True)
         for each in ("makespan", total)
     )
-    facts = [*system.setting.hypotheses, system.at(system.known, system.before)]
+    uses_end = any(each.names & {"total_alpha", "growth"} for each in invariant)
+    ended = named(
+        "all run",
+        not uses_end or at_the_end(system.before, system.setting.n, system.setting.beta),
+        "At $k = n$ both have run the same jobs, and $(1+β)^n ≤ e$ if $n·β ≤ 1$",
+    )
+    reached = system.at([final], system.before)
     try:
-        ended = at_the_end(system.before, system.setting.n, system.setting.beta)
-        uses_end = any(each.names & {"total_alpha", "growth"} for each in invariant)
-        if uses_end:
-            ledger.say("At k = n both have run the same jobs, and (1 + β)^n ≤ e if n·β ≤ 1.")
-        ledger.show(
-            "the conclusion",
-            [*facts, ended if uses_end else True],
-            system.at([final], system.before),
-        )
+        ledger.show("the conclusion", [*facts, ended], reached, routine=True)
+        ledger.retell(_AT_THE_END, [*facts, ended], reached)
     except Stuck:
         if final.text == goal.text:
             raise
-        # A bound on each completion time adds up to one on their sum.
         ledger.show("the bound at each position", facts, system.at([goal], system.before))
-        ledger.say(f"So at each position, {goal}. Add these up.")
         system.known, system.cases = [goal], [("", True)]
         system.prove(ledger, "the bound on the sum", [final])
-    ledger.say(f"Conclusion, at k = n with an optimal reference: {final}.")
+        ledger.say("Conclusion: add this up over $k$, with an optimal reference.")
     return ledger.proof(
         "induction", f"invariant {text}", "lockstep", invariant=system.at(invariant, system.before)
     )

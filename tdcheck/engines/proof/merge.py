@@ -68,7 +68,11 @@ def merge_by_time(attempt: Attempt) -> Proof:
     )
     attempt.reach = Reach.STEP
 
-    say("Invariant, by induction on $i$ and $k$: $β·d·E + A ≤ C$ and $β(d+1)·E + A ≤ (1+β)·C$.")
+    say(
+        "Invariant, by induction on $i$ and $k$: $β·d·E + A ≤ C$ and $β(d+1)·E + A ≤ (1+β)·C$. "
+        "Where $E > C$ it comes from $k − 1$ by a rule step, and elsewhere from $i − 1$ by a "
+        "reference step, or for $d = 0$ from $A ≤ C$."
+    )
     assumed = named("invariant", invariant(beta, d, own, load, time))
     counted = named(
         "counting",
@@ -87,14 +91,11 @@ def merge_by_time(attempt: Attempt) -> Proof:
     attempt.ledger.possible("the hypotheses of the step", [*attempt.setting.hypotheses, *passing])
     attempt.show("rule step", passing, invariant(beta, d - 1, following, load, time))
 
-    say(
-        "Now fix $i$, and take the last $k$ with $E ≤ C$. The tail has $d$ steps, and $β(d−1) < 1$."
-    )
+    say("Now fix $i$, and take the last $k$ with $E ≤ C$. The rule has a tail of $d$ steps.")
     attempt.show("short tail", passing, beta * (d - 1) < 1)
     final, power = _tail(attempt, own, d, load, time, assumed)
-    reached = named("tail", beta * d * final <= beta * d * own + (power - 1) * time)
+    reached = named("whole tail", beta * d * final <= beta * d * own + (power - 1) * time)
     known = [reached, assumed, d >= 1, named("choice of k", own <= time)]
-    say("Let $u = β·d$.")
     branch = attempt.ledger.branch()
     try:
         return _within_limit(attempt, known, d, power, final, time)
@@ -107,7 +108,7 @@ def _within_limit(
     attempt: Attempt, known: list[Condition], d: Number, power: Number, final: Number, time: Number
 ) -> Proof:
     (limit,) = attempt.variables(limit="G")
-    attempt.ledger.say("With $G = (1+β)^(1/β)$, the tail ends by $G·C$.")
+    attempt.ledger.say("With $u = β·d$ and $G = (1+β)^(1/β)$, the tail ends by $G·C$.")
     for case, fact in zip(_BERNOULLI, bernoulli(attempt.beta, d, power, limit), strict=True):
         cited = named("Bernoulli", fact, _BERNOULLI[case])
         attempt.show(f"the end, when ${case}$", [*known, cited], final <= limit * time)
@@ -151,10 +152,10 @@ def _tail(
     attempt.ledger.say(
         "Sort the waiting jobs among the reference's first $i$ by $α$. After $j$ steps of the tail "
         "let $T$ be the time, $X = (1+β)^j$, $b$ the $j$-th of these $α$ and $S$ the sum of the "
-        "first $j$. Invariant: $1 + β·j ≤ X$, $S ≤ j·b$ and $β·j·(T − X·E) ≤ (X − 1)·S$."
+        "first $j$. Tail: $1 + β·j ≤ X$, $S ≤ j·b$ and $β·j·(T − X·E) ≤ (X − 1)·S$."
     )
     attempt.show("first tail step", [now <= x * own + b], tail(beta, own, 1, now, x, b, b), True)
-    before = named("tail invariant", tail(beta, own, j, now, power, used, last))
+    before = named("tail", tail(beta, own, j, now, power, used, last))
     waiting = named(
         "waiting",
         later <= x * now + b,
@@ -165,7 +166,7 @@ def _tail(
         [before, j >= 1, named("sorted", last <= b), waiting],
         tail(beta, own, j + 1, later, x * power, used + b, b),
     )
-    after = named("tail invariant", tail(beta, own, d, now, power, used, last))
+    after = named("tail", tail(beta, own, d, now, power, used, last))
     attempt.show(
         "whole tail",
         [after, assumed, named("load", used <= load)],

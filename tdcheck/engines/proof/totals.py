@@ -57,7 +57,7 @@ class Setting:
             )
         self.hypotheses = [in_range, self.n >= 1]
         trace = explore(self._premise)
-        ledger.show("the premise is defined", self.hypotheses, negation(trace.fails))
+        ledger.show("the premise is defined", self.hypotheses, negation(trace.fails), True)
         self.hypotheses.append(trace.where())
 
     def _premise(self) -> Condition:
@@ -114,11 +114,16 @@ class System:
     def prove(self, ledger: Ledger, name: str, invariant: Sequence[Formula]) -> None:
         """Base and step; the invariant is `known` from then on."""
         empty = dict.fromkeys(self.before, ZERO)
-        ledger.show(f"the base case of {name}", self.setting.hypotheses, self.at(invariant, empty))
+        ledger.show(
+            f"the base case of {name}",
+            self.setting.hypotheses,
+            self.at(invariant, empty),
+            routine=True,
+        )
         assumed = [*self.step_hypotheses(), self.at(invariant, self.before)]
         for case, condition in self.cases:
             title = f"the step of {name}{case and ' when '}{case}"
-            ledger.show(title, [*assumed, condition], self.at(invariant, self.after))
+            ledger.show(title, [*assumed, condition], self.at(invariant, self.after), routine=True)
         self.known += invariant
 
 
@@ -143,7 +148,10 @@ def schedule_system(setting: Setting, ledger: Ledger, may_wait: bool, prefix: st
     )
     kind = "any schedule" if may_wait else "any schedule that does not wait"
     ledger.show(
-        f"totals of {kind} stay non-negative", moves, all_of(v >= 0 for v in after.values())
+        f"totals of {kind} stay non-negative",
+        moves,
+        all_of(v >= 0 for v in after.values()),
+        routine=True,
     )
     facts = ANY_SCHEDULE_FACTS + (() if may_wait else NO_WAITING_FACTS)
     system.prove(ledger, f"the facts on {kind}", [totals_formula(f, prefix) for f in facts])

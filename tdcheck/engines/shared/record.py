@@ -40,10 +40,14 @@ class Record:
 
     argument: str = ""
     given: Mapping[str, Node] = field(default_factory=dict)
-    body: tuple[str | Step, ...] = ()
+    body: tuple[str | Hypothesis | Step, ...] = ()
     notation: Mapping[str, str] = field(default_factory=dict)
     meanings: Mapping[str, str] = field(default_factory=dict)
 
 
 def plain(prose: str) -> str:
     return MATHEMATICS.sub(r"\1", prose)
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]

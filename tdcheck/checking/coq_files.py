@@ -1,0 +1,58 @@
+"""What became of each claim in Coq, and the files that are written."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from pathlib import Path
+
+from tdcheck.checking.inquiry import Inquiry
+from tdcheck.checking.results import Evidence, Result
+from tdcheck.claims.base import Verdict
+from tdcheck.engines.coq.file import HOW_TO_GET, CoqFile, compiler
+from tdcheck.files.output import slug, write_atomically
+
+
+def coq_file(inquiry: Inquiry, verdict: Verdict) -> CoqFile | None:
+    if not inquiry.options.needs_coq:
+        return None
+    if verdict not in (Verdict.PROVED, Verdict.REFUTED):
+        return CoqFile(obstacle=f"the verdict is {verdict}, so there is no theorem")
+    return (inquiry.all(CoqFile) or [CoqFile(obstacle="it was not finished in time")])[-1]
+
+
+def coq_evidence(file: CoqFile, cross_check: bool) -> Iterator[Evidence]:
+    if file.obstacle:
+        yield Evidence("coq", f"not exported: {file.obstacle}")
+    elif file.fault:
+        yield Evidence("coq", f"coqc did NOT accept the export: {file.fault}")
+    elif file.fault is not None:
+        yield Evidence("coq", "coqc accepted the whole theorem, with no axiom but the reals'")
+    elif cross_check:
+        why = "it was not finished in time" if compiler() else f"no coqc was found; {HOW_TO_GET}"
+        yield Evidence("coq", f"not checked: {why}")
+
+
+def write_coq_files(results: Sequence[Result], folder: Path) -> list[str]:
+    """Write a file for each claim that has one, and say in lines what was done."""
+    written: list[str] = []
+    notes = []
+    for result in results:
+        for leaf in result.leaves():
+            names = [result.claim, *[leaf.claim] * (leaf is not result)]
+            if leaf.coq is not None and leaf.coq.obstacle:
+                notes.append(f"{' / '.join(names)} is not exported: {leaf.coq.obstacle}")
+            elif leaf.coq is not None:
+                written.append(_file_name(names, written))
+                write_atomically(folder / written[-1], leaf.coq.text)
+    notes.append(f"{len(written)} Coq file{'s' * (len(written) != 1)} written to {folder}")
+    if written:
+        missing = "" if compiler() else f"; no coqc was found, so first {HOW_TO_GET}"
+        notes.append(f"to check one: coqc {folder / written[0]}{missing}")
+    return notes
+
+
+def _file_name(names: Sequence[str], taken: Sequence[str]) -> str:
+    """Coq wants an identifier."""
+    stem = "__".join(map(slug, names)).replace("-", "_")
+    stem = stem if stem[0].isalpha() else f"claim_{stem}"
+    numbered = (f"{stem}{f'_{number}' * (number > 1)}.v" for number in count(1))
+    return next(name for name in numbered if name not in taken)
