@@ -52,7 +52,9 @@ class _Writer:
             self.say(f"Facts: {'; '.join(facts)}.")
         title = sentence(step.name)
         if len(parts) > 1 or len(parts[0][1]) == 1:
-            self.say(f"{title}: {'; '.join(dict.fromkeys(_with_reasons(*each) for each in parts))}.")
+            self.say(
+                f"{title}: {'; '.join(dict.fromkeys(_with_reasons(*each) for each in parts))}."
+            )
             return
         ((goal, reasons),) = parts
         for at, (case, reason) in enumerate(reasons):

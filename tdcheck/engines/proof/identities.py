@@ -98,8 +98,8 @@ class _Attempt:
 
     def direct(self) -> Proof:
         goal = self.at(self.claim.conclusion, self.n)
-        self.close("the statement", [self.premise, *self.rules(self.n)], goal)
         self.ledger.say("With sums in closed form, the statement follows for symbolic n.")
+        self.close("the statement", [self.premise, *self.rules(self.n)], goal)
         # Recurrences and given conditions are evaluated at smaller n too, where it may fail.
         alone = not (self.claim.conditions or self.claim.definitions)
         return self.finish("directly, for symbolic n and β", self.premise if alone else sp.true)
@@ -114,22 +114,22 @@ class _Attempt:
             sp.Implies(self.at(claim.premise, size), self.at(claim.conclusion, size))
             for size in (self.first, n, n + 1)
         )
+        self.ledger.say(f"By induction on n: if {claim.premise}, then {claim.conclusion}.")
         self.close("the base case", self.rules(self.first), first)
         self.close("the step", [now, *self.rules(n), *self.rules(n + 1)], then)
-        self.ledger.say(f"By induction on n: if {claim.premise}, then {claim.conclusion}.")
         return self.finish("by base case and step, for symbolic n and β")
 
     def by_induction(self) -> Proof:
         claim, n = self.claim, self.n
         invariant = claim.given_invariant or claim.conclusion
-        self.close("the base case", self.rules(self.first), self.at(invariant, self.first))
-        now = [self.at(invariant, n), *self.rules(n)]
-        self.close("the step", [*now, *self.rules(n + 1)], self.at(invariant, n + 1))
         self.ledger.say(
             f"Invariant: {invariant}.",
             f"Base: it holds for n = {self.first}.",
             "Step: take the last term out of each sum; if it holds for n, it holds for n + 1.",
         )
+        self.close("the base case", self.rules(self.first), self.at(invariant, self.first))
+        now = [self.at(invariant, n), *self.rules(n)]
+        self.close("the step", [*now, *self.rules(n + 1)], self.at(invariant, n + 1))
         if invariant is not claim.conclusion:
             self.close("the conclusion", [self.premise, *now], self.at(claim.conclusion, n))
         self.ledger.say(f"Conclusion: {claim.conclusion}, for every n.")
@@ -138,12 +138,12 @@ class _Attempt:
     def finish(self, summary: str, where: Expr = sp.true) -> Proof:
         used_z3 = self.used_z3
         defined = sp.And(*self.algebra.side_conditions)
-        self.close("the definedness of each formula", [], sp.Implies(where, defined))
+        self.close("the definedness of each formula", [], sp.Implies(where, defined), True)
         self.standing.pop()
-        self.close("the definedness of the premise", [], self.premise_defined)
+        self.close("the definedness of the premise", [], self.premise_defined, True)
         return self.ledger.proof("sympy + z3" if used_z3 else "sympy", summary)
 
-    def close(self, name: str, premises: list[Expr], goal: Expr) -> None:
+    def close(self, name: str, premises: list[Expr], goal: Expr, routine: bool = False) -> None:
         assumed = [sp.sympify(each) for each in (*self.standing, *premises)]
         zeros = {function(0): 0 for function in self.sequences.values()}
         *assumed, goal = (each.xreplace(zeros) for each in self.algebra.unrolled([*assumed, goal]))
@@ -159,7 +159,7 @@ class _Attempt:
             self.ledger.record(name, hypotheses, target)
         else:
             self.used_z3 = True
-            self.ledger.show(name, hypotheses, target)
+            self.ledger.show(name, hypotheses, target, routine)
 
 
 def _follows_by_algebra(premises: Sequence[Expr], goal: Expr) -> bool:
