@@ -15,7 +15,8 @@ def coq_file(inquiry: Inquiry, verdict: Verdict) -> CoqFile | None:
     if not inquiry.options.needs_coq:
         return None
     if verdict not in (Verdict.PROVED, Verdict.REFUTED):
-        return CoqFile(obstacle=f"the verdict is {verdict}, so there is no theorem")
+        obstacle = f"the verdict is {verdict}, so there is no theorem"
+        return CoqFile(obstacle=obstacle) if inquiry.options.export_coq else None
     return (inquiry.all(CoqFile) or [CoqFile(obstacle="it was not finished in time")])[-1]
 
 

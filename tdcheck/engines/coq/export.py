@@ -40,7 +40,7 @@ def _text(statement: Statement, name: str, basis: Proof | Found) -> str:
     stated, proved = statement.text(list(case.on_jobs)), "\n".join(proofs)
     return "\n".join(
         [
-            "(* " + "".join(f"{inert(line)}\n   " for line in about if line),
+            "(* " + "\n   ".join(inert(line) for line in about if line),
             f"   The last theorem of this file is [{theorem}]. Check it with coqc. *)\n",
             _library("model"),
             *[_library("yielding")] * (statement.rule.yields_to is not None),
