@@ -114,6 +114,8 @@ _SHARED = "intros j Valid; apply Valid"
 
 
 def exchange(script: Script) -> list[str]:
+    if script.statement.rule.holds_back:
+        raise NotExportable("the Coq library's exchange is for rules that do not wait on purpose")
     summed = int(script.statement.cost != "makespan")
 
     def swap(j: Job, k: Job) -> tuple[list[Piece], Piece]:

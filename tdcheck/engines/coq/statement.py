@@ -21,11 +21,10 @@ from tdcheck.engines.coq.syntax import (
 )
 from tdcheck.engines.coq.translation import InCoq, translated
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.space import Instances
+from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
+from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import formula, real, term
-
-_COSTS = ("makespan", "total_completion")
 
 
 class Job(NamedTuple):
@@ -51,7 +50,7 @@ def _expressed(claim: Checkable) -> tuple[RatioClaim, PriorityRule]:
     rule, over = claim.subject, claim.over
     if not isinstance(rule, PriorityRule):
         raise NotExportable(f"the Coq library runs priority rules, and {rule.name} is none")
-    if claim.cost.total not in _COSTS:
+    if claim.cost not in (MAKESPAN, TOTAL_COMPLETION):
         raise NotExportable(f"the Coq model does not have the objective {claim.cost.name}")
     plain = Instances(
         release_times=over.release_times,
@@ -59,7 +58,7 @@ def _expressed(claim: Checkable) -> tuple[RatioClaim, PriorityRule]:
         positive_releases=over.positive_releases,
         rates=over.rates,
     )
-    if over != plain or getattr(rule, "not_before", None):
+    if over != plain:
         raise NotExportable(
             "the Coq model has one machine and the default law, with no weights, delivery times "
             "or premise on the jobs"
@@ -139,7 +138,9 @@ class Statement:
         return rest
 
     def begins(self, job: Job, now: Piece) -> Piece:
-        return job.ready(now)
+        if not self.rule.holds_back:
+            return job.ready(now)
+        return maximum(job.ready(now), self._code(term(self._traced.holding.value), now, this=job))
 
     @property
     def binders(self) -> str:
