@@ -51,6 +51,11 @@ class Algorithm(ABC):
         """Whether it is, or has for a part, a priority rule with `not_before`."""
         return False
 
+    @property
+    def preempts(self) -> bool:
+        """Whether its own schedule may interrupt a job."""
+        return False
+
     def __call__(
         self, jobs: Instance | Sequence[Job], objective: Objective | str = "makespan"
     ) -> Schedule:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
 from tdcheck.algorithms.base import Algorithm, TieBreak, first
+from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import optimum
@@ -24,6 +25,8 @@ class BestOf(Algorithm):
     """The cheapest of several algorithms' schedules, by the objective at hand."""
 
     def __init__(self, parts: Sequence[Algorithm], name: str) -> None:
+        if any(part.preempts for part in parts):
+            raise InputError("best_of takes no preemptive rule")
         self.parts, self.name = tuple(parts), name
 
     @property
@@ -94,7 +97,7 @@ class Optimal(Algorithm):
     ) -> Schedule:
         if oracle.get() is not None:
             refuse("the optimum is computed inside traced code; ask for it as a schedule")
-        if ties is first or len(jobs) > _ENUMERABLE:
+        if ties is first or len(jobs) > _ENUMERABLE or jobs[0].shop.preemptive:
             return optimum(jobs, self._cost(jobs, objective))
         return ties(list(self.runs(jobs, objective)))
 

@@ -21,6 +21,9 @@ class Keyed(Protocol):
     yields_to: Yielding | None
     not_before: Hold | None
 
+    @property
+    def preempts(self) -> bool: ...
+
     def __hash__(self) -> int: ...
 
 

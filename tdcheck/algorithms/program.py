@@ -108,6 +108,8 @@ def _entry(item: Any, machine: int | None, jobs: Sequence[Job]) -> Delayed:
 
 
 def _as_scheduled(result: Schedule, machines: int) -> list[Delayed]:
+    if result.cut:
+        raise InputError("an @algorithm cannot interrupt a job; return an order, such as .jobs")
     if result.m != machines:
         raise InputError(
             f"the result is a schedule with machines={result.m}, and there are {machines}; "

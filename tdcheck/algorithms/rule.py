@@ -8,6 +8,7 @@ from typing import overload
 from tdcheck.algorithms.base import Algorithm, TieBreak, first, running
 from tdcheck.algorithms.dispatch import fast_order
 from tdcheck.algorithms.keys import Hold, Key, Yielding, dispatched, hold_of, key_parts
+from tdcheck.algorithms.preemptive import PreemptiveRule
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, values_of
 from tdcheck.model.numbers import Number
@@ -117,16 +118,30 @@ def priority_rule(
 def priority_rule(
     *, yields_to: Yielding | None = None, not_before: Hold | None = None
 ) -> Callable[[Key], PriorityRule]: ...
+@overload
+def priority_rule(key: Key, /, *, preemptive: bool) -> Algorithm: ...
+@overload
+def priority_rule(*, preemptive: bool) -> Callable[[Key], Algorithm]: ...
 def priority_rule(
-    key: Key | None = None, /, *, yields_to: Yielding | None = None, not_before: Hold | None = None
-) -> PriorityRule | Callable[[Key], PriorityRule]:
+    key: Key | None = None,
+    /,
+    *,
+    yields_to: Yielding | None = None,
+    not_before: Hold | None = None,
+    preemptive: bool = False,
+) -> Algorithm | Callable[[Key], Algorithm]:
     """Make an algorithm of `key(job, now)`, a number or a tuple: the smallest runs next.
 
     It runs on the machine that is free first, and `now` is when that is free.
     With `yields_to(job, other, now)`, a job that yields to any other unscheduled job comes
     after all those that yield to none. With `not_before(job)`, the machine waits until that time
-    to start the job that was chosen.
+    to start the job that was chosen. A `preemptive` rule chooses anew among the released jobs at
+    each release and completion, and its key may read `job.remaining`.
     """
-    if key is None:
-        return lambda function: PriorityRule(function, yields_to, not_before)
-    return PriorityRule(key, yields_to, not_before)
+    if preemptive and (yields_to or not_before):
+        raise InputError("a preemptive rule takes neither yields_to nor not_before")
+
+    def make(key: Key) -> Algorithm:
+        return PreemptiveRule(key) if preemptive else PriorityRule(key, yields_to, not_before)
+
+    return make if key is None else make(key)

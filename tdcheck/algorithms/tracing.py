@@ -34,9 +34,12 @@ from tdcheck.symbolic.values import (
 )
 from tdcheck.usercode.tracer import Trace
 
+_LEFT = ("left.alpha", "left.beta")
+
 
 def _bindings(now: Number, **jobs: Job) -> dict[str, Number]:
-    return {"key.now": now} | bindings(**jobs)
+    left = dict(zip(_LEFT, jobs["this"].left, strict=True))
+    return {"key.now": now} | bindings(**jobs) | left
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,14 @@ def traced_rule(
 def _traced_rule(rule: Keyed, beta: Exact | None, shop: Shop, position: int) -> TracedRule:
     given = variables("this", "that", beta=beta) | {"key.now": real("key.now")}
 
+    if rule.preempts:
+        given |= dict(
+            zip(_LEFT, (real(_LEFT[0]), ZERO if beta == 0 else real(_LEFT[1])), strict=True)
+        )
+
     def job(values: Values, role: str = "this") -> Job:
-        return job_in(values, role, shop).at(position)
+        made = job_in(values, role, shop).at(position)
+        return made.leaving(*(values[name] for name in _LEFT)) if rule.preempts else made
 
     keys = checked_trace(lambda at: key_parts(rule.key(job(at), at["key.now"])), given, rule.key)
     yielding, holding = Template(False, False), Template(ZERO, False)

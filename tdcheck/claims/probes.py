@@ -15,6 +15,7 @@ from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.keys import hold_of
+from tdcheck.algorithms.preemptive import PreemptiveRule
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.family import FamilyClaim
@@ -133,6 +134,7 @@ _USES: list[tuple[type, str, Callable[..., Any]]] = [
     (PriorityRule, "key", _key),
     (PriorityRule, "yields_to", _yielding),
     (PriorityRule, "not_before", _hold),
+    (PreemptiveRule, "key", _key),
     (Program, "function", _run),
     (UserLaw, "function", _law),
     (UserObjective, "function", _cost),

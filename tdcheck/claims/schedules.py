@@ -70,7 +70,7 @@ class InstanceClaim(Checkable):
         if not isinstance(self.over, Instances):
             raise InputError("over takes Instances(...), such as Instances(release_times=2)")
         self.cost = objective_of(self.objective)
-        self.over = self.over.used_by(self.cost, self.sources, self.code)
+        self.over = self.over.used_by(self.cost, *self.sources, self.code)
         self.uses = claim_list(self.uses, "uses")
         shared = ["beta"] if self.over.rates is None else []
         machines = [] if "m" in dict(self.where) else ["m"]
@@ -242,6 +242,8 @@ class ScheduleClaim(InstanceClaim):
         self._sources = tuple(resolve(each, SCHEDULES) for each in self.schedules)
         check_parameters(self.check, *(f"{each.name} schedule" for each in self._sources))
         self.prepare_instances(TOTALS)
+        if self.over.preemption:
+            raise InputError("only ratios can be claimed of preemptive schedules, not properties")
         self._shown = None
         if self.shown is not None:
             names = re.findall(r"[A-Za-z]\w*", str(self.shown))

@@ -9,7 +9,8 @@ from tdcheck.model.jobs import Instance, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import bracket
-from tdcheck.model.schedule import Schedule, retimed
+from tdcheck.model.preemption import replanned
+from tdcheck.model.schedule import Schedule
 from tdcheck.pictures.images import image_uri
 from tdcheck.pictures.layout import Chart, chart_of
 
@@ -61,7 +62,7 @@ class Witness:
         count, jobs = len(self.instance.times), len(self.instance.jobs)
         instance = self.instance.with_times(times[:count])
         schedules = tuple(
-            retimed(each, (instance.jobs[at] for at in each.order), times[first : first + jobs])
+            replanned(each, [instance.jobs[at] for at in each.order], times[first : first + jobs])
             for each, first in zip(self.schedules, range(count, len(times), jobs), strict=True)
         )
         return replace(self, instance=instance, schedules=schedules)
@@ -71,14 +72,14 @@ class Witness:
         assert self.instance is not None
         instance = self.instance.with_jobs(map(values_of, kept))
         renamed = dict(zip(kept, instance.jobs, strict=True))
-        schedules = tuple(retimed(each, map(renamed.get, each)) for each in self.schedules)
+        schedules = tuple(replanned(each, list(map(renamed.get, each))) for each in self.schedules)
         return replace(self, instance=instance, schedules=schedules)
 
     def against_optimum(self, seconds: float = _OPTIMUM_SECONDS) -> "Witness":
         """With the true optimum for a reference, where that is within reach."""
         assert self.instance is not None
         known = self.schedules[-1]
-        rivals = [retimed(known, known, [ZERO] * self.size), known]
+        rivals = [replanned(known, known.jobs, [ZERO] * self.size), known]
         if self.size <= _OPTIMUM_JOBS:
             rivals.append(bracket(self.instance.jobs, self.objective, seconds).schedule)
         best = min([*rivals, self.schedules[0]], key=self.objective)

@@ -18,6 +18,7 @@ from tdcheck.files.instances import read_instance
 from tdcheck.model.jobs import Instance
 from tdcheck.model.objectives import Objective
 from tdcheck.model.optimum import bracket, check_size
+from tdcheck.model.preemption import has_fixed_times
 from tdcheck.modelling.facts import check_optimum
 from tdcheck.modelling.functions import objective_of
 from tdcheck.modelling.space import Instances
@@ -37,6 +38,7 @@ _MAX_LAST_BITS = 10**6
 @shared.objective
 @click.option("--machines", type=int, metavar="M", help="Identical machines; overrides the file.")
 @shared.law
+@shared.preemption
 @click.option(
     "--timeout", type=float, default=15.0, metavar="S", help="For the optimum; default 15."
 )
@@ -53,6 +55,7 @@ def command(
     objective: str,
     machines: int | None,
     law: str | None,
+    preemption: bool,
     timeout: float,
     plot: str | None,
     as_json: bool,
@@ -67,7 +70,10 @@ def command(
     if reading["beta"] is None and space.ignores_rates(*algorithms, cost):
         reading["beta"] = 0
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
-    instance = Instance(instance.jobs, machines=machines, law=space.shop.law)
+    preempts = preemption or any(each.preempts for each in algorithms) or None
+    instance = Instance(instance.jobs, machines=machines, law=space.shop.law, preemption=preempts)
+    if instance.shop.preemptive:
+        has_fixed_times(instance.jobs)
     _check_growth(instance)
     with_optimum = OPTIMAL in algorithms or plot is not None  # a picture has it for its reference
     try:

@@ -69,6 +69,7 @@ resources = _gathered(
 )
 
 law = click.option("--law", metavar="FILE:NAME", help="Your own processing time, for α + β·start.")
+preemption = click.option("--preemption", is_flag=True, help="The optimum may interrupt jobs.")
 over = _gathered(
     "over",
     Instances,
@@ -84,6 +85,7 @@ over = _gathered(
     ),
     machines=click.option("--machines", default="1", metavar="M", help="Identical machines."),
     law=law,
+    preemption=preemption,
     weights=click.option("--weights", metavar="LIST", help="Weights from 1,2,5, say, or 'any'."),
     premise=click.option("--premise", metavar="FILE:NAME", help="Your own condition on the jobs."),
 )

@@ -12,6 +12,7 @@ from tdcheck.errors import InputError, clip
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text
 from tdcheck.model.objectives import Objective, objective_named
+from tdcheck.model.preemption import following
 from tdcheck.model.schedule import Delayed, Schedule, placed, waits
 from tdcheck.model.shop import LINEAR, Law
 
@@ -75,7 +76,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     ]
     law = instance.shop.law
     shop = present(
-        machines=instance.machines > 1 and instance.machines, law=law is not LINEAR and law.name
+        machines=instance.machines > 1 and instance.machines,
+        law=law is not LINEAR and law.name,
+        preemption=instance.shop.preemptive,
     )
     return shop | ({} if beta is None else {"beta": exact_text(beta)}) | {"jobs": jobs}
 
@@ -83,7 +86,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 def placement_document(schedule: Schedule) -> dict[str, Any]:
     """What the order alone does not say."""
     starts = waits(schedule) and list(map(exact_text, schedule.starts))
-    return present(machines=list(schedule.on), starts=starts)
+    pieces = [[job.index, exact_text(start), exact_text(end)] for job, start, end in schedule.cut]
+    return present(machines=list(schedule.on), starts=starts, pieces=pieces)
 
 
 def _schedule_document(schedule: Schedule, objective: Objective) -> dict[str, Any]:
@@ -164,7 +168,12 @@ def _witness(document: Any, own: Sequence[object]) -> Witness:
     objective = (
         _named(Objective, name, own) if document.get("own_objective") else objective_named(name)
     )
-    instance = Instance(jobs, machines=_whole(document.get("machines", 1)), law=law)
+    instance = Instance(
+        jobs,
+        machines=_whole(document.get("machines", 1)),
+        law=law,
+        preemption=document.get("preemption") is True,
+    )
     last = [document["reference"]] if "reference" in document else []
     listed = [document["algorithm"], *document.get("others", []), *last]
     witness = Witness(
@@ -191,12 +200,27 @@ def _schedule(document: Any, instance: Instance) -> Schedule:
     order = [str(place) for place in document["order"]]
     if sorted(order) != sorted(by_place):
         raise InputError("an order does not list each job once")
+    if "pieces" in document:
+        return _preempted(document, instance)
     machines = list(map(_whole, document.get("machines", [0] * len(order))))
     if len(machines) != len(order) or max(machines) >= instance.machines:
         raise InputError("the recorded machines are not those of the instance")
     if len(starts := _starts(document)) != len(order):
         raise InputError("the recorded starts are not feasible")
     return placed(map(Delayed, (by_place[place] for place in order), starts, machines))
+
+
+def _preempted(document: Any, instance: Instance) -> Schedule:
+    pieces: list[tuple[Any, ...]] = [
+        (_whole(each[0]), *(recorded(time, "a time") for time in each[1:]))
+        for each in document["pieces"]
+    ]
+    schedule = following(instance.jobs, [(piece[0], piece[-1]) for piece in pieces])
+    if not (instance.shop.preemptive and schedule) or pieces != [
+        (job.index, *times) for job, *times in schedule.cut
+    ]:
+        raise InputError("the recorded pieces are not feasible")
+    return schedule
 
 
 def _starts(document: Any) -> tuple[Exact, ...]:
@@ -206,7 +230,7 @@ def _starts(document: Any) -> tuple[Exact, ...]:
 
 def _whole(value: object) -> int:
     if not re.fullmatch(r"[0-9]{1,4}", str(value)):
-        raise InputError(f"machines has {clip(str(value))!r}, which is no whole number")
+        raise InputError(f"{clip(str(value))!r} is no number of a machine or a job")
     return int(str(value))
 
 

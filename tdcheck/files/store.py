@@ -61,7 +61,9 @@ class Entry:
             instance.shop.words() or instance.varying[-1] in _EXTRAS
         ):
             first = witness.schedules[0]
-            runs.append([instance.shop.words(), first.on, *map(values_of, first.jobs)])
+            runs.append(
+                [instance.shop.words(), first.on, first.completions, *map(values_of, first.jobs)]
+            )
         return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()[:10]
 
 

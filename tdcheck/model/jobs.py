@@ -46,6 +46,7 @@ class Job:
     # Whether this object alone stands for the job, so that `is` tells jobs apart.
     is_unique: ClassVar[bool] = True
     _position: ClassVar[int | None] = None
+    _left: ClassVar[tuple[Number, Number] | None] = None  # of α and β
 
     def start(self, now: Number) -> Number:
         """When the job starts, if it is next on a machine that is free from `now`."""
@@ -53,6 +54,8 @@ class Job:
 
     def completion(self, now: Number, position: int | None = None) -> Number:
         """When it then completes. In a key the position is known; elsewhere a law may need it."""
+        if self._left is not None:
+            return completion_time(self.start(now), *self._left)
         return self.shop.law.end(self, self.start(now), position or self._position)
 
     def at(self, position: int) -> Self:
@@ -62,6 +65,22 @@ class Job:
         considered = copy(self)
         object.__setattr__(considered, "_position", position)
         return considered
+
+    @property
+    def left(self) -> tuple[Number, Number]:
+        """What preemption has left of α and of β."""
+        return self._left or (self.alpha, self.beta)
+
+    @property
+    def remaining(self) -> Number:
+        """Under preemption: the time that is left if β = 0, and the rate that is left if α = 0."""
+        return sum(self.left)
+
+    def leaving(self, alpha: Number, beta: Number) -> Self:
+        """A copy of which this much is left."""
+        rest = copy(self)
+        object.__setattr__(rest, "_left", (alpha, beta))
+        return rest
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Job):
@@ -95,7 +114,7 @@ class Instance:
     """Jobs with exact data: `Instance([(0, 8), (7, 1)], beta=6)`.
 
     A job is a `Job`, or `(release, alpha)` followed by as many of `beta, weight, delivery` as
-    are needed. `machines` and `law` are by default those that the `Job`s had, if any.
+    are needed. `machines`, `law` and `preemption` are by default those that the `Job`s had, if any.
     """
 
     jobs: tuple[Job, ...]
@@ -107,13 +126,15 @@ class Instance:
         *,
         machines: int | None = None,
         law: Law | None = None,
+        preemption: bool | None = None,
     ) -> None:
         shared = None if beta is None else non_negative(beta, "beta")
         listed = list(jobs)
         if not listed:
             raise InputError("an instance needs at least one job")
         had = listed[0].shop if isinstance(listed[0], Job) else ONE_MACHINE
-        shop = Shop(had.machines if machines is None else machines, law or had.law)
+        given: dict[str, Any] = {"machines": machines, "law": law, "preemptive": preemption}
+        shop = replace(had, **{name: value for name, value in given.items() if value is not None})
         made = tuple(_exact_job(job, index, shared, shop) for index, job in enumerate(listed))
         object.__setattr__(self, "jobs", made)
 
@@ -143,7 +164,7 @@ class Instance:
 
     def with_jobs(self, jobs: Iterable[Job | Sequence[Any]]) -> "Instance":
         """Other jobs in the same shop."""
-        return Instance(jobs, machines=self.machines, law=self.shop.law)
+        return instance_in(self.shop, jobs)
 
     def with_times(self, times: Sequence[Number]) -> "Instance":
         """The same jobs with other values in place of `times`."""
@@ -171,6 +192,10 @@ class Instance:
         rate = [] if self.beta is None else [f"β = {short_text(self.beta)}"]
         titles = ", ".join(map(TITLES.__getitem__, shown))
         return ", ".join([*self.shop.words(), *rate, f"jobs ({titles}) = {jobs}"])
+
+
+def instance_in(shop: Shop, jobs: Iterable[Job | Sequence[Any]]) -> Instance:
+    return Instance(jobs, machines=shop.machines, law=shop.law, preemption=shop.preemptive)
 
 
 def on_instance(jobs: Iterable[Job]) -> str:

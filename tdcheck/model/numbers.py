@@ -98,6 +98,12 @@ class Exact(Fraction):
         sign = "+" * ("+" in spec and self >= 0)
         return format(sign + exact_text(self), re.sub(r"^(?=[0-9])", ">", spec.replace("+", "")))
 
+    def __index__(self) -> int:
+        """So that a law can look its position up in a list, and `1 / position` stays exact."""
+        if self.denominator != 1:
+            raise TypeError(f"{self!r} is no whole number")
+        return self.numerator
+
     def __neg__(self) -> "Exact":
         return Exact(super().__neg__())
 

@@ -13,9 +13,10 @@ from tdcheck.model import orders
 from tdcheck.model.jobs import Job, on_instance
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import Objective
+from tdcheck.model.preemption import by_priority
 from tdcheck.model.schedule import Schedule, assigned, assignments, schedule_of
 from tdcheck.model.shop import LawError
-from tdcheck.model.subsets import SubsetSearch, good_schedule
+from tdcheck.model.subsets import SubsetSearch, best_priorities, good_schedule
 
 MAX_JOBS = 200
 
@@ -57,6 +58,8 @@ def bracket(
         lower = search.solve()
         schedule = schedule_of(jobs[index] for index in search.best_order)
         return Bracket(schedule, Exact(lower, search.unit), lower == search.best)
+    if jobs[0].shop.preemptive:
+        return _preemptive(jobs, objective, over)
     best = good_schedule(jobs, objective, over)
     if fold := objective.fold(len(jobs), jobs[0].shop):
         try:
@@ -71,3 +74,13 @@ def bracket(
         if (own := objective(schedule)) < cost:
             best, cost = schedule, own
     return Bracket(best, cost, True)
+
+
+def _preemptive(jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]) -> Bracket:
+    if not objective.is_built_in:
+        raise InputError("preemption takes a built-in objective")
+    shortest = by_priority(sorted(jobs, key=lambda job: job.remaining))
+    if (order := best_priorities(jobs, objective, stop)) is None:
+        return Bracket(shortest, None, False)
+    best = by_priority(order)
+    return Bracket(best, objective(best), True)

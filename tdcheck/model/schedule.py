@@ -27,15 +27,30 @@ def not_before(job: Job, time: Number) -> Delayed:
     return Delayed(job, time)
 
 
+class Piece(NamedTuple):
+    job: Job
+    start: Number
+    end: Number
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Jobs with their start and completion times. Each machine runs its jobs in this order."""
+    """Jobs with their start and completion times. Each machine completes its jobs in this order.
+
+    `cut` holds the pieces, if some job is interrupted.
+    """
 
     jobs: tuple[Job, ...]
     starts: tuple[Number, ...]
     completions: tuple[Number, ...]
     on: tuple[Number, ...] = field(default=(), kw_only=True, repr=False)
     m: int = field(default=1, kw_only=True, repr=False)
+    cut: tuple[Piece, ...] = field(default=(), kw_only=True, repr=False)
+
+    @property
+    def pieces(self) -> tuple[Piece, ...]:
+        """Each stretch of time in which one job runs."""
+        return self.cut or tuple(map(Piece, self.jobs, self.starts, self.completions))
 
     @property
     def machines(self) -> tuple[int, ...]:
@@ -59,6 +74,10 @@ class Schedule:
     @property
     def places(self) -> list[tuple[Number, int]]:
         """For each job, when its machine became free, and its position there from 1."""
+        if self.cut:
+            before = zip((ZERO, *(piece.end for piece in self.cut)), self.cut, strict=False)
+            first = {id(piece.job): free for free, piece in reversed(list(before))}
+            return [(first[id(job)], 1) for job in self.jobs]
         ahead: dict[int, tuple[Number, int]] = {}
         places = []
         for machine, end in zip(self.machines, self.completions, strict=True):
@@ -128,7 +147,12 @@ class Schedule:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
-        return (self.jobs, self.starts, self.on) == (other.jobs, other.starts, other.on)
+        return (self.jobs, self.starts, self.on, self.cut) == (
+            other.jobs,
+            other.starts,
+            other.on,
+            other.cut,
+        )
 
     def __hash__(self) -> int:
         return hash(self.jobs)

@@ -51,10 +51,11 @@ LINEAR = Law()
 
 @dataclass(frozen=True)
 class Shop:
-    """Identical machines, and the law on each."""
+    """Identical machines, the law on each, and whether the optimum may interrupt a job."""
 
     machines: int = 1
     law: Law = LINEAR
+    preemptive: bool = False
 
     def __post_init__(self) -> None:
         count = self.machines
@@ -65,11 +66,14 @@ class Shop:
         if not isinstance(self.law, Law):
             what = getattr(self.law, "__name__", type(self.law).__name__)
             raise InputError(f"{what} is no law: decorate a function with @law")
+        if self.preemptive and (count > 1 or self.law is not LINEAR):
+            raise InputError("preemption takes one machine and the default law")
 
     def words(self) -> list[str]:
         """What differs from the default."""
         machines = [f"{self.machines} machines"] * (self.machines > 1)
-        return machines + ([] if self.law is LINEAR else [self.law.words])
+        law = [] if self.law is LINEAR else [self.law.words]
+        return machines + law + ["preemption"] * self.preemptive
 
 
 ONE_MACHINE = Shop()

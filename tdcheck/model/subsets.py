@@ -120,3 +120,31 @@ class SubsetSearch:
             return found
 
         return best(self._all, self._shop.machines)
+
+
+def best_priorities(
+    jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]
+) -> Order | None:
+    """The order in which a preemptive optimum completes the jobs; None if it takes too long.
+
+    The jobs of any prefix can all end when they would in release order, and no sooner.
+    """
+    if 1 << len(jobs) > _REMEMBERED:
+        return None
+    join = operator.add if objective.fold(len(jobs), jobs[0].shop) == "sum" else later
+    ranked = sorted(jobs, key=lambda job: job.release)
+    ends = [ZERO]
+    best: list[tuple[Exact, Order]] = [(ZERO, ())]
+    for done in range(1, 1 << len(jobs)):
+        if done % 256 == 0 and stop():
+            return None
+        latest = done.bit_length() - 1
+        ends.append(end := ranked[latest].completion(ends[done ^ 1 << latest]))
+        ways = (
+            (join(cost, objective.of_job(job, end, end)), (*order, job))
+            for at, job in enumerate(ranked)
+            if done >> at & 1
+            for cost, order in [best[done ^ 1 << at]]
+        )
+        best.append(min(ways, key=operator.itemgetter(0)))
+    return best[-1][1]

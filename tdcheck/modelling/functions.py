@@ -82,15 +82,6 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     setattr(_UnknownPosition, f"__{_name}__", _UnknownPosition._used)
 
 
-class _Position(Exact):
-    """It indexes a list as an int does, and `1 / position` stays exact."""
-
-    __slots__ = ()
-
-    def __index__(self) -> int:
-        return self.numerator
-
-
 class UserLaw(Homing, Law):
     def __init__(self, function: Function) -> None:
         check_parameters(function, "job", "start", "position")
@@ -108,7 +99,7 @@ class UserLaw(Homing, Law):
         if position is not None and _by_template(start, *values_of(job)):
             return start + self._at(job, start, position)[0]
         try:
-            at = _UnknownPosition() if position is None else _Position(position)
+            at = _UnknownPosition() if position is None else Exact(position)
             return start + self(job, start, at)
         except Untraceable:
             raise
@@ -136,7 +127,7 @@ def _rounds(law: UserLaw) -> bool:
     try:
         with refusing_rounded("it is"), patience():
             for at in range(1, 8):
-                law(Job(Exact(at), Exact(3), Exact(2)), Exact(7), _Position(at))
+                law(Job(Exact(at), Exact(3), Exact(2)), Exact(7), Exact(at))
     except (Exception, Endless, SystemExit) as error:
         return "seems to be rounded" in str(error)
     return False
@@ -149,7 +140,7 @@ def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -
     given = variables("law", beta=beta) | {"law.start": start}
 
     def call(values: Values) -> Number:
-        return law(job_in(values, "law", shop), values["law.start"], _Position(position))
+        return law(job_in(values, "law", shop), values["law.start"], Exact(position))
 
     traced = number_template(call, given, law.function)
     fails = any_of([traced.fails, traced.value < 0])

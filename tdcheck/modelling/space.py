@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import ONE, Instance, Job, default_name, on_instance, values_of
+from tdcheck.model.jobs import ONE, Instance, Job, default_name, instance_in, on_instance, values_of
 from tdcheck.model.numbers import ZERO, Exact, non_negative, short_text
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION, Objective
 from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
@@ -39,6 +39,7 @@ class Instances:
     machines: the number of identical machines, or several such numbers.
     law: the processing time, from `@law`. weights: as `rates`; "any" where some code uses them.
     premise: any further condition, as a function of the jobs.
+    preemption: the optimum may interrupt jobs. A preemptive rule implies it.
     """
 
     release_times: int | None = None
@@ -49,6 +50,7 @@ class Instances:
     law: Law | Callable[..., Any] | str | None = None
     weights: Sequence[object] | str | None = None
     premise: Callable[..., Any] | str | None = None
+    preemption: bool = False
     _deliveries: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -66,10 +68,14 @@ class Instances:
             "premise": _premise_of(self.premise),
         }
         vars(self).update(read)
+        Shop(counts[-1], law, self.preemption)  # it refuses what does not go together
 
     @property
     def shops(self) -> list[Shop]:
-        return [Shop(count, law_of(self.law)) for count in _machine_counts(self.machines)]
+        return [
+            Shop(count, law_of(self.law), self.preemption)
+            for count in _machine_counts(self.machines)
+        ]
 
     @property
     def shop(self) -> Shop:
@@ -112,8 +118,11 @@ class Instances:
             reads_attribute([self.law, self.premise, *code], name)
             for name in ("weight", "delivery")
         )
+        preempts = self.preemption or any(getattr(each, "preempts", False) for each in code)
         weights = self.weights or (ANY if weight else None)
-        return replace(self, weights=weights, _deliveries=self.deliveries or delivery)
+        return replace(
+            self, weights=weights, preemption=preempts, _deliveries=self.deliveries or delivery
+        )
 
     def ignores_rates(self, *code: object) -> bool:
         return self.law is not None and not reads_attribute([self.law, self.premise, *code], "beta")
@@ -158,8 +167,9 @@ class Instances:
         ]
         if not any(job[0] or job[1] for job in jobs):
             jobs[0][1] = Exact(1)
-        shop = shop or self.shop
-        return Instance(jobs, machines=shop.machines, law=shop.law)
+        if self.preemption and not self.zero_alpha:
+            jobs = [[*job[:2], ZERO, *job[3:]] for job in jobs]
+        return instance_in(shop or self.shop, jobs)
 
     def premises(self) -> list[str]:
         """In words, what differs from the default."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import repeat
 from statistics import median
 
 from tdcheck.errors import InputError
@@ -81,16 +82,17 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
     panels, shop = [], schedules[0].jobs[0].shop
     by_machine, is_split = shop.machines > 1, shop.law is LINEAR
     for schedule, label in zip(schedules, labels, strict=False):
-        rows = schedule.machines if by_machine else range(len(schedule))
-        timed = zip(
-            schedule, rows, schedule.gaps, schedule.starts, schedule.completions, strict=True
-        )
-        bars = []
-        for job, row, gap, start, end in timed:
-            times = start - gap, job.release, start, start + job.alpha if is_split else end, end
-            bars.append(Bar(_clipped(job.name), row, *map(place, times)))
+        bars, free = [], dict.fromkeys(range(shop.machines), Fraction(0))
+        rows = {job.index: row for row, job in enumerate(schedule)}
+        for (job, start, end), at in zip(schedule.pieces, schedule.on or repeat(0), strict=False):
+            middle = min(start + job.alpha, end) if is_split else end
+            times = free[at], job.release, start, middle, end
+            bars.append(
+                Bar(_clipped(job.name), at if by_machine else rows[job.index], *map(place, times))
+            )
+            free[at] = end
         machines = [f"M{at + 1}" for at in range(shop.machines)]
-        names = machines if by_machine else [bar.name for bar in bars]
+        names = machines if by_machine else [_clipped(job.name) for job in schedule]
         cost = short_text(objective(schedule))
         panels.append(
             Panel(f"{_clipped(label, 40)}: {_clipped(objective.name, 40)} {cost}", bars, names)

@@ -5,7 +5,7 @@ import shlex
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, repeat
 
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
@@ -92,10 +92,9 @@ def jobs_text(instance: Instance) -> str:
 
 
 def run_text(schedule: Schedule) -> str:
-    """Each job with its start and completion, machine by machine."""
+    """Each piece of a job with its start and end, machine by machine."""
     lists: dict[int, list[str]] = {}
-    timed = zip(schedule, schedule.starts, schedule.completions, schedule.machines, strict=True)
-    for job, start, end, machine in timed:
+    for (job, start, end), machine in zip(schedule.pieces, schedule.on or repeat(0), strict=False):
         times = "" if len(schedule) > _TIMED else f"[{short_text(start)},{short_text(end)}]"
         lists.setdefault(machine, []).append(job.name + times)
     return "; ".join(

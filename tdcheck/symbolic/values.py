@@ -128,6 +128,12 @@ def _arithmetic(combine: Callable[[Node, Node], Node], reflected: bool = False) 
 def _divide(top: Node, bottom: Node) -> Node:
     if condition(terms.compare("==", bottom)):
         raise ZeroDivisionError("division by zero")
+    if (
+        top.args
+        and bottom.args
+        and top is terms.scale(bottom, q := top.args[0][1] / bottom.args[0][1])
+    ):
+        return terms.constant(q)
     return terms.multiply(top, terms.reciprocal(bottom))
 
 

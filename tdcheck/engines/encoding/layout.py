@@ -13,6 +13,7 @@ from tdcheck.modelling.facts import Model
 from tdcheck.modelling.space import Instances
 from tdcheck.modelling.templates import AnonymousJob, AnonymousSchedule, exact_or_none
 from tdcheck.symbolic.terms import EULER
+from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
     all_of,
@@ -24,6 +25,7 @@ from tdcheck.symbolic.values import (
     negation,
     real,
     refusal,
+    value_at,
 )
 
 BETA = "beta"
@@ -49,6 +51,10 @@ class PlacedJob(AnonymousJob):
     def is_same(self, other: Job) -> Condition:
         assert isinstance(other, PlacedJob)
         return any_of(map(all_of, zip(self.picks, other.picks, strict=True)))
+
+    def number(self, point: Point) -> int:
+        """Which job it is at a solution."""
+        return next(j for j, pick in enumerate(self.picks) if value_at(point, pick))
 
     __hash__ = refusal("a job is hashed in a property; use a list, or schedule.position(job)")
 

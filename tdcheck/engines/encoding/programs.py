@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from tdcheck.algorithms.program import Program
 from tdcheck.engines.encoding.layout import Layout
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import ONE, Instance, Job, default_name, values_of
+from tdcheck.model.jobs import ONE, Job, default_name, instance_in, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Delayed
 from tdcheck.modelling.space import Instances
@@ -116,7 +116,7 @@ def _spot_check(
     if point is None or not point(guard):
         return
     rows = ([value_at(point, put(value)) for value in values_of(job)] for job in jobs)
-    exact_jobs = Instance(rows, machines=jobs[0].shop.machines, law=jobs[0].shop.law).jobs
+    exact_jobs = instance_in(jobs[0].shop, rows).jobs
     expected = path.value and [
         Delayed(exact_jobs[entry.job.index], value_at(point, put(entry.time)), entry.machine)
         for entry in path.value

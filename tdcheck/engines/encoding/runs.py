@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
+from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
+from tdcheck.algorithms.preemptive import PreemptiveRule
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import traced_rule
@@ -21,6 +23,12 @@ from tdcheck.engines.encoding.layout import (
     mixed_job,
 )
 from tdcheck.engines.encoding.machines import timed
+from tdcheck.engines.encoding.preemption import (
+    Preempted,
+    any_preemptive,
+    check_preemption,
+    preemptive_run,
+)
 from tdcheck.engines.encoding.programs import traced_program
 from tdcheck.engines.encoding.references import any_loads, any_schedule, only_loads_matter
 from tdcheck.engines.encoding.rules import rule_run
@@ -29,8 +37,8 @@ from tdcheck.engines.encoding.shortcuts import (
     equal_jobs_in_order,
     no_better_swap,
 )
-from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import Instance, Job, values_of
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.model.jobs import Instance, Job, instance_in, values_of
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Schedule, assigned, assignments, placed
@@ -79,6 +87,8 @@ class Encoding:
         self.sources, self.objective = sources, objective
         self.layout = layout = Layout(n, beta if space.rates is None else None, space, objective)
         layout.model.check_objective()
+        if space.preemption:
+            check_preemption(layout)
         if isinstance(layout.beta, Sym) and not layout.knows(Model.law_is_total):
             raise Untraceable("the law may be negative or undefined at some rates")
         self.constraints = layout.constraints
@@ -167,9 +177,8 @@ class Encoding:
         if self._input is None:
             listing = sorted(range(len(jobs)), key=values.__getitem__)
         else:
-            listing = [_picked(job, point) for job in self._input.jobs]
-        shop = self.layout.shop
-        return Instance((values[j] for j in listing), machines=shop.machines, law=shop.law), listing
+            listing = [job.number(point) for job in self._input.jobs]
+        return instance_in(self.layout.shop, (values[j] for j in listing)), listing
 
     def rerun(self, point: Point) -> None:
         """Make every run of a user's code on a solution's instance, to raise its real error."""
@@ -182,24 +191,18 @@ class Encoding:
 
     def witness(self, point: Point) -> Witness:
         instance, listing = self.instance(point)
-        numbered = dict(zip(listing, instance.jobs, strict=True))
-        schedules = tuple(
-            placed(
-                Delayed(
-                    numbered[_picked(job, point)], value_at(point, start), int(value_at(point, on))
-                )
-                for job, start, on in zip(
-                    each.jobs, each.starts, each.on or repeat(0), strict=False
-                )
-            )
-            for each in self.schedules
-        )
+        numbered = [instance.jobs[listing.index(j)] for j in range(len(listing))]
+        schedules = tuple(_replayed(each, point, numbered) for each in self.schedules)
         return Witness(instance, schedules, self.objective)
 
     def _run(self, source: Algorithm, label: str, numbered: bool) -> Schedule:
         layout = self.layout
         if isinstance(source, BestOf):
             return self._best_of(source, label, numbered)
+        if isinstance(source, PreemptiveRule):
+            schedule, fails = preemptive_run(source, layout, label)
+            self.fails = any_of([self.fails, fails])
+            return schedule
         any_timing = isinstance(source, AnyOrder) and source.may_wait
         is_reference = self._costs_only and label == f"s{len(self.sources)}"
         if is_reference and only_loads_matter(layout):
@@ -226,6 +229,8 @@ class Encoding:
             raise TypeError(f"no encoding for {type(source).__name__}")
         if not any_timing:
             return timed(layout, order.jobs, label)
+        if layout.shop.preemptive:
+            return any_preemptive(layout, order, label)
         # A law such as α − βs need only be defined at the times that matter.
         needless = is_reference and layout.knows(Model.waiting_never_pays)
         may_wait = not needless or layout.knows(Model.law_is_total)
@@ -236,6 +241,8 @@ class Encoding:
 
     def _best_order(self, objective: Objective, order: Order, label: str) -> Schedule:
         layout = self.layout
+        if layout.shop.preemptive:
+            raise InputError("the preemptive optimum can be a reference, and nothing else")
         if not layout.knows(lambda model: replace(model, objective=objective).waiting_never_pays()):
             raise waiting_may_pay(layout.shop, objective)
         if layout.shop.machines == 1:
@@ -311,6 +318,11 @@ class Encoding:
         return best
 
 
-def _picked(job: Job, point: Point) -> int:
-    assert isinstance(job, PlacedJob)
-    return next(j for j, pick in enumerate(job.picks) if value_at(point, pick))
+def _replayed(schedule: Schedule, point: Point, jobs: Sequence[Job]) -> Schedule:
+    if isinstance(schedule, Preempted):
+        return schedule.replay(point, jobs)
+    entries: list[Any] = [schedule.jobs, schedule.starts, schedule.on or repeat(0)]
+    return placed(
+        Delayed(jobs[job.number(point)], value_at(point, start), int(value_at(point, on)))
+        for job, start, on in zip(*entries, strict=False)
+    )

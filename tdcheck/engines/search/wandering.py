@@ -18,7 +18,8 @@ from tdcheck.engines.supremum.regions import summit
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import ONE, Instance, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.model.schedule import placed, retimed
+from tdcheck.model.preemption import replanned
+from tdcheck.model.schedule import placed
 from tdcheck.modelling.space import premise_on
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import formula, real, term, value_at
@@ -74,7 +75,7 @@ class Wanderer:
             one, other = draw.randrange(problem.n), draw.randrange(problem.n)
             jobs[one], jobs[other] = jobs[other], jobs[one]
         rival = (
-            placed(jobs) if draw.random() < 0.3 else retimed(reference, jobs, [ZERO] * len(jobs))
+            placed(jobs) if draw.random() < 0.3 else replanned(reference, jobs, [ZERO] * len(jobs))
         )
         return max(
             found,
@@ -111,7 +112,7 @@ class Wanderer:
             if callable(problem.space.premise):
                 premise_on(problem.space.premise, jobs)
             run = problem.algorithm.run(jobs, problem.objective, keeping_to(own.order))
-            best = retimed(reference, (jobs[at] for at in reference.order), [ZERO] * problem.n)
+            best = replanned(reference, [jobs[at] for at in reference.order], [ZERO] * problem.n)
             return problem.objective(run), problem.objective(best)
 
         try:
@@ -128,8 +129,8 @@ class Wanderer:
                 rows = ([_short(value_at(near, each)) for each in values_of(job)] for job in jobs)
                 found = problem.witness_on(witness.instance.with_jobs(rows), own.order, own.order)
                 if found is not None and found.instance is not None:
-                    exact = (found.instance.jobs[at] for at in reference.order)
-                    best = retimed(reference, exact, [ZERO] * problem.n)
+                    exact = [found.instance.jobs[at] for at in reference.order]
+                    best = replanned(reference, exact, [ZERO] * problem.n)
                     found = replace(found, schedules=(found.schedules[0], best))
                     if ratio_of(found := found.against_optimum(0.02)) > ratio_of(witness):
                         return found
