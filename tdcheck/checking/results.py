@@ -31,7 +31,7 @@ class Result:
 
     witness: the counterexample, or the example that proves "some instance".
     detail: how the witness breaks the claim, or what stands in the way of a conclusion.
-    labels: where each of the witness's schedules comes from.
+    labels: where each of the witness's schedules comes from. objective: that of a ratio.
     mathematics: the statement, as lines of LaTeX. arguments: what makes `verify` repeat it.
     typeset_proof: the lines of a proof that was found, with mathematics between dollars.
     stale: stored counterexamples that no longer refute the claim.
@@ -50,6 +50,7 @@ class Result:
     arguments: tuple[str, ...] = ()
     step_of: str | None = None
     labels: tuple[str, ...] = ()
+    objective: str = ""
     evidence: tuple[Evidence, ...] = ()
     tightest: Witness | None = None
     proof: tuple[str, ...] = ()

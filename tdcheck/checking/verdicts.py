@@ -232,6 +232,7 @@ def _leaf_result(inquiry: Inquiry) -> Result:
         source=claim.source,
         reading=claim.reading,
         labels=_labels(claim),
+        objective=claim.cost.name if isinstance(claim, RatioClaim) else "",
         evidence=tuple(evidence),
         tightest=tight[1] if tight and not found else None,
         proof=tuple(map(plain, written)) or _failed_proof(inquiry),

@@ -1,7 +1,7 @@
 """Proofs as theorems in LaTeX and HTML. Mathematics is typeset only from an allow-list."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from latex2mathml.converter import convert
 
@@ -16,6 +16,7 @@ _SYMBOLS = {
     "≤": r"\le ", "≥": r"\ge ", "≠": r"\ne ", "−": "-", "·": r"\cdot ", "*": r"\cdot ",
     "Σ": r"\sum ", "∈": r"\in ", "→": r"\to ", "∞": r"\infty ", "…": r"\dots ", "≈": r"\approx ",
     "⌈": r"\lceil ", "⌉": r"\rceil ", "⌊": r"\lfloor ", "⌋": r"\rfloor ", "′": "'",
+    "\u2062": " ",
     **{char: char for char in "0123456789 ()[]+-/=<>,.:;"},
 }  # fmt: skip
 _OPERATORS = ("max", "min", "log", "exp")
@@ -24,13 +25,17 @@ _TOKEN = re.compile(
     r"|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
     re.DOTALL,
 )
+# A paper writes βE for β·E. The dot stays before a number, and before a hypothesis that is cited.
+_NEEDLESS_DOT = re.compile(r"·(?=[^\W\d]|\((?![A-Za-z]{3})[^()≤≥<>=]*\))")
+_LABEL, _STEP = re.compile(r"[^:.]{1,50}: "), re.compile(r"[^:.]{1,50}: .*\bby ")
+_SHORT = 50
 
 
 def _latex(formula: str) -> str | None:
     """None if it holds anything but mathematics."""
     pieces: list[str | None] = []
     scripts = ""
-    for token in _TOKEN.finditer(formula):
+    for token in _TOKEN.finditer(_NEEDLESS_DOT.sub("\u2062", formula)):
         text, part = token[0], token["part"]
         kind = text[0] if part else "^" if text == "′" else ""
         if kind and (kind in scripts or not pieces):
@@ -58,26 +63,52 @@ def _typeset(line: str, as_text: Callable[[str], str], as_formula: Callable[[str
 
 
 def _words(result: Result) -> str:
-    title = (result.title or result.statement).rstrip(".")
-    subject = (
-        f" The algorithm is {result.labels[0]}." if result.labels[1:] == ("reference",) else ""
+    """What comes before the displayed statement."""
+    title = f"{result.title.rstrip('.')}. " * bool(result.title)
+    if not result.objective:
+        return f"{title or result.statement + '. '}This holds for {result.scope}."
+    return (
+        f"{title}For {result.scope}, and however ties are broken, the {result.objective} of "
+        f"{result.labels[0]} and the optimum, marked with a star, satisfy"
     )
-    return f"{title}.{subject} This holds for {result.scope}."
+
+
+def _paragraphs(lines: Sequence[str]) -> list[list[str]]:
+    """Prose that follows a step begins a new part of the argument."""
+    paragraphs: list[list[str]] = [[]]
+    for before, line in zip(("", *lines), lines, strict=False):
+        if _STEP.match(before) and not _LABEL.match(line) and len(line) > _SHORT:
+            paragraphs.append([])
+        paragraphs[-1].append(line)
+    return paragraphs
 
 
 def theorem_in_tex(result: Result) -> str:
     """It needs amsmath, amssymb and amsthm, and an environment `theorem`."""
-    lines = (_typeset(line, tex_text, "${}$".format) for line in result.typeset_proof)
+    paragraphs = (
+        "\n".join(_typeset(line, _tex_prose, _tex_formula) for line in each)
+        for each in _paragraphs(result.typeset_proof)
+    )
     return "\n".join(
         [
             r"\begin{theorem}",
-            tex_text(_words(result)),
+            _tex_prose(_words(result)),
             *(rf"\[ {line} \]" for line in result.mathematics),
             "\\end{theorem}\n\\begin{proof}",
-            "\n".join(lines),
+            "\n\n".join(paragraphs),
             r"\end{proof}",
         ]
     )
+
+
+def _tex_prose(text: str) -> str:
+    """Without the guards that are not needed, since a manuscript is edited."""
+    guarded = re.sub(r"\{\\ensuremath\{(\\\w+)\}\}", r"$\1$", tex_text(text))
+    return re.sub(r"(?<=-)\{\}(?=\w)|(?<=\$)\{\}(?= )", "", guarded)
+
+
+def _tex_formula(formula: str) -> str:
+    return "$" + re.sub(r" +(?=[ )]|$)", "", formula) + "$"
 
 
 def _breakable(formula: str) -> str:

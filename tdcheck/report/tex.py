@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 from tdcheck.checking.results import Result
 from tdcheck.claims.witness import Witness
 from tdcheck.pictures.layout import Chart
+from tdcheck.report.proofs import theorem_in_tex
 from tdcheck.report.tex_text import tex_text
 from tdcheck.report.text import command_of, facts, heading, pointers, tally
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath,amssymb,graphicx,tikz}
+\usepackage{amsmath,amssymb,amsthm,graphicx,tikz}
 \usetikzlibrary{patterns}
+\newtheorem{theorem}{Theorem}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
 \sloppy
@@ -39,8 +41,11 @@ def _row(label: str, text: str) -> str:
 
 
 def _body(result: Result) -> Iterator[str]:
-    yield tex_text(heading(result))
-    yield from (rf"\fitted{{$\displaystyle {line}$}}" for line in result.mathematics)
+    if result.typeset_proof:
+        yield theorem_in_tex(result)
+    else:
+        yield tex_text(heading(result))
+        yield from (rf"\fitted{{$\displaystyle {line}$}}" for line in result.mathematics)
     yield "\\\\\n".join(_row(*row) for row in facts(result))
     if result.witness and not result.parts:
         yield from _witness(result.witness, result.labels)

@@ -14,6 +14,7 @@ from tdcheck.symbolic.terms import COMPARISONS, Node
 
 # Named hypotheses in the order of their use, each with the one inequality used, if that is all.
 Used: TypeAlias = dict[tuple[Hypothesis, Node | None], None]
+IMPOSSIBLE = "impossible"
 
 
 def is_named(role: Hypothesis | Role) -> TypeGuard[Hypothesis]:
@@ -57,7 +58,7 @@ class Citing:
         if absurd := next((fact for fact in facts if not fact.poly.children), None):
             roles = [self._part.role(each) for each in sorted(absurd.sources)]
             why = f"by {self.names(roles) or 'expansion'}"
-            return why if Role.GOAL in roles else f"vacuously, {why}"
+            return why if Role.GOAL in roles else f"{IMPOSSIBLE}, {why}"
         goals = {fact for fact in facts if self._part.role(fact.origin) is Role.GOAL}
         if len(goals) > 1:
             return None
@@ -78,14 +79,14 @@ class Citing:
         if of_goal is not None and any(weight < 0 for _, weight in of_goal.args):
             return None
         if not multipliers:
-            return "by expansion" if of_goal else "vacuously"
+            return "by expansion" if of_goal else IMPOSSIBLE
         unit = 1 / abs(factored(of_goal or next(iter(multipliers.values()))).weight)
         total = " + ".join(
             "·".join(filter(None, (self._write.multiplier(terms.scale(poly, unit)), *names)))
             for names, poly in multipliers.items()
         )
         if of_goal is None:
-            return f"vacuously, by ${total}$"
+            return f"{IMPOSSIBLE}, by ${total}$"
         divisor = self._write.multiplier(terms.scale(of_goal, unit))
         return f"by ${total}$" + f", divided by ${divisor}$" * bool(divisor)
 

@@ -64,14 +64,26 @@ def is_contradiction(products: Sequence[Product]) -> bool:
 
 def contradiction(facts: Sequence[Fact]) -> tuple[Product, ...] | None:
     for columns in _ever_more_products(facts):
-        choices = list(columns)
-        strict = {each for each in choices if all(facts[at].strict for at in each)}
-        for tried in (_support(columns, strict), choices * (len(choices) <= _EXACT_COLUMNS)):
-            weights = _exact_weights({each: columns[each] for each in tried}, strict)
-            found = [Product(w, tuple(facts[at] for at in each)) for each, w in weights.items()]
-            if is_contradiction(found):
-                return tuple(found)
+        if found := _sum_of(facts, columns):
+            # Strict facts are cheap to the linear program, which so takes detours through them.
+            used = {fact for each in found for fact in each.factors if fact.poly.args[1:]}
+            strict = [at for at, fact in enumerate(facts) if fact.strict and fact in used]
+            for at in strict if strict[1:] else ():
+                other = _sum_of(facts, {c: poly for c, poly in columns.items() if at not in c})
+                found = other if 0 < len(other) < len(found) else found
+            return found
     return None
+
+
+def _sum_of(facts: Sequence[Fact], columns: dict[_Choice, _Sparse]) -> tuple[Product, ...]:
+    choices = list(columns)
+    strict = {each for each in choices if all(facts[at].strict for at in each)}
+    for tried in (_support(columns, strict), choices * (len(choices) <= _EXACT_COLUMNS)):
+        weights = _exact_weights({each: columns[each] for each in tried}, strict)
+        found = tuple(Product(w, tuple(facts[at] for at in each)) for each, w in weights.items())
+        if is_contradiction(found):
+            return found
+    return ()
 
 
 def scalars_of(polys: Sequence[Node]) -> set[Node]:

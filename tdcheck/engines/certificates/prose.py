@@ -1,16 +1,24 @@
 """A proof for people: each step as a sum of hypotheses, and only what some step uses."""
 
 import re
+from collections.abc import Mapping
 
 from tdcheck.engines.certificates.cases import sources_of
-from tdcheck.engines.certificates.citing import Citing, Used, label, listed
-from tdcheck.engines.certificates.steps import Certified, conjuncts, simplified
+from tdcheck.engines.certificates.citing import IMPOSSIBLE, Citing, Used, label, listed
+from tdcheck.engines.certificates.steps import Certified, cancelled, conjuncts, simplified
 from tdcheck.engines.shared.record import MATHEMATICS, Hypothesis, Record, Step, sentence
+from tdcheck.symbolic import terms
 from tdcheck.symbolic.notation import Notation
 from tdcheck.symbolic.terms import Node
 
 # Beyond these, a line is of no use to a reader.
 _MAX_CASES, _MAX_FORMULA, _MAX_REASONS = 4, 60, 520
+_DEFINITION = re.compile(r"\$(\w+) = (max\([^$]+)\$")
+_USUAL = {
+    f"{role}.{field}": symbol + index
+    for role, index in (("chosen", ""), ("rival", "_j"))
+    for field, symbol in (("beta", "β"), ("weight", "w"), ("delivery", "q"))
+}
 
 
 def explained(record: Record) -> tuple[str, ...]:
@@ -26,20 +34,36 @@ def explained(record: Record) -> tuple[str, ...]:
     return tuple(writer.lines)
 
 
+class _Abbreviating(Notation):
+    """Once prose has said that `$κ = max(a, b)$`, it writes κ for that."""
+
+    def __init__(self, symbols: Mapping[str, str]) -> None:
+        super().__init__({**_USUAL, **symbols})
+        self.defined: dict[str, str] = {}
+
+    def __call__(self, node: Node) -> str:
+        if node.op == "not" and node.args[0].op == "and":
+            node = terms.connect("or", map(terms.negate, node.args[0].args))
+        text = super().__call__(node)
+        return self.defined.get(text, text)
+
+
 class _Writer:
     def __init__(self, record: Record) -> None:
         self.lines: list[str] = []
-        self._write = Notation(record.notation)
+        self._write = _Abbreviating(record.notation)
         self._unexplained = dict(record.meanings)
         self._stated: set[tuple[Hypothesis, Node | None]] = set()
 
     def say(self, line: str) -> None:
         symbols = set(re.findall(r"\w+", " ".join(MATHEMATICS.findall(line))))
         new = [f"${s}$ {self._unexplained.pop(s)}" for s in list(self._unexplained) if s in symbols]
+        self._write.defined |= {text: symbol for symbol, text in _DEFINITION.findall(line)}
         self.lines.append(line + f" Here {listed(new)}." * bool(new))
 
     def state(self, hypothesis: Hypothesis) -> None:
-        parts = [f"${self._write(each)}$" for each in _worth_saying(hypothesis.condition)]
+        stated = _worth_saying(cancelled(hypothesis.condition))
+        parts = [f"${self._write(each)}$" for each in stated]
         self.say(f"{sentence(hypothesis.name)}: {listed(parts)}.")
 
     def step(self, step: Step) -> None:
@@ -48,18 +72,13 @@ class _Writer:
             (self._write(goal), self._reasons(step, Certified(step, goal), used))
             for goal in _worth_saying(step.goal)
         ]
-        if facts := [text for key in used if (text := self._statement(*key))]:
+        whole = {hypothesis for hypothesis, fact in used if fact is None}
+        needed = [(each, None if each in whole else fact) for each, fact in used]
+        if facts := [text for key in needed if (text := self._statement(*key))]:
             self.say(f"Facts: {'; '.join(facts)}.")
-        title = sentence(step.name)
-        if len(parts) > 1 or len(parts[0][1]) == 1:
-            self.say(
-                f"{title}: {'; '.join(dict.fromkeys(_with_reasons(*each) for each in parts))}."
-            )
-            return
-        ((goal, reasons),) = parts
-        for at, (case, reason) in enumerate(reasons):
-            shown = f"${goal}$ " * (len(goal) <= _MAX_FORMULA and not at)
-            self.say(f"{title}, if {case}: {shown}{reason}.")
+        told = dict.fromkeys(_with_reasons(*each) for each in parts)
+        apart = ". Also " if any(reasons[1:] for _, reasons in parts) else "; "
+        self.say(f"{sentence(step.name)}: {apart.join(told)}.")
 
     def _reasons(self, step: Step, part: Certified, used: Used) -> list[tuple[str, str]]:
         """Each case with its reason."""
@@ -82,6 +101,8 @@ class _Writer:
     def _statement(self, hypothesis: Hypothesis, fact: Node | None) -> str:
         """Empty if it has been stated. A sentence that opens with its name states it."""
         opening = re.compile(rf"(^|\. ){re.escape(hypothesis.name)}[:,]", re.IGNORECASE)
+        if hypothesis.condition.op in ("<", "<="):
+            fact = hypothesis.condition
         if {(hypothesis, fact), (hypothesis, None)} & self._stated:
             return ""
         if not hypothesis.text and any(map(opening.search, self.lines)):
@@ -101,7 +122,13 @@ def _worth_saying(condition: Node) -> list[Node]:
 
 
 def _with_reasons(goal: str, reasons: list[tuple[str, str]]) -> str:
-    shown = f"${goal}$ " * (len(goal) <= _MAX_FORMULA)
+    shown = [f"${goal}$"] * (len(goal) <= _MAX_FORMULA)
     if len(reasons) == 1:
-        return shown + reasons[0][1]
-    return f"{shown}({'; '.join(f'if {case}, {reason}' for case, reason in reasons)})"
+        reason = reasons[0][1].replace(IMPOSSIBLE, "as its premises cannot hold")
+        return (" " if reason.startswith("by") else ", ").join([*shown, reason])
+    cases = [
+        f"the case {case} is {reason}" if reason.startswith(IMPOSSIBLE) else f"if {case}, {reason}"
+        for case, reason in reasons
+    ]
+    first, *rest = *shown, *cases
+    return ". ".join([first, *map(sentence, rest)])

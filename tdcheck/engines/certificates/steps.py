@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from functools import reduce
 from typing import NamedTuple
 
 from tdcheck.engines.certificates import atoms
 from tdcheck.engines.certificates.cases import Certificate, Split, Sum, refutation
 from tdcheck.engines.shared.record import Hypothesis, Step
 from tdcheck.symbolic import enclosures, terms
+from tdcheck.symbolic.grouping import factored
 from tdcheck.symbolic.solver import solve
-from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Substitution, walk
+from tdcheck.symbolic.terms import COMPARISONS, Node
+from tdcheck.symbolic.transform import Substitution, is_linear, walk
 
 _MAX_CASES = 24
 _DIGITS = 6
@@ -43,6 +45,18 @@ def conjuncts(condition: Node) -> tuple[Node, ...]:
     return condition.args if condition.op == "and" else (condition,)
 
 
+def cancelled(condition: Node) -> Node:
+    """Without the factors, such as 1 + β, that are plainly positive and on both sides."""
+    if condition.op in ("and", "or"):
+        return terms.connect(condition.op, map(cancelled, condition.args))
+    if condition.op not in COMPARISONS or is_linear([condition]):
+        return condition
+    weight, factors = factored(condition.args[0])
+    polys = [each if each.op == "poly" else terms.product_of((each,)) for each in factors]
+    kept = [each for each in polys if not (terms.never_negative(each) and () in dict(each.args))]
+    return terms.compare(condition.op, reduce(terms.multiply, kept, terms.constant(weight)))
+
+
 def simplified(step: Step) -> Step:
     """Without the maxima whose larger side is plain from what goes without saying."""
     understood = [each.condition for each in step.hypotheses if not each.name]
@@ -56,8 +70,13 @@ def simplified(step: Step) -> Step:
                     known[atom] = high
                     break
     put = Substitution({}, known=known)
-    hypotheses = (each._replace(condition=put(each.condition)) for each in step.hypotheses)
-    goal = _without_guards(put(step.goal), understood)
+    hypotheses = (
+        each._replace(
+            condition=cancelled(put(each.condition)) if each.name else put(each.condition)
+        )
+        for each in step.hypotheses
+    )
+    goal = cancelled(_without_guards(put(step.goal), understood))
     return step._replace(hypotheses=tuple(hypotheses), goal=step.goal if goal.closed else goal)
 
 

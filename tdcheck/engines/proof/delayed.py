@@ -46,7 +46,8 @@ def early_and_late(attempt: Attempt) -> Proof:
         "$C$ to $C′$ with a fixed time $α$. "
         f"The step's level is $κ = max((1+β)·max(E, r), {scaled})$. "
         f"It is early if $κ ≤ {threshold}$, and otherwise late. Let $j$ be one of the reference's "
-        "first $i$ jobs that still waits; their $α_j$ have the sum $S$, and the largest is $μ$."
+        "first $i$ jobs that still waits; their $α_j$ have the sum $S$, and the largest is $μ$. "
+        f"Job $j$ has the level $κ_j = max((1+β)·max(E, r_j), {scaled[:-1]}α_j)$."
     )
     attempt.show("the step's end", [], choice.end <= level + a, routine=True)
     shorter = named("shorter", rival.alpha < a)
