@@ -21,8 +21,8 @@ class Program(Algorithm):
     """It has one run for each input order, and so no ties of its own."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._takes_machines = _takes_machines(function)
-        check_parameters(function, "jobs", *["machines"] * self._takes_machines)
+        self.takes_machines = _takes_machines(function)
+        check_parameters(function, "jobs", *["machines"] * self.takes_machines)
         self.function, self.name = function, name_of(function)
 
     @property
@@ -36,7 +36,7 @@ class Program(Algorithm):
     def order(self, jobs: Sequence[Job]) -> list[Delayed]:
         """What the function returns, checked to be each job once."""
         machines = jobs[0].shop.machines if jobs else 1
-        result = self.function(list(jobs), *[machines] * self._takes_machines)
+        result = self.function(list(jobs), *[machines] * self.takes_machines)
         if isinstance(result, Schedule):
             entries = _as_scheduled(result, machines)
         else:

@@ -18,8 +18,8 @@ def invariant(x: Number, begin: Number, load: Number, power: Number, time: Numbe
 
 def last_block(attempt: Attempt) -> Proof:
     x, say = attempt.x, attempt.ledger.say
-    if attempt.claim.cost.total != "makespan":
-        raise Stuck("the objective is a sum")
+    if not attempt.is_makespan:
+        raise Stuck("the objective is not the makespan")
     now, begin, load, power, best, growth = attempt.variables(
         makespan="E", begin="t", load="S", power="X", optimum="C", growth="P"
     )

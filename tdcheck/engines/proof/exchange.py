@@ -5,45 +5,71 @@ job that it passes was waiting when it was chosen, and so had no smaller key the
 """
 
 from tdcheck.engines.proof.attempt import Attempt, Reach
-from tdcheck.engines.proof.ledger import Stuck, named
+from tdcheck.engines.proof.ledger import named
+from tdcheck.engines.proof.timing import Place
 from tdcheck.engines.shared.findings import Proof
-from tdcheck.model.jobs import Job
+from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import Number
 from tdcheck.symbolic.values import all_of
 
 
 def exchange(attempt: Attempt) -> Proof:
-    now, time = attempt.variables(now="now", time="t")
-    choice = attempt.choice(now)
+    timing, say = attempt.timing, attempt.ledger.say
+    now, time, first, position = attempt.variables(now="now", time="t", first="i", position="k")
+    places = {"first": first, "position": position, "next": position + 1}
+    origin, *pair = (timing.place(*each) for each in places.items())
+    choice = attempt.choice(now, origin)
     chosen, rival = choice.chosen, choice.rival
-    attempt.ledger.say(
+    say(
         "Take an optimal order, and the first place where it departs from the rule's. There, at "
         "the time $now$, the rule takes a job $(r, a)$ that the optimum runs later. Swap it with "
         "the job $j$ before it, from a time $t ≥ now$, until it has reached that place."
     )
-    attempt.reach = Reach.SWAP if _asks_optimality(attempt) else Reach.UNSUITED
-    swapped, kept = _pair(chosen, rival, time), _pair(rival, chosen, time)
-    no_worse = [swapped[1] <= kept[1]]
-    if attempt.claim.cost.total != "makespan":
-        no_worse.append(sum(swapped) <= sum(kept))
-    attempt.show("the swap", [choice.preferred, named("later", now <= time)], all_of(no_worse))
-    attempt.ledger.say(
-        "No later job is delayed, so the order stays optimal, and agrees with the rule for longer."
+    known = [choice.preferred, named("later", now <= time)]
+    if timing.varies:
+        say("That place is position $i$, and the two jobs are at positions $k ≥ i$ and $k + 1$.")
+        known.append(
+            named("positions", all_of([first <= position, timing.known_of(origin, *pair)]))
+        )
+        for name, prime in zip(places, ("″", "", "′"), strict=True):
+            for at, factor in enumerate(origin.factors, 1):
+                attempt.ledger.notation[f"{name}.{factor}"] = f"f_{at}{prime}"
+        if origin.factors:
+            say("Each power of the position is taken for any sequence $f$ that is as monotone.")
+    if attempt.is_true(attempt.value(attempt.claim.bound) <= 1):
+        attempt.reach = Reach.SWAP
+    (end, cost), (old_end, old_cost) = (
+        _pair(attempt, jobs, time, pair) for jobs in ((chosen, rival), (rival, chosen))
     )
+    attempt.show("the swap", known, all_of([end <= old_end, cost <= old_cost]))
+    attempt.show("no waiting on purpose", [], choice.start <= chosen.start(now), routine=True)
+    _waiting_never_pays(attempt, chosen, now, time, pair[0])
+    say("No later job is delayed, so the order stays optimal, and agrees with the rule for longer.")
     attempt.within_bound("1")
     return attempt.proof("exchange of neighbours: the rule is optimal", "exchange")
 
 
-def _pair(first: Job, second: Job, time: Number) -> tuple[Number, Number]:
-    end = first.completion(time)
-    return end, second.completion(end)
+def _pair(
+    attempt: Attempt, jobs: tuple[Job, Job], time: Number, places: list[Place]
+) -> tuple[Number, Number]:
+    """When the two jobs end, and their part in the cost."""
+    costs = []
+    for job, place in zip(jobs, places, strict=True):
+        start = job.start(time)
+        time = attempt.timing.end(job, start, place)
+        costs.append(attempt.claim.cost.of_job(job, start, time))
+    if attempt.is_makespan:
+        return time, time
+    return time, sum(costs) if attempt.fold == "sum" else later(*costs)
 
 
-def _asks_optimality(attempt: Attempt) -> bool:
-    try:
-        attempt.ledger.branch().show(
-            "", attempt.setting.hypotheses, attempt.value(attempt.claim.bound) <= 1
-        )
-    except Stuck:
-        return False
-    return True
+def _waiting_never_pays(
+    attempt: Attempt, job: Job, now: Number, time: Number, place: Place
+) -> None:
+    """So some optimum never waits, and the jobs behind a swap lose nothing by starting earlier."""
+    timing, objective = attempt.timing, attempt.claim.cost
+    known = [timing.known_of(place), job.release <= now, now <= time]
+    ends = [timing.end(job, start, place) for start in (now, time)]
+    costs = [objective.of_job(job, *run) for run in zip((now, time), ends, strict=True)]
+    attempt.show("that a later start ends no earlier", known, ends[0] <= ends[1], routine=True)
+    attempt.show("that a later start costs no less", known, costs[0] <= costs[1], routine=True)

@@ -55,8 +55,9 @@ def at_the_end(state: State, n: Number, beta: Number) -> Condition:
 
 def lockstep(attempt: Attempt) -> Proof:
     claim, ledger = attempt.claim, attempt.ledger
+    total = "makespan" if attempt.is_makespan else "total_completion"
     system, telling = _beside_reference(attempt)
-    conclude = partial(_conclude, claim, system, ledger, telling)
+    conclude = partial(_conclude, claim, total, system, ledger, telling)
     attempt.reach = Reach.SEARCH
     names = [*claim.names, *system.before]
     bound = _bound_by_position(attempt)
@@ -128,6 +129,7 @@ def _cases(values: list[Number]) -> list[tuple[str, Condition]]:
 
 def _conclude(
     claim: RatioClaim,
+    total: str,
     system: System,
     start: Ledger,
     telling: Telling,
@@ -140,7 +142,6 @@ def _conclude(
     text = " and ".join(map(str, invariant))
     facts.append(telling.induction(ledger, invariant))
     names = [*claim.names, *system.before]
-    total = claim.cost.total
     goal, final = (
         Formula(f"{each} <= ({bound})*{REFERENCE}{each}", names, condition=True)
         for each in ("makespan", total)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from tdcheck.algorithms.choices import Optimal
-from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable, leaves
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
@@ -35,15 +34,10 @@ def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
         return [partial(prove_identity, claim)]
     if not isinstance(claim, InstanceClaim) or claim.existential:
         return []
-    if not claim.is_home:
-        return []
-    composing = [partial(_from_lemmas, claim)] * (claim.over.rates is None)
+    composing = [partial(_from_lemmas, claim)] * (claim.is_home and claim.over.rates is None)
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
         return [*composing]
-    attempts: list[Callable[[], Proof]] = [*composing] if claim.uses else []
-    if isinstance(claim.subject, PriorityRule):
-        attempts.append(partial(prove_ratio, claim))
-    return attempts
+    return [*(composing if claim.uses else []), partial(prove_ratio, claim)]
 
 
 def _from_lemmas(claim: InstanceClaim) -> Proof:

@@ -8,8 +8,9 @@ from tdcheck.claims.schedules import TOTALS, InstanceClaim
 from tdcheck.engines.encoding.queries import symbolic_rate
 from tdcheck.engines.proof.ledger import Ledger
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.jobs import Job, completion_time, later
+from tdcheck.model.jobs import ONE, Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
 from tdcheck.usercode.tracer import explore
@@ -46,8 +47,8 @@ class Setting:
     Where jobs have rates of their own, `beta` is the largest and `least` the smallest.
     """
 
-    def __init__(self, claim: InstanceClaim, ledger: Ledger) -> None:
-        self.claim = claim
+    def __init__(self, claim: InstanceClaim, ledger: Ledger, shop: Shop = ONE_MACHINE) -> None:
+        self.claim, self.shop = claim, shop
         self.n = real("n")
         self.beta, in_range = symbolic_rate(claim)
         self.least = self.beta if claim.over.rates is None else real("beta_min")
@@ -65,25 +66,36 @@ class Setting:
         return self.claim.premise is None or self.claim.premise(values)
 
     def values(self) -> dict[str, Number]:
-        return self.claim.parameters(self.n, self.beta, self.least)
+        return self.claim.parameters(self.n, self.beta, self.least, self.shop.machines)
 
     def holds(self, formula: Formula, state: State) -> Condition:
         """False, too, where the formula is undefined."""
         return explore(lambda: formula({**self.values(), **state})).where()
 
     def _is_rate(self, rate: Number) -> Condition:
-        listed = self.claim.over.rate_set
-        return any_of(rate == each for each in listed) if listed else rate > 0
+        return _is_drawn(rate, self.claim.over.rate_set)
 
     def job(self, name: str) -> Job:
-        """Any job of an instance. What is known of its rate joins the hypotheses."""
-        beta = self.beta
-        if self.claim.over.rates is not None:
+        """Any job of an instance, at position 1. What is known of it joins the hypotheses."""
+        over, beta, weight = self.claim.over, self.beta, ONE
+        if over.rates is not None:
             beta = real(f"{name}.beta")
             self.hypotheses += [self._is_rate(beta), self.least <= beta, beta <= self.beta]
-        alpha = ZERO if self.claim.over.zero_alpha else real(f"{name}.alpha")
-        common = self.claim.over.release_times == 1
-        return AnonymousJob(real("release" if common else f"{name}.release"), alpha, beta)
+        if over.weights is not None:
+            weight = real(f"{name}.weight")
+            self.hypotheses.append(_is_drawn(weight, over.weight_set))
+        release = real(f"{name}.release")
+        if over.release_times == 1:
+            release = real("release") if over.positive_releases else ZERO
+        if over.positive_releases:
+            self.hypotheses.append(release > 0)
+        alpha = ZERO if over.zero_alpha else real(f"{name}.alpha")
+        delivery = real(f"{name}.delivery") if over.deliveries else ZERO
+        return AnonymousJob(release, alpha, beta, weight, delivery, self.shop).at(1)
+
+
+def _is_drawn(value: Number, listed: Sequence[Number]) -> Condition:
+    return any_of(value == each for each in listed) if listed else value > 0
 
 
 @dataclass

@@ -1,0 +1,152 @@
+"""What a law is given for a position that is not fixed, and the factors that it makes of one."""
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.symbolic.values import Condition, all_of, implies, real, refusal, refuse
+
+POSITION = "law.position"
+Factors: TypeAlias = dict[str, "Factor"]
+
+_ARITHMETIC = ("add", "sub", "mul", "truediv")
+_MAX_EXPONENT = 8
+_ONE_BY_ONE = refusal("the position is rounded, hashed or used as an index, however late it is")
+
+
+class _Varying:
+    """A number that depends on the position. It is no `Sym`, so `min` and `max` give it back."""
+
+    value: Number
+
+    def combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        return operation(self.value, plain(other))
+
+    def compared(self, relation: Callable[[Any, Any], Any], other: Any) -> Any:
+        return relation(self.value, plain(other))
+
+    def __neg__(self) -> Any:
+        return self.combined(operator.mul, -1)
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    __index__ = __int__ = __float__ = __hash__ = __round__ = _ONE_BY_ONE
+    __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __divmod__ = _ONE_BY_ONE
+    __str__ = __repr__ = __format__ = _ONE_BY_ONE
+
+
+def _delegating(method: str, operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    return lambda self, other: getattr(self, method)(operation, other)
+
+
+def _reflected(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def apply(own: Any, other: Any) -> Any:
+        return operation(other, own)
+
+    apply.__name__ = f"r{operation.__name__}"
+    return apply
+
+
+for _name in _ARITHMETIC:
+    setattr(_Varying, f"__{_name}__", _delegating("combined", getattr(operator, _name)))
+    setattr(
+        _Varying, f"__r{_name}__", _delegating("combined", _reflected(getattr(operator, _name)))
+    )
+for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
+    setattr(_Varying, f"__{_name}__", _delegating("compared", getattr(operator, _name)))
+
+
+def plain(value: Any) -> Any:
+    return value.value if isinstance(value, _Varying) else value
+
+
+def _is_constant(value: Any) -> bool:
+    return isinstance(value, int | Fraction) or (isinstance(value, float) and math.isfinite(value))
+
+
+class Late(_Varying):
+    """Any position from `first` on, plus `shift`.
+
+    Beside a smaller constant it compares as a number does, so `min(position, 5)` can index a list.
+    """
+
+    def __init__(self, first: int, factors: Factors, shift: int = 0) -> None:
+        self.first, self.factors, self.shift = first, factors, shift
+        self.value = real(POSITION) + shift
+
+    def combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if isinstance(other, Factor):
+            return NotImplemented
+        if isinstance(other, int) and operation.__name__ in ("add", "radd", "sub"):
+            return Late(self.first, self.factors, operation(self.shift, other))
+        return super().combined(operation, other)
+
+    def compared(self, relation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if _is_constant(other) and other < self.first + self.shift:
+            return relation(self.first + self.shift, other)
+        return super().compared(relation, other)
+
+    def __pow__(self, exponent: Any) -> Any:
+        if not _is_constant(exponent) or exponent == int(exponent):
+            return self.value ** plain(exponent)
+        if abs(exponent) > _MAX_EXPONENT or self.first + self.shift < 1:
+            refuse(
+                f"a power of the position has a base below 1 or an exponent over {_MAX_EXPONENT}"
+            )
+        limit = math.inf if exponent > 0 else 0.0
+        return self._factor(f"to {exponent!r}", lambda k: k**exponent, limit)
+
+    def __rpow__(self, base: Any) -> Any:
+        if not _is_constant(base) or base <= 0:
+            refuse("the position is the exponent of something other than a positive constant")
+        if base == 1:
+            return Exact(1)
+        return self._factor(f"over {base!r}", lambda k: base**k, math.inf if base > 1 else ZERO)
+
+    def _factor(self, name: str, function: Callable[[Exact], Any], limit: Any) -> "Factor":
+        name = f"{self.shift} {name}"
+        return Factor(self, name, lambda k: function(Exact(k + self.shift)), limit, reached=False)
+
+
+class Factor(_Varying):
+    """A monotone sequence, of which a proof knows only its first value and its limit.
+
+    Python may round it. So arithmetic with a constant, which rounds again, makes a new sequence.
+    """
+
+    def __init__(
+        self, late: Late, name: str, at: Callable[[int], Any], limit: Any, reached: bool = True
+    ) -> None:
+        self._late, self._name, self._reached = late, name, reached
+        self.at, self._first, self._limit = at, at(late.first), limit
+        known = late.factors.setdefault(name, self)
+        self.variable: str = f"factor{len(late.factors)}" if known is self else known.variable
+        self.value = real(self.variable, non_negative=False)
+
+    def combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if isinstance(other, Factor):
+            refuse("two powers of the position are combined")
+        if not _is_constant(other):
+            return super().combined(operation, other)
+        if operation.__name__ == "rtruediv" and not (self._first > 0 and self._limit > 0):
+            refuse("a constant is divided by a power of the position that may come near 0")
+        name, limit = f"{self._name} {operation.__name__} {other!r}", operation(self._limit, other)
+        return Factor(self._late, name, lambda k: operation(self.at(k), other), limit)
+
+    __pow__ = __rpow__ = refusal("a power of the position is part of another power")
+
+    def in_order(self, earlier: Number, later: Number) -> Condition:
+        """Trusted: of its values at a position and at one that is no earlier."""
+        return earlier <= later if self._limit > self._first else later <= earlier
+
+    def in_range(self, value: Number) -> Condition:
+        """Trusted: of any of its values."""
+        known = [self.in_order(ZERO + self._first, value)]
+        if math.isfinite(self._limit):
+            limit = ZERO + self._limit
+            known += [self.in_order(value, limit), implies(not self._reached, value != limit)]
+        return all_of(known)
