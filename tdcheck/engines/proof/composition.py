@@ -42,9 +42,8 @@ class _Abstract:
         self.source = _settled(source, cost)
         self.objective = cost
         self.totals = {n: real(n if n in SHARED else f"{label}.{n}") for n in TOTALS}
-        self.view: Any = _View(
-            {**self.totals, "n": setting.n, "beta": setting.beta, "beta_min": setting.beta}
-        )
+        rates = dict.fromkeys(("beta", "beta_min"), setting.beta)
+        self.view: Any = _View({**self.totals, **rates, "n": setting.n, "m": 1})
 
     @property
     def may_wait(self) -> bool:

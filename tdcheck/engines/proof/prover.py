@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from tdcheck.algorithms.choices import Optimal
+from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable, leaves
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
@@ -37,7 +38,9 @@ def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
     composing = [partial(_from_lemmas, claim)] * (claim.is_home and claim.over.rates is None)
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
         return [*composing]
-    return [*(composing if claim.uses else []), partial(prove_ratio, claim)]
+    attempts: list[Callable[[], Proof]] = [*composing] if claim.uses else []
+    attempts.append(partial(prove_ratio, claim))
+    return attempts if isinstance(claim.subject, PriorityRule) else attempts[::-1]
 
 
 def _from_lemmas(claim: InstanceClaim) -> Proof:

@@ -32,7 +32,7 @@ class _Varying:
         return self.combined(operator.mul, -1)
 
     def __bool__(self) -> bool:
-        return bool(self != 0)
+        return bool(self.compared(operator.ne, 0))
 
     __index__ = __int__ = __float__ = __hash__ = __round__ = _ONE_BY_ONE
     __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __divmod__ = _ONE_BY_ONE

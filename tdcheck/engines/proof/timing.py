@@ -47,7 +47,8 @@ class Timing(Law):
 
     def __init__(self, shop: Shop) -> None:
         self._law, self.name = shop.law, shop.law.name
-        self._first, self._factors, self.varies = 1, {}, False
+        self._first, self.varies = 1, False
+        self._factors: Factors = {}
         if isinstance(shop.law, UserLaw):
             self._first, self._factors, self._late = _from_some_position_on(shop.law, shop)
             nodes = walk([term(self._late.value), formula(self._late.fails)])

@@ -1,18 +1,20 @@
 """A schedule's running totals, and induction over its positions."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from tdcheck.claims.schedules import TOTALS, InstanceClaim
+from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.encoding.queries import symbolic_rate
-from tdcheck.engines.proof.ledger import Ledger
+from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import ONE, Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.templates import AnonymousJob
-from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
+from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real, substitution
 from tdcheck.usercode.tracer import explore
 
 State: TypeAlias = Mapping[str, Number]
@@ -60,6 +62,11 @@ class Setting:
         trace = explore(self._premise)
         ledger.show("the premise is defined", self.hypotheses, negation(trace.fails), True)
         self.hypotheses.append(trace.where())
+        if claim.allows_zero_rate and claim.over.rates is None:
+            with suppress(Stuck):  # a proof for fixed times reads better without β
+                ledger.show("that β is 0", self.hypotheses, self.beta == 0, routine=True)
+                self.hypotheses = list(map(substitution({BETA: ZERO}), self.hypotheses))
+                self.beta = self.least = ZERO
 
     def _premise(self) -> Condition:
         values = self.values()
@@ -77,14 +84,15 @@ class Setting:
 
     def job(self, name: str) -> Job:
         """Any job of an instance, at position 1. What is known of it joins the hypotheses."""
-        over, beta, weight = self.claim.over, self.beta, ONE
+        over, beta = self.claim.over, self.beta
+        weight: Number = ONE
         if over.rates is not None:
             beta = real(f"{name}.beta")
             self.hypotheses += [self._is_rate(beta), self.least <= beta, beta <= self.beta]
         if over.weights is not None:
             weight = real(f"{name}.weight")
             self.hypotheses.append(_is_drawn(weight, over.weight_set))
-        release = real(f"{name}.release")
+        release: Number = real(f"{name}.release")
         if over.release_times == 1:
             release = real("release") if over.positive_releases else ZERO
         if over.positive_releases:

@@ -77,7 +77,7 @@ class _Jobs(_Sealed):
     def __getitem__(self, part: Any) -> "_Jobs":
         if type(part) is not slice or part not in (slice(None), slice(None, None, -1)):
             refuse(_LOOKED_INTO)
-        return _reversed(self) if part.step else self.copy()  # type: ignore[no-any-return]
+        return _reversed(self) if part.step else self.copy()
 
 
 def _sorted(items: Any, **options: Any) -> Any:
