@@ -125,7 +125,9 @@ class CellFolder:
                 self._warn(f"{path} is damaged, and is left as it is: {error}")
                 continue
             changes = (why for key, why in _CHANGES.items() if stored.get(key) != asked[key])
-            self._reasons[problem] = next(changes, _SHORT) if "behaviour" in stored else _EARLIER
+            if "behaviour" in stored:
+                self._reasons[problem] = next(changes, _SHORT)
+            self._reasons.setdefault(problem, _EARLIER)
             found += filter(None, [_run_again(witness, problem)])
         return found
 

@@ -29,6 +29,7 @@ from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, negation, or
 from tdcheck.usercode.calls import Endless, describe, patience, place_of
 from tdcheck.usercode.homing import Homing
 from tdcheck.usercode.loading import load_file
+from tdcheck.usercode.sandbox import uncached
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -85,7 +86,7 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
 class UserLaw(Homing, Law):
     def __init__(self, function: Function) -> None:
         check_parameters(function, "job", "start", "position")
-        self.function, self.name = function, name_of(function)
+        self.function, self.name = uncached(function), name_of(function)
 
     @property
     def words(self) -> str:
@@ -152,7 +153,7 @@ def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -
 class UserObjective(Homing, Objective):
     def __init__(self, function: Function) -> None:
         check_parameters(function, "schedule")
-        self.function, self.name, self.total = function, name_of(function), ""
+        self.function, self.name, self.total = uncached(function), name_of(function), ""
 
     def __call__(self, schedule: Schedule) -> Number:
         if _by_template(*schedule_bindings(schedule).values()):

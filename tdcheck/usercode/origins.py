@@ -44,7 +44,9 @@ def is_library(file: str) -> bool:
 
 
 def is_written_by_user(code: CodeType) -> bool:
-    """The methods that dataclasses generate are not."""
+    """The methods that dataclasses generate are not, nor is the line that starts a worker."""
+    if (code.co_filename, code.co_name) == ("<string>", "<module>"):
+        return False
     return not is_library(code.co_filename) and not code.co_qualname.startswith("__create_fn__")
 
 

@@ -85,6 +85,11 @@ def _for_one_run(cache: Any) -> Function:
     return apply
 
 
+def uncached(function: Any) -> Any:
+    """A key or a law that is itself cached would hash its job before it could be traced."""
+    return function.__wrapped__ if type(function) is CACHE else function
+
+
 def _is_users_function(value: object) -> bool:
     return isinstance(value, FunctionType) and is_written_by_user(value.__code__)
 
@@ -97,8 +102,8 @@ def _new_cache(function: Function, *options: Any) -> Any:
 
 
 @lru_cache(maxsize=256)
-def survey(code: Function | None) -> tuple[list[dict[str, Any]], list[Any], list[Any]]:
-    """The globals of the user's functions; what else holds values by name; and the caches."""
+def survey(code: Function | None) -> tuple[list[Any], ...]:
+    """The user's globals; what else holds values by name; caches; and static methods of them."""
     found = list(reachable(code))
     functions = [each for each in found if _is_users_function(each) or each is code]
     spaces = {id(names): names for each in functions if (names := getattr(each, "__globals__", 0))}
@@ -107,7 +112,9 @@ def survey(code: Function | None) -> tuple[list[dict[str, Any]], list[Any], list
     holders += [each for each in found if each is operator]
     caches = [each for each in found if type(each) is CACHE]
     caches = [each for each in caches if _is_users_function(each.__wrapped__)]
-    return list(spaces.values()), holders, caches  # type: ignore[arg-type]
+    methods = [each for each in found if isinstance(each, staticmethod | classmethod)]
+    cached = [each for each in methods if each.__func__ in caches]
+    return list(spaces.values()), holders, caches, cached
 
 
 def _members(holder: Any) -> dict[str, Any]:
@@ -122,9 +129,10 @@ def _members(holder: Any) -> dict[str, Any]:
 @contextmanager
 def symbolic_builtins(code: Function | None) -> Iterator[None]:
     """Around one run of `code`, in its module and in those of its helpers."""
-    spaces, holders, caches = survey(code)
+    spaces, holders, caches, methods = survey(code)
     swaps = {id(each): _by_identity(each) for each in _WATCHED}
     swaps |= {id(each): _for_one_run(each) for each in caches}
+    swaps |= {id(each): type(each)(swaps[id(each.__func__)]) for each in methods}
     places = [(names, names.__setitem__) for names in spaces]
     places += [(_members(each), partial(setattr, each)) for each in holders]
     with ExitStack() as undo:

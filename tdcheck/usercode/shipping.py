@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, singledispatch
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -25,6 +25,7 @@ from tdcheck.usercode.sandbox import CACHE
 
 _NOT_SENT = ("__builtins__", "__loader__", "__spec__")
 _IMPORTING = {"import_module", "__import__", "modules"}
+_DISPATCHER = singledispatch(abs).__code__  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ def _fill(target: object, members: dict[str, Any]) -> None:
     vars(target).update(members)
 
 
+def _register(function: Any, variants: dict[type, Any]) -> None:
+    for kind, variant in variants.items():
+        function.register(kind, variant)
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Of a module's members it sends those that `keeps`."""
 
@@ -66,6 +72,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached, (obj.__wrapped__, obj.cache_parameters()), vars(obj), None, None, _fill
         if isinstance(obj, cached_property):  # it holds a lock before Python 3.12
             return cached_property, (obj.func,), {"attrname": obj.attrname}
+        if type(obj) is FunctionType and obj.__code__ is _DISPATCHER and not _is_importable(obj):
+            return singledispatch, (obj.__wrapped__,), dict(obj.registry), None, None, _register  # type: ignore[attr-defined]
         reduced = super().reducer_override(obj)
         if isinstance(obj, FunctionType) and reduced is not NotImplemented:
             self.functions.append(obj)

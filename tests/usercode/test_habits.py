@@ -49,9 +49,15 @@ def mine(jobs):
     x = jobs[0].release
 """
 HELPER = """\
-from functools import cache
+from functools import cache, singledispatch
 @cache
 def twice(x): return 2 * x if x > 1 else x + x
+class Tools:
+    @staticmethod
+    @cache
+    def half(x): return x / 2
+@singledispatch
+def release(job): return job.release
 def same(a, b): return id(a) == id(b)
 """
 
@@ -76,6 +82,7 @@ def written(body):
         "then = datetime.now()\nwith Timer():\n    print((datetime.now() - then).total_seconds())",
         "order = sorted(jobs, key=lambda job: ways(60) * arrival(job))\narrival.cache_clear()",
         "order = sorted(jobs, key=lambda job: helper.twice(job.release))",
+        "order = sorted(jobs, key=lambda job: helper.Tools.half(helper.release(job)))",
         "@functools.cache\ndef key(k, x): return jobs[k].release + x\n"
         "order = sorted(jobs, key=lambda job: key(job.index, x))",
         "global JOBS\nJOBS = jobs\nfirst_release.cache_clear()\n"
@@ -120,5 +127,5 @@ def test_the_identity_of_jobs_in_a_property_is_refused(test):
     body = f"def check(own, best):\n    a, b = own.jobs[0], best.jobs[0]\n    return not ({test})"
     write({"helper.py": HELPER, "mine.py": f"import helper, operator\n{body}"})
     claim = ScheduleClaim("c", load_file("mine.py").check, ["ectf", "optimal"])
-    with pytest.raises(Untraceable, match=r"\.py:4: (id|is_)\(\) cannot be traced"):
+    with pytest.raises(Untraceable, match=r"\.py:(4|10): (id|is_)\(\) cannot be traced"):
         searched(claim, 2, 1)
