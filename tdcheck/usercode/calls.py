@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any, NoReturn
+from typing import Any
 
 from tdcheck.errors import InputError, clip
 from tdcheck.usercode.origins import is_written_by_user
@@ -70,8 +70,10 @@ def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[No
         yield
         return
 
-    def give_up(*_: object) -> NoReturn:
-        raise Endless(limit)
+    def give_up(_: int, frame: FrameType | None) -> None:
+        # Not while the block is entered or left, or the timer would stay on. It rings again.
+        if frame is None or frame.f_globals.get("__name__") not in (__name__, "contextlib"):
+            raise Endless(limit)
 
     previous = signal.signal(alarm, give_up)
     signal.setitimer(timer, limit, 0.1)

@@ -13,6 +13,7 @@ from tdcheck.usercode.imports import Imports, innermost
 
 # How long a file's top level may compute; a command sets it to its own time limit.
 loading_seconds: ContextVar[float | None] = ContextVar("loading_seconds", default=None)
+_LEAST_SECONDS = 1.0  # a short limit is no sign of a loop without end
 # By the file, and the one whose top level named it.
 _loaded: dict[tuple[Path, Imports | None], tuple[Imports, ModuleType]] = {}
 
@@ -38,7 +39,7 @@ def load_file(file: str | Path) -> ModuleType:
         reporting(str(path)),
         redirect_stdout(sys.stderr),
         imports.entered(),
-        patience(seconds) if seconds else nullcontext(),
+        patience(max(seconds, _LEAST_SECONDS)) if seconds else nullcontext(),
     ):
         imports.exec_module(module)
     _loaded[key] = imports, module

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -66,6 +67,16 @@ def test_an_endless_loop_ends_without_timers(monkeypatch):
     with pytest.raises(InputError, match=r"machines\.py:\d+: still running after 0.3 s"):
         endless(Instance([(0, 1), (0, 2)], 1))
     assert endless(Instance([(0, 1)], 1)).makespan == 1
+
+
+@pytest.mark.parametrize("timers", [True, False])
+def test_a_limit_that_ends_at_once_leaves_no_timer_behind(monkeypatch, timers):
+    if not timers:
+        monkeypatch.delattr(signal, "setitimer", raising=False)
+    with pytest.raises(calls.Endless), calls.patience(1e-6, waiting=True):
+        while True:
+            pass
+    time.sleep(0.25)  # it would ring again in here
 
 
 def test_time_in_a_queue_is_not_taken_from_a_task(monkeypatch):
