@@ -21,7 +21,7 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import ScheduleClaim
 from tdcheck.model.jobs import Instance, Job, default_name
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.functions import UserLaw, UserObjective
@@ -94,6 +94,12 @@ def _key(rule: PriorityRule, jobs: list[Job], now: Number) -> object:
     return [rule.key(job, now) for job, _ in _each(jobs, now)]
 
 
+def _key_of_rest(rule: PreemptiveRule, jobs: list[Job], now: Number) -> object:
+    """Of whole jobs and of interrupted ones, for whose rest any other number may stand."""
+    whole = [job for job, _ in _each(jobs, now)]
+    return [rule.key(each, now) for job in whole for each in (job, job.leaving(job.delivery, ZERO))]
+
+
 def _yielding(rule: Any, jobs: list[Job], now: Number) -> object:
     return [bool(rule.yields_to(job, jobs[0].at(at), now)) for job, at in _each(jobs, now)]
 
@@ -134,7 +140,7 @@ _USES: list[tuple[type, str, Callable[..., Any]]] = [
     (PriorityRule, "key", _key),
     (PriorityRule, "yields_to", _yielding),
     (PriorityRule, "not_before", _hold),
-    (PreemptiveRule, "key", _key),
+    (PreemptiveRule, "key", _key_of_rest),
     (Program, "function", _run),
     (UserLaw, "function", _law),
     (UserObjective, "function", _cost),
@@ -142,7 +148,7 @@ _USES: list[tuple[type, str, Callable[..., Any]]] = [
     (ScheduleClaim, "check", _property),
     (FamilyClaim, "jobs", _member),
 ]
-_OF_ONE_JOB = (_key, _yielding, _hold, _law)
+_OF_ONE_JOB = (_key, _key_of_rest, _yielding, _hold, _law)
 
 
 def _parts_of(root: object) -> Iterator[Any]:

@@ -157,6 +157,7 @@ def only_for_many(jobs):
         [priority_rule(far_out)],
         [priority_rule(lambda job, now: float(job.alpha) ** 0.5 * charge())],
         [priority_rule(yields_to=lambda job, other, now: now > 10**9 + charge())(lambda j, t: 0)],
+        [priority_rule(preemptive=True)(lambda j, t: charge() if j.remaining < j.alpha else 0)],
         [algorithm(only_for_many), 7],
         [algorithm(lambda jobs: sorted(jobs, key=lambda job: min(job.alpha, 10**9 + charge())))],
         [ScheduleClaim("c", lambda own: own.makespan < 10**9 + charge(), ["ectf"])],
