@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from tdcheck.algorithms.base import Algorithm
@@ -19,7 +20,7 @@ from tdcheck.engines.shared.findings import (
     Undecided,
 )
 from tdcheck.engines.shared.problem import Problem
-from tdcheck.errors import Untraceable
+from tdcheck.errors import InputError, Untraceable
 from tdcheck.files.store import Entry
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.model.objectives import Objective
@@ -146,12 +147,12 @@ def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[objec
         for space in claim.over.each()
         if beta is None or claim.limit(Exact(n), beta, m=space.shop.machines) is not None
     ]
-    try:
-        for worst in (each for case in cases if case.n == cases[0].n for each in worst_case(case)):
-            if worst.witness and worst.witness.ratio and claim.judge(worst.witness).applies:
-                yield worst
-    except Untraceable:
-        return
+    for case in (each for each in cases if each.n == cases[0].n):
+        # The premise may admit no case of this size. Faults of the code are the search's to report.
+        with suppress(Untraceable, InputError):
+            for worst in worst_case(case):
+                if worst.witness and worst.witness.ratio and claim.judge(worst.witness).applies:
+                    yield worst
 
 
 def fuzz(claim: Checkable, campaign: Campaign) -> Iterator[object]:

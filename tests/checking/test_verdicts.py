@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from tdcheck import Identity, RatioClaim, ScheduleClaim, Theorem, priority_rule, verify
+from tdcheck import Identity, Instances, RatioClaim, ScheduleClaim, Theorem, priority_rule, verify
 from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import exit_code
 from tdcheck.checking.verdicts import result_of
@@ -85,6 +85,12 @@ def test_an_empty_premise_is_vacuous_even_if_a_proof_exists():
     assert (
         verify(RatioClaim("c", "ectf", 2, when="beta >= 1"), n=2, beta="1/2").verdict == "vacuous"
     )
+
+
+@pytest.mark.parametrize(("most", "verdict"), [(0, "vacuous"), (1, "holds")])
+def test_a_premise_may_admit_no_instance_of_the_largest_size(most, verdict):
+    claim = RatioClaim("c", "non-idling", 1, over=Instances(premise=lambda jobs: len(jobs) <= most))
+    assert verify(claim, n=2, beta=1, workers=1).verdict == verdict
 
 
 def test_a_theorem_takes_its_weakest_part():
