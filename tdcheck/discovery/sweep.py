@@ -11,11 +11,12 @@ from itertools import islice
 from tdcheck.checking.work import prove
 from tdcheck.claims.base import leaves
 from tdcheck.claims.schedules import RatioClaim
-from tdcheck.claims.witness import ratio_of
+from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.discovery import closed_form, family_guess, passes
 from tdcheck.discovery.worst import Heard, merged
 from tdcheck.engines.shared.findings import Proof, WorstCase
 from tdcheck.engines.shared.problem import Problem
+from tdcheck.engines.shared.sampling import sampled
 from tdcheck.files.catalogue import catalogue
 from tdcheck.files.cells import CellFolder
 from tdcheck.formulas.formula import Formula
@@ -23,10 +24,12 @@ from tdcheck.model.numbers import Exact, Number, exact_text
 from tdcheck.model.optimum import optimum
 from tdcheck.modelling.space import Instances
 from tdcheck.tasks.pool import OUT_OF_TIME, Pool, Task
+from tdcheck.usercode.behaviour import quietly
 
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
 _PROBE_SIZE, _MEMBER_SIZE = 4, 8
 _GUESSES_TRIED = 3
+_SAMPLING_SECONDS = 0.5  # for all cells together
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ class Sweeper:
             return self._sweep(problems)
 
     def _sweep(self, problems: Sequence[Problem]) -> Sweep:
-        cells = self._cells(problems)
+        cells = _with_samples(self._cells(problems))
         cells = [_raised_by_smaller(cell, cells) for cell in cells]
         result = Sweep(
             cells, [name for name in self._claims if any(name in c.bounds for c in cells)]
@@ -184,6 +187,20 @@ class Sweeper:
         return replace(conjecture, proved_as_bound=any(isinstance(each, Proof) for each in heard))
 
 
+def _with_samples(cells: Sequence[Cell]) -> list[Cell]:
+    """A cell that found nothing, or never started, gets a lower bound from real runs."""
+    empty = [cell.problem for cell in cells if cell.worst.witness is None]
+    with quietly():
+        found = {problem: sampled(problem, _SAMPLING_SECONDS / len(empty)) for problem in empty}
+    return [_with_witness(cell, found.get(cell.problem)) for cell in cells]
+
+
+def _with_witness(cell: Cell, witness: Witness | None) -> Cell:
+    if witness is None:
+        return cell
+    return replace(cell, worst=replace(cell.worst, ratio=witness.ratio, witness=witness))
+
+
 def _raised_by_smaller(cell: Cell, cells: Sequence[Cell]) -> Cell:
     """An unfinished cell is at least what the witnesses of its column give when padded."""
     problem = cell.problem
@@ -191,9 +208,7 @@ def _raised_by_smaller(cell: Cell, cells: Sequence[Cell]) -> Cell:
         return cell
     column = (c for c in cells if c.problem.beta == problem.beta and c.problem.n <= problem.n)
     best = problem.best_padded(each.worst.witness for each in column if each.worst.witness)
-    return (
-        replace(cell, worst=replace(cell.worst, ratio=best.ratio, witness=best)) if best else cell
-    )
+    return _with_witness(cell, best)
 
 
 def _agrees(formula: Formula, cells: Sequence[Cell]) -> bool:

@@ -61,6 +61,14 @@ def test_a_cell_out_of_time_is_a_lower_bound():
     assert cell["status"] == "lower-bound"
 
 
+def test_a_cell_that_never_started_has_a_lower_bound():
+    Path("mine.py").write_text(RULE)
+    sweep = document("sweep", "mine.py:mine", "-n", "2,9", "--beta", 1, "--timeout", 0.001, code=3)
+    for cell in sweep["cells"]:
+        assert (cell["status"], len(cell["witness"]["jobs"])) == ("lower-bound", cell["n"])
+        assert 1 <= Fraction(cell["ratio"]) < 2
+
+
 def test_csv_keeps_names_as_text():
     Path("mine.py").write_text(RULE + "named = best_of(mine, name='=1+1')\n")
     done = tdcheck("sweep", "mine.py:named", "-n", 2, "--beta", 1, "--csv")
