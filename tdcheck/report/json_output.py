@@ -10,10 +10,11 @@ from tdcheck.files.documents import present, witness_document
 
 
 def _shown(witness: Witness) -> dict[str, Any]:
-    """A property's last schedule may be any; a quotient by that is no ratio."""
+    """A property's last schedule may be any; then the optimum is given as well."""
     document = witness_document(witness)
-    if witness.ratio is not None and witness.against_optimum().ratio != witness.ratio:
-        del document["ratio"]
+    if witness.ratio is not None and (best := witness.against_optimum()).ratio != witness.ratio:
+        against = witness_document(best)
+        document["optimum"] = against["reference"] | {"ratio": against.get("ratio")}
     return document
 
 

@@ -1,5 +1,4 @@
 import inspect
-import json
 import math
 import sys
 from fractions import Fraction
@@ -104,11 +103,13 @@ def test_a_ratio_without_ties_is_against_the_optimum():
     assert 1 < found.tie_free.ratio == found.tie_free.against_optimum().ratio <= found.ratio
 
 
-def test_a_quotient_by_any_other_schedule_is_not_called_a_ratio():
+def test_a_reference_that_is_not_optimal_comes_with_the_optimum():
     claim = ScheduleClaim("c", lambda a, b: a.makespan >= b.makespan, ["optimal", "ectf"])
     document = result_document(verify(claim, n=2, beta=1, workers=1))
-    assert document["verdict"] == "refuted"
-    assert '"ratio"' not in json.dumps(document)
+    witness = document["witness"]
+    own, last, best = (Exact(witness[key]["cost"]) for key in ("algorithm", "reference", "optimum"))
+    assert Exact(witness["ratio"]) == own / last < 1
+    assert (best, witness["optimum"]["ratio"]) == (own, "1")
 
 
 def capped(job, now):
@@ -220,6 +221,14 @@ def test_worst_has_a_lower_bound_however_soon_time_runs_out():
     found = worst("non-idling", 12, 1, timeout=0.001, workers=1)
     assert (found.status, found.witness.size) == ("lower-bound", 12)
     assert found.ratio == found.witness.against_optimum().ratio > 2
+
+
+@pytest.mark.parametrize("length", [1, 1000])
+def test_worst_has_a_lower_bound_under_a_narrow_premise(length):
+    over = Instances(premise=lambda jobs: all(job.alpha == length for job in jobs))
+    found = worst("ectf", 7, 1, over=over, timeout=0.001, workers=1)
+    assert found.ratio >= 1
+    assert [job.alpha for job in found.witness.instance.jobs] == [length] * 7
 
 
 def test_smaller_sizes_give_a_bound_before_the_full_one_is_traced():
