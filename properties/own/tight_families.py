@@ -41,7 +41,7 @@ ectf = Theorem(
             where=X,
             n=10,
             title="For β ≥ 1, n jobs reach the ratio 1 + (1 - (1 + β)^(1-n))/β",
-            expected="holds",
+            expected="proved",
         ),
         Identity(
             "limit",
@@ -52,7 +52,7 @@ ectf = Theorem(
         ),
     ],
     title="ECTF's bound 1 + 1/β is tight for β ≥ 1",
-    expected="holds",
+    expected="proved",
 )
 
 non_idling = FamilyClaim(
@@ -64,7 +64,7 @@ non_idling = FamilyClaim(
     where=X,
     n=8,
     title="Non-Idling's ratio comes arbitrarily close to (1 + β)^(n-1)",
-    expected="holds",
+    expected="proved",
 )
 
 non_interfering = FamilyClaim(

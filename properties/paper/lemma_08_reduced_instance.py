@@ -44,7 +44,7 @@ claim = ScheduleClaim(
     source="Lemma 8",
     reading="For some way to break ties. An order without gaps is a run of Non-Interfering exactly "
     "when no shorter, later job is released before a job completes.",
-    expected="holds",
+    expected="proved",
     steps=[
         ScheduleClaim(
             "line-457",
@@ -59,7 +59,7 @@ claim = ScheduleClaim(
                 shorter_jobs_come_late("<="),
                 ["non-interfering"],
                 title="The same, with ≤",
-                expected="holds",
+                expected="proved",
                 shown="alpha[k] <= alpha[ell] or C[k] <= r[ell]",
             ),
         )

@@ -36,7 +36,7 @@ claim = ScheduleClaim(
     title="With jobs numbered by release, T* ≥ Σ β^(n-i)·r_i",
     shown="T_star >= sum(beta^(n-i)*r[i], i, 1, n)",
     source="Lemma 11",
-    expected="holds",
+    expected="proved",
     steps=[
         ScheduleClaim(
             "line-580",
@@ -52,7 +52,7 @@ claim = ScheduleClaim(
                 each_release_grows,
                 ["optimal"],
                 title="T* ≥ (1 + β)^(n-i+1)·r_i for each i",
-                expected="holds",
+                expected="proved",
                 shown="T_star >= (1 + beta)^(n-i+1)*r[i]",
             ),
         ),

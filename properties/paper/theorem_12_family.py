@@ -49,7 +49,7 @@ STEPS = [
         where=X,
         title="Non-Interfering's makespan on the family",
         source="l.646",
-        expected="holds",
+        expected="proved",
     ),
     FamilyClaim(
         "family-optimum",

@@ -67,7 +67,7 @@ def step(
         return check(Numbered(own), Numbered(optimal))
 
     numbered.__name__ = check.__name__
-    more = {"expected": "holds", "where": X, **more}
+    more = {"expected": "proved", "where": X, **more}
     return ScheduleClaim(name, numbered, [own, "optimal"], title=title, **more)
 
 
@@ -117,6 +117,7 @@ STEPS = [
             eq_2,
             "The same, waiting for the earliest",
             source="Eq. (2)",
+            expected="holds",
             shown=EQ_2,
         ),
     ),

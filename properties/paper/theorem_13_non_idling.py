@@ -45,7 +45,7 @@ STEPS = [
         ["non-idling", "optimal"],
         title="The gaps cost at most T*",
         source="l.685",
-        expected="holds",
+        expected="proved",
         shown="sum((1 + beta)^(n-i+1)*q[i], i, 1, n) <= T_star",
     ),
     ScheduleClaim(
@@ -55,11 +55,11 @@ STEPS = [
         when="beta <= 1/n",
         title="The fixed times cost at most e·T* when β ≤ 1/n",
         source="l.688",
-        expected="holds",
+        expected="proved",
         shown="sum((1 + beta)^(n-i)*alpha[i], i, 1, n) <= (1 + beta)^n*sum(alpha[i], i, 1, n)"
         " <= e*sum(alpha[i], i, 1, n) <= e*T_star",
     ),
-    on_family("family-cost", "cost == x^k*B", "Non-Idling's makespan", "holds", source="l.695"),
+    on_family("family-cost", "cost == x^k*B", "Non-Idling's makespan", "proved", source="l.695"),
     on_family(
         "family-optimum",
         "optimum == x^(k+1) + B",
@@ -70,7 +70,7 @@ STEPS = [
             "family-optimum-repaired",
             "optimum == min(x^k*B, x^(k+1) + B)",
             "The long job may also be best run first",
-            "holds",
+            "proved",
         ),
     ),
     Identity(
@@ -99,13 +99,13 @@ claim = Theorem(
             "lower-bound",
             "cost/optimum >= x^n/(2*x)",
             "Its ratio grows as (1 + β)^n",
-            "holds",
+            "proved",
             scales=["(1 + beta)^(k+1)"],
         ),
     ],
     title="Non-Idling is (1 + e)-approximate for β ≤ 1/n, and Ω((1 + β)^n) in general",
     source="Theorem 13",
     reading="Ω(·) is read for fixed β, as ratio ≥ (1 + β)^(n-1)/2 on the paper's family.",
-    expected="holds",
+    expected="proved",
     steps=STEPS,
 )

@@ -36,7 +36,7 @@ STEPS = [
         "family-cost",
         "cost == sum(x^i*B, i, 1, 2*k)",
         "ECTF's makespan on the family",
-        "holds",
+        "proved",
         source="l.865",
         reading="The short jobs must win their ties.",
     ),
@@ -50,7 +50,7 @@ STEPS = [
             "family-optimum-repaired",
             "optimum <= sum(x^i*B, i, k+1, 2*k)",
             "The same, with ≤",
-            "holds",
+            "proved",
         ),
     ),
     on_family(
@@ -60,7 +60,7 @@ STEPS = [
         "refuted",
         source="l.875",
         repair=on_family(
-            "line-875-repaired", "cost >= (1 + 1/x^k)*optimum", "The same, with ≥", "holds"
+            "line-875-repaired", "cost >= (1 + 1/x^k)*optimum", "The same, with ≥", "proved"
         ),
     ),
     Identity(

@@ -61,7 +61,7 @@ def eq_8_in_own_order(own: Schedule, optimal: Schedule) -> Any:
 
 
 def step(name: str, check: Callable[..., Any], title: str, **more: Any) -> ScheduleClaim:
-    more = {"expected": "holds", "where": X, **more}
+    more = {"expected": "proved", "where": X, **more}
     return ScheduleClaim(name, check, ["ectf", "optimal"], title=title, **more)
 
 
@@ -92,8 +92,20 @@ STEPS = [
         " <= sum(x^(n-i+1)*q_star[gamma[i]] + x^(n-i)*alpha[gamma[i]], i, 1, k)",
     ),
     step("eq-5", eq_5, "Late well-ordered jobs cost no more than in the optimum", source="Eq. (5)"),
-    step("matching", matching, "The late inverted jobs have a weak pseudomatching", source="l.825"),
-    step("eq-6", eq_6, "Late inverted jobs cost at most (1 + 1/β)·T*", source="Eq. (6)"),
+    step(
+        "matching",
+        matching,
+        "The late inverted jobs have a weak pseudomatching",
+        source="l.825",
+        expected="holds",
+    ),
+    step(
+        "eq-6",
+        eq_6,
+        "Late inverted jobs cost at most (1 + 1/β)·T*",
+        source="Eq. (6)",
+        expected="holds",
+    ),
     step(
         "eq-7",
         eq_7,

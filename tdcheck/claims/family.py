@@ -15,9 +15,10 @@ from tdcheck.errors import InputError, unknown_name
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number, refusing_rounded
-from tdcheck.model.objectives import objective_named
+from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import optimum
-from tdcheck.modelling.functions import check_parameters
+from tdcheck.modelling.facts import check_optimum
+from tdcheck.modelling.functions import check_parameters, objective_of
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 
@@ -34,6 +35,8 @@ class FamilyClaim(Checkable):
     k, n, beta, B, `cost` (the algorithm's) and `optimum`.
     ties: "worst" tries every way to break them, and "listed" favours the job listed first.
     scales: the values of B to run, as formulas in k and beta. Here `n=` is the largest k.
+    invariant: what a good reference keeps true of its `time`, with `done[g]` jobs run of the
+    generator's g-th loop.
     """
 
     algorithm: Algorithm | str
@@ -42,11 +45,12 @@ class FamilyClaim(Checkable):
     _: KW_ONLY
     scales: Sequence[object] = (1,)
     ties: str = "worst"
-    objective: str = "makespan"
+    objective: Objective | str = "makespan"
+    invariant: str | None = None
 
     def prepare(self) -> None:
         self.subject = resolve(self.algorithm)
-        self.cost = objective_named(self.objective)
+        self.cost = objective_of(self.objective)
         if self.ties not in _TIES:
             raise unknown_name("way to break ties", str(self.ties), _TIES)
         check_parameters(self.jobs, "k", "beta", "B")
@@ -55,6 +59,16 @@ class FamilyClaim(Checkable):
         self.scale_formulas = [Formula(scale, ["k", "beta"]) for scale in listed]
         names = {*self.names, "n", "cost", "optimum"}
         self.conclusion = Formula(self.relation, names, condition=True, sequences=())
+        self.given_invariant = None
+        if self.invariant is not None:
+            if self.cost is not MAKESPAN:
+                raise InputError("a family's invariant bounds the optimal makespan only")
+            if taken := self.names & {"time", "done"}:
+                raise InputError(f"the name {taken.pop()!r} is taken")
+            names = {*self.names, "n", "time"}
+            self.given_invariant = Formula(
+                self.invariant, names, condition=True, sequences=["done"]
+            )
 
     @property
     def default_size(self) -> int:
@@ -76,6 +90,13 @@ class FamilyClaim(Checkable):
     def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
         return self.expand({"k": n, "beta": beta, "B": real("B")})
 
+    def instance(self, k: int, beta: Exact, scale: Exact) -> Instance:
+        with reporting(place_of(self.jobs)), patience(), refusing_rounded(_EXACTLY):
+            instance = Instance(self.jobs(k, beta, scale), beta)
+        if instance.beta != beta:
+            raise InputError(f"{place_of(self.jobs)}: the jobs of a family share its beta")
+        return instance
+
     def member(self, k: int, beta: Exact, scale: Exact) -> Witness | None:
         """The member with its two schedules, or None where the premise fails."""
         values = {"k": Exact(k), "B": scale}
@@ -85,10 +106,8 @@ class FamilyClaim(Checkable):
             return None
         if isinstance(scale, Sym):
             raise InputError(f"a scale must be rational, and at k = {k} one is not; use ceil()")
-        with reporting(place_of(self.jobs)), patience(), refusing_rounded(_EXACTLY):
-            instance = Instance(self.jobs(k, beta, scale), beta)
-        if instance.beta != beta:
-            raise InputError(f"{place_of(self.jobs)}: the jobs of a family share its beta")
+        instance = self.instance(k, beta, scale)
+        check_optimum(instance.jobs, self.cost)
         best = optimum(instance.jobs, self.cost)
         if not self.cost(best):
             return None

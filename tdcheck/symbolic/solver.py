@@ -55,6 +55,11 @@ class Solver:
             return Answer("sat", _point(self._z3.model()) if model else None)
         return Answer("unsat" if result == z3.unsat else "unknown")
 
+    def core(self, assumed: Sequence[Node]) -> list[Node]:
+        """After `unsat`: those of the assumed conditions that were enough for it."""
+        used = {str(switch) for switch in self._z3.unsat_core()}
+        return [each for each in assumed if str(self._switches[each]) in used]
+
     def _switch(self, condition: Node) -> Any:
         if condition not in self._switches:
             name = f"assume!{len(self._switches)}"

@@ -6,11 +6,14 @@ from functools import partial
 from tdcheck.algorithms.choices import Optimal
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable, leaves
+from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.identity import Identity
-from tdcheck.claims.schedules import InstanceClaim, RatioClaim
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
 from tdcheck.engines.proof.arguments import prove_ratio
 from tdcheck.engines.proof.composition import compose
+from tdcheck.engines.proof.families.proof import prove_family
 from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.positions.proof import prove_property
 from tdcheck.engines.shared.findings import NoProof, Proof
 from tdcheck.errors import Untraceable
 
@@ -33,9 +36,13 @@ def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
         from tdcheck.engines.proof.identities import prove_identity  # SymPy loads slowly
 
         return [partial(prove_identity, claim)]
+    if isinstance(claim, FamilyClaim):
+        return [partial(prove_family, claim)]
     if not isinstance(claim, InstanceClaim) or claim.existential:
         return []
     composing = [partial(_from_lemmas, claim)] * (claim.is_home and claim.over.rates is None)
+    if isinstance(claim, ScheduleClaim) and composing and not (claim.uses or claim.invariant):
+        return [*composing, partial(prove_property, claim)]
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):
         return [*composing]
     attempts: list[Callable[[], Proof]] = [*composing] if claim.uses else []

@@ -1,0 +1,1 @@
+"""A family's relation for every size."""

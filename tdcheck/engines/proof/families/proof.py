@@ -1,0 +1,229 @@
+"""From the generator's source to its relation. Real runs suggest the orders, and induction
+along each group shows what they cost at every size.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice, permutations, product
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.claims.family import FamilyClaim
+from tdcheck.engines.encoding.queries import symbolic_rate
+from tdcheck.engines.proof.families.members import Group, groups_of
+from tdcheck.engines.proof.families.optimum import lower_bounds, merged_end
+from tdcheck.engines.proof.families.runs import Choices, Order, Stretch, timed, total_completion
+from tdcheck.engines.proof.indexed.atoms import Atoms, Sample
+from tdcheck.engines.proof.indexed.deduction import Deduction
+from tdcheck.engines.proof.indexed.formulas import Indexed
+from tdcheck.engines.proof.indexed.paths import Paths, conjuncts
+from tdcheck.engines.proof.ledger import Ledger, Stuck
+from tdcheck.engines.proof.reading.reader import Reader
+from tdcheck.engines.proof.reading.values import Num, integer
+from tdcheck.engines.shared.findings import Proof
+from tdcheck.engines.shared.rates import betas_for
+from tdcheck.formulas.formula import Formula
+from tdcheck.model.jobs import Job
+from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
+from tdcheck.model.schedule import Schedule, schedule_of
+from tdcheck.modelling.templates import mismatch
+from tdcheck.symbolic.printing import text_of
+from tdcheck.symbolic.values import Condition, all_of, any_of, formula, real, term
+
+_LARGEST_SAMPLE = 40
+_SAMPLES_PER_RATE = 4
+_MAX_JOBS = 150
+
+
+@dataclass(frozen=True)
+class _Member:
+    """A real member, and the values at which the symbolic one should equal it."""
+
+    sample: Sample
+    jobs: Sequence[Job]
+
+    def run(self, order: Order) -> Schedule:
+        return schedule_of(self.jobs[at] for group in order for at in group.places(self.sample))
+
+
+def prove_family(claim: FamilyClaim) -> Proof:
+    if claim.cost not in (MAKESPAN, TOTAL_COMPLETION):
+        raise Stuck("a family is proved only for makespan and total completion time")
+    ledger = Ledger()
+    for scale in claim.scale_formulas:
+        _Family(claim, scale, ledger).prove()
+    ledger.say(f"Conclusion, for every k: {claim.conclusion}.")
+    return ledger.proof("induction", "along each group of jobs, for symbolic k and β", "family")
+
+
+class _Family:
+    def __init__(self, claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
+        self.claim, self.scale, self.ledger, self.atoms = claim, scale, ledger, Atoms()
+        self.k = self.atoms.whole("k", never_negative=True)
+        self.beta, in_range = symbolic_rate(claim)
+        self.paths = Paths(self.atoms, [in_range, self.k >= 1])
+        self.arithmetic, self.deduction = Indexed(self.paths), Deduction(self.paths, ledger)
+        self.optimum = real("optimum")
+
+    def prove(self) -> None:
+        paths = self.paths
+        cases, standing = paths.cases(self._read), paths.assumed
+        self.deduction.settle()
+        for when, read in cases:
+            if read is not None and read[1]:
+                paths.assumed = [*standing, *conjuncts(when)]
+                self._prove_case(when, *read)
+                self.deduction.settle()
+
+    def _read(self) -> tuple[dict[str, Number], list[Group]] | None:
+        claim, values = self.claim, {"k": self.k, "beta": self.beta}
+        values["B"] = self.scale(values, self.arithmetic)
+        values = claim.expand(values, self.arithmetic)
+        if claim.premise and not self.paths.truth(self.arithmetic.holds(claim.premise, values)):
+            return None
+        reader = Reader(self.paths)
+        made = reader.read(claim.jobs, integer(self.k), Num(self.beta), Num(values["B"]))
+        return values, groups_of(reader, made, self.beta)
+
+    def _prove_case(self, when: Condition, values: dict[str, Number], groups: Order) -> None:
+        deduction, assumed = self.deduction, self.paths.assumed
+        members = list(self._members(values["B"], groups))
+        case = "" if when is True else f" and {text_of(formula(when))}"
+        if not members:
+            if deduction.shows("a case of the generator cannot occur", assumed, False, True):
+                return
+            raise Stuck(f"no small member was found with B = {self.scale}{case}")
+        self.ledger.say(f"Let B = {self.scale}{case}.")
+        cost, optimum = real("cost"), self.optimum
+        facts = [optimum > 0, optimum <= cost]
+        facts += self._cost_facts(self.claim.subject, cost, groups, members)
+        values = {**values, "n": sum(g.size for g in groups), "cost": cost, "optimum": optimum}
+        goal = self.arithmetic.holds(self.claim.conclusion, values, *facts)
+        if "optimum" in self.claim.conclusion.names:
+            facts += self._references(groups, members, values)
+        for link in conjuncts(goal):
+            name = "the relation follows from these costs"
+            if deduction.shows(name, [*assumed, *facts], link):
+                continue
+            if "optimum" not in self.claim.conclusion.names or self.claim.cost is not MAKESPAN:
+                raise Stuck(f"it was not shown that {name}")
+            try:
+                for bounds in lower_bounds(deduction, groups, optimum):
+                    deduction.show(f"{name} and any order's", [*assumed, *facts, *bounds], link)
+            except Stuck as stuck:
+                raise Stuck(f"the costs found do not give the relation; {stuck}") from None
+            self.ledger.say(
+                "Some optimum runs jobs of one α by release, which leaves these orders."
+            )
+
+    def _members(self, scale: Number, groups: Order) -> Iterator[_Member]:
+        """Small ones within the case, each compared with what was read."""
+        for beta in betas_for(self.claim, _SAMPLES_PER_RATE):
+            samples = (
+                Sample(self.atoms, {"k": Exact(k), "beta": beta}, {})
+                for k in range(1, _LARGEST_SAMPLE + 1)
+            )
+            inside = (each for each in samples if all(map(each, self.paths.assumed)))
+            for sample in islice(inside, _SAMPLES_PER_RATE):
+                if sample(sum(group.size for group in groups)) > _MAX_JOBS:
+                    break
+                jobs = self.claim.instance(int(sample(self.k)), beta, sample(scale)).jobs
+                read = [
+                    (here(group.generic.release), here(group.generic.alpha))
+                    for group in groups
+                    for step in range(int(sample(group.size)))
+                    for here in [sample.at((group.step, step))]
+                ]
+                if read != [(job.release, job.alpha) for job in jobs]:
+                    raise Stuck(mismatch(self.claim.jobs))
+                yield _Member(sample, jobs)
+
+    def _cost(self, run: Sequence[Stretch]) -> Number:
+        return run[-1].last if self.claim.cost is MAKESPAN else total_completion(self.paths, run)
+
+    def _cost_facts(
+        self, algorithm: Algorithm, cost: Number, groups: Order, members: Sequence[_Member]
+    ) -> list[Condition]:
+        claim = self.claim
+        if "cost" not in claim.conclusion.names:
+            return []
+        if isinstance(algorithm, BestOf):
+            parts = [real(self.atoms.unused("part")) for _ in algorithm.parts]
+            facts = [any_of(cost == each for each in parts), *(cost <= each for each in parts)]
+            for part, its_cost in zip(algorithm.parts, parts, strict=True):
+                facts += self._cost_facts(part, its_cost, groups, members)
+            return facts
+        if not isinstance(algorithm, PriorityRule) or algorithm.holds_back:
+            raise Stuck("a family is proved only for priority rules without not_before")
+        order = self._order_of(algorithm, groups, members)
+        run = timed(self.deduction, order)
+        choices, value = Choices(self.deduction, algorithm, run), self._cost(run)
+        said = f"run {_listed(order)}, at the cost ${text_of(term(value))}$"
+        try:
+            choices.show_taken("listed" if claim.ties == "listed" else "any")
+        except Stuck:
+            if claim.ties == "listed":
+                raise
+            choices.show_taken("free")
+            try:
+                choices.show_never_later()
+            except Stuck:
+                self.ledger.say(f"So the rule may {said}.")
+                return [cost >= value]
+            self.ledger.say(f"So the rule may {said}, and no way to break ties costs more.")
+        else:
+            self.ledger.say(f"So the rule must {said}.")
+        return [cost == value]
+
+    def _order_of(self, rule: PriorityRule, groups: Order, members: Sequence[_Member]) -> Order:
+        cost, fitting = self.claim.cost, list(_orders(groups))
+        for member in members:
+            if self.claim.ties == "listed":
+                real_run = rule.run(member.jobs, cost)
+                fitting = [order for order in fitting if member.run(order) == real_run]
+            else:
+                fitting = [o for o in fitting if rule.produces(member.run(o), member.jobs, cost)]
+        if not fitting:
+            raise Stuck("the rule does not run the groups of jobs in one order at all sizes")
+        return max(fitting, key=lambda order: sum(cost(each.run(order)) for each in members))
+
+    def _references(
+        self, groups: Order, members: Sequence[_Member], values: dict[str, Number]
+    ) -> Iterator[Condition]:
+        """The optimum is no worse than each order of whole groups that is the best somewhere."""
+        orders, cost = list(_orders(groups)), self.claim.cost
+        costs = [[cost(member.run(order)) for order in orders] for member in members]
+        while costs:
+            wins = [sum(row[at] == min(row) for row in costs) for at in range(len(orders))]
+            best = wins.index(max(wins))
+            costs = [row for row in costs if row[best] > min(row)]
+            with suppress(Stuck):
+                value = self._cost(timed(self.deduction, orders[best]))
+                self.ledger.say(f"To run {_listed(orders[best])} costs ${text_of(term(value))}$.")
+                yield self.optimum <= value
+        if (given := self.claim.given_invariant) is not None:
+
+            def invariant(time: Number, counts: Sequence[Number]) -> Condition:
+                def done(origin: Number) -> Number:
+                    pairs = zip(counts, groups, strict=True)
+                    return sum(
+                        (n for n, group in pairs if (origin == group.origin) is True), Exact(0)
+                    )
+
+                return self.arithmetic.holds(given, {**values, "time": time, "done": done})
+
+            time, ended = merged_end(self.deduction, groups, invariant)
+            self.ledger.say(f"So some merge of the groups keeps the invariant {given}.")
+            yield all_of([self.optimum <= time, ended])
+
+
+def _orders(groups: Order) -> Iterator[Order]:
+    ways = [[group] if group.is_single else [group, group.reversed()] for group in groups]
+    return (order for chosen in product(*ways) for order in permutations(chosen))
+
+
+def _listed(order: Order) -> str:
+    return ", then ".join(map(str, order))

@@ -1,0 +1,1 @@
+"""Terms with a symbolic size: powers, sums and searches over whole-numbered indices."""

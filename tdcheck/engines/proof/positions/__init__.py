@@ -1,0 +1,1 @@
+"""Properties that speak of single positions, for every n."""
