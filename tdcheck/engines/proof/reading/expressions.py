@@ -49,6 +49,11 @@ class Object:
     attributes: dict[str, Any] = field(default_factory=dict)
 
 
+def _is_plain(kind: type) -> bool:
+    special = {name[2:-2] for name in vars(kind) if name.startswith("__")}
+    return kind.__bases__ == (object,) and "init" in special and special <= _PLAIN
+
+
 class Expressions(Library):
     def imported(self, value: Any) -> Any:
         """What a value from outside the code is read as."""
@@ -70,9 +75,8 @@ class Expressions(Library):
                 return Native(run)
         if kind is FunctionType and not is_library(value.__code__.co_filename):
             return value
-        if kind is type and value.__bases__ == (object,) and "__init__" in vars(value):
-            if all(name[2:-2] in _PLAIN for name in vars(value) if name.startswith("__")):
-                return value
+        if kind is type and _is_plain(value):
+            return value
         raise Stuck(f"{getattr(value, '__name__', f'a {kind.__name__}')} is not read")
 
     def _variable(self, name: str, frame: Frame) -> Any:
