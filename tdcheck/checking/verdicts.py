@@ -52,8 +52,9 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
         rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
         narrowed = claim.premise and claim.premise.names
         rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
-        scope = f"every n and {rates}"
-        return Verdict.PROVED, scope, ""
+        if isinstance(claim, FamilyClaim):
+            return Verdict.PROVED, f"every k and {rates}, {claim.scales_text}", ""
+        return Verdict.PROVED, f"every n and {rates}", ""
     complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
     if complete and not open_questions and not claim.existential:
         if met:
@@ -121,8 +122,7 @@ def _searched_text(inquiry: Inquiry) -> str:
             )
             pieces.append(f"{rates}, {size} ≤ {reached}")
     if pieces and isinstance(claim, FamilyClaim):
-        scales = ", ".join(map(str, claim.scale_formulas))
-        pieces[-1] += f", B ∈ {{{scales}}}" if len(claim.scale_formulas) > 1 else f", B = {scales}"
+        pieces[-1] += f", {claim.scales_text}"
     return "; ".join(pieces)
 
 

@@ -85,9 +85,12 @@ class FamilyClaim(Checkable):
     def premises(self) -> list[str]:
         parts = self.subject.parts if isinstance(self.subject, BestOf) else [self.subject]
         as_listed = self.ties == "listed" or any(isinstance(each, Program) for each in parts)
+        return super().premises() + ["jobs in the order listed"] * as_listed
+
+    @property
+    def scales_text(self) -> str:
         scales = ", ".join(map(str, self.scale_formulas))
-        scale = f"B ∈ {{{scales}}}" if self.scale_formulas[1:] else f"B = {scales}"
-        return [*super().premises(), scale] + ["jobs in the order listed"] * as_listed
+        return f"B ∈ {{{scales}}}" if self.scale_formulas[1:] else f"B = {scales}"
 
     def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
         return self.expand({"k": n, "beta": beta, "B": real("B")})

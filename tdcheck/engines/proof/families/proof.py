@@ -18,7 +18,7 @@ from tdcheck.engines.proof.families.runs import Choices, Order, Stretch, timed, 
 from tdcheck.engines.proof.indexed.atoms import Atoms, Sample
 from tdcheck.engines.proof.indexed.deduction import Deduction
 from tdcheck.engines.proof.indexed.formulas import Indexed
-from tdcheck.engines.proof.indexed.paths import Paths, conjuncts
+from tdcheck.engines.proof.indexed.paths import Paths, conjuncts, faults_as_stuck
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.reading.reader import Reader
 from tdcheck.engines.proof.reading.values import Num, integer
@@ -26,12 +26,12 @@ from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.rates import betas_for
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.modelling.templates import mismatch
 from tdcheck.symbolic.printing import text_of
-from tdcheck.symbolic.values import Condition, all_of, any_of, formula, real, term
+from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, formula, real, term
 
 _LARGEST_SAMPLE = 40
 _SAMPLES_PER_RATE = 4
@@ -49,6 +49,7 @@ class _Member:
         return schedule_of(self.jobs[at] for group in order for at in group.places(self.sample))
 
 
+@faults_as_stuck()
 def prove_family(claim: FamilyClaim) -> Proof:
     if claim.cost not in (MAKESPAN, TOTAL_COMPLETION):
         raise Stuck("a family is proved only for makespan and total completion time")
@@ -82,7 +83,7 @@ class _Family:
         claim, values = self.claim, {"k": self.k, "beta": self.beta}
         values["B"] = self.scale(values, self.arithmetic)
         values = claim.expand(values, self.arithmetic)
-        if claim.premise and not self.paths.truth(self.arithmetic.holds(claim.premise, values)):
+        if claim.premise and not self.paths.premise(self.arithmetic.holds(claim.premise, values)):
             return None
         reader = Reader(self.paths)
         made = reader.read(claim.jobs, integer(self.k), Num(self.beta), Num(values["B"]))
@@ -208,10 +209,10 @@ class _Family:
 
             def invariant(time: Number, counts: Sequence[Number]) -> Condition:
                 def done(origin: Number) -> Number:
+                    if isinstance(origin, Sym):
+                        raise Stuck("done[g] needs a plain number for g")
                     pairs = zip(counts, groups, strict=True)
-                    return sum(
-                        (n for n, group in pairs if (origin == group.origin) is True), Exact(0)
-                    )
+                    return sum((n for n, group in pairs if origin == group.origin), ZERO)
 
                 return self.arithmetic.holds(given, {**values, "time": time, "done": done})
 

@@ -1,6 +1,5 @@
 """Showing implications between indexed terms: state facts about their calls, and ask Z3."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
@@ -33,13 +32,8 @@ from tdcheck.symbolic.values import (
 Theory: TypeAlias = Callable[[Sequence[Condition], int], Iterable[Hypothesis]]
 
 _QUESTION_SECONDS = 4.0
-_SEARCH_SECONDS = 10.0  # of the processor
 _MAX_UNROLLED = 4
 _ROUNDS = 5
-
-
-class GivenUp(Stuck):
-    """The search has had its time."""
 
 
 class Deduction:
@@ -49,7 +43,6 @@ class Deduction:
         self.paths, self.atoms, self.ledger = paths, paths.atoms, ledger
         self._theory, self.levels = theory, levels
         self._tried: set[frozenset[Node]] = set()
-        self._deadline = time.process_time() + _SEARCH_SECONDS
         self._answers: dict[tuple[object, ...], bool] = {}
 
     def show(
@@ -73,8 +66,7 @@ class Deduction:
         question = (formula(goal), frozenset(map(formula, given)))
         for level in range(self.levels):
             if (*question, level) not in self._answers:
-                if time.process_time() > self._deadline:
-                    raise GivenUp(f"the search was given up at the question whether {name}")
+                self.paths.check_time()
                 facts = self.facts(given, goal, level)
                 used = self._sufficient([*map(formula, given), formula(negation(goal))], facts)
                 self._answers[*question, level] = used is not None

@@ -103,6 +103,8 @@ def summed(
             factor = number(terms.product_of((atom,)))
             if not atoms.mentions(factor, index):
                 constant *= factor
+                if atom.op == "inv":  # outside the sum it may cancel, even if that has no terms
+                    paths.need(number(atom.args[0]) != 0, "nothing is divided by zero")
             elif found := _exponential(atoms, atom, index):
                 rates[found[0]] = rates.get(found[0], 0) + found[1]
             else:

@@ -1,11 +1,14 @@
 """Case distinctions under binders, and the side conditions that a computation relies on."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NoReturn, TypeVar
 
 from tdcheck.engines.proof.indexed.atoms import Atoms
 from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.errors import InputError
 from tdcheck.symbolic.solver import Solver
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import is_linear
@@ -22,6 +25,20 @@ T = TypeVar("T")
 
 _MAX_RUNS = 1500
 _MAX_DEPTH = 40
+_SECONDS = 10.0  # of the processor
+
+
+class GivenUp(Stuck):
+    """The search has had its time."""
+
+
+@contextmanager
+def faults_as_stuck() -> Iterator[None]:
+    """A proof tries sizes and values beyond the search's. An error there only ends the proof."""
+    try:
+        yield
+    except (InputError, ArithmeticError, RecursionError) as error:
+        raise Stuck(f"a value could not be computed: {error}") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +49,12 @@ class Duty:
 
 
 class Paths:
-    """`assumed` holds where the computation now is. What is `settled` follows from `simple`
-    facts by linear arithmetic; `duties` remain to be shown.
+    """`standing` holds throughout, and `assumed` where the computation now is. What is `settled`
+    follows from `simple` facts by linear arithmetic; `duties` remain to be shown.
     """
 
     def __init__(self, atoms: Atoms, assumed: Sequence[Condition]) -> None:
-        self.atoms, self.assumed = atoms, list(assumed)
+        self.atoms, self.assumed, self.standing = atoms, list(assumed), list(assumed)
         self.duties: list[Duty] = []
         self.settled: dict[Node, None] = {}
         self.simple: dict[Node, None] = {}
@@ -45,12 +62,23 @@ class Paths:
         self._studied: set[Node] = set()
         self._script: list[bool] = []
         self._taken: list[bool] = []
-        self._runs = 0
+        self._runs, self._deadline = 0, time.process_time() + _SECONDS
+
+    def check_time(self) -> None:
+        if time.process_time() > self._deadline:
+            raise GivenUp(f"the search for a proof was given up after {_SECONDS:g} s")
+
+    def premise(self, holds: Condition) -> bool:
+        """Whether this is the path on which the claim's premise holds; it then stands."""
+        if met := self.truth(holds):
+            self.standing = list(self.assumed)
+        return met
 
     def follows(self, assumed: Sequence[Condition], goal: Condition) -> bool:
         """By linear arithmetic and the simple facts."""
         if goal is True or not is_linear([formula(goal)]):
             return goal is True
+        self.check_time()
         asked = map(self.atoms.tightened, (*assumed, negation(goal)))
         nodes = [part for each in asked for part in _linear_parts(each)]
         for node in nodes:
@@ -83,6 +111,12 @@ class Paths:
     def need(self, goal: Condition, name: str) -> None:
         if not self.knows(goal):
             self.duties.append(Duty(name, tuple(self.assumed), goal))
+
+    def need_throughout(self, goal: Condition, name: str) -> None:
+        """Of what defines a function, whose facts are stated on other paths too."""
+        here, self.assumed = self.assumed, list(self.standing)
+        self.need(goal, name)
+        self.assumed = here
 
     def truth(self, test: Condition) -> bool:
         """Inside `cases`, which comes back for the other answer if that is possible."""

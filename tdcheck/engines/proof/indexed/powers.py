@@ -78,14 +78,15 @@ def raised(paths: Paths, base: Number, exponent: Number) -> Number:
         flipped = reciprocal(base)
         if not any(atom.op == "inv" for atom in term(flipped).children):
             base, exponent = flipped, -exponent
-    paths.need(base > 0, "a power's base is positive")
+    paths.need_throughout(base > 0, "a power's base is positive")
     return atoms.shared((Power, term(base)), lambda: Power(atoms, base))(exponent)
 
 
 def divides_by(atoms: Atoms, value: Any, index: Sym) -> bool:
     """Whether a denominator, other than a power, varies with the index and so may become 0."""
-    node = value.node if isinstance(value, Sym | SymBool) else terms.TRUE
-    for below in (number(each.args[0]) for each in walk([node]) if each.op == "inv"):
+    inside = [value, *(each for call in atoms.calls_in([value]) for each in call.arguments)]
+    nodes = walk(each.node for each in inside if isinstance(each, Sym | SymBool))
+    for below in (number(each.args[0]) for each in nodes if each.op == "inv"):
         powers = [c.value for c in atoms.calls_in([below]) if isinstance(c.function, Power)]
         if atoms.mentions(below, index) and not any((each == below) is True for each in powers):
             return True

@@ -11,7 +11,7 @@ from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.schedules import ScheduleClaim
 from tdcheck.engines.proof.indexed.atoms import Function, Sample, product
 from tdcheck.engines.proof.indexed.folds import First, Prefix, summed, within
-from tdcheck.engines.proof.indexed.paths import conjuncts
+from tdcheck.engines.proof.indexed.paths import conjuncts, faults_as_stuck
 from tdcheck.engines.proof.indexed.powers import divides_by, raised
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.positions.facts import LEVELS, Lemma
@@ -57,6 +57,7 @@ class _Statement:
         return _Statement(substitution(self.value), self.relation)
 
 
+@faults_as_stuck()
 def prove_property(claim: ScheduleClaim) -> Proof:
     ledger = Ledger()
     scene = Scene(claim, ledger)

@@ -108,7 +108,7 @@ class Scene:
         claim, arithmetic, beta = self.claim, Indexed(self.paths), self.jobs.beta
         values = {"n": self.n, "m": ONE} | dict.fromkeys(("beta", "beta_min", "beta_max"), beta)
         values = claim.expand(values, arithmetic)
-        if claim.premise and not self.paths.truth(arithmetic.holds(claim.premise, values)):
+        if claim.premise and not self.paths.premise(arithmetic.holds(claim.premise, values)):
             return ()
         reader = Reader(self.paths)
         reader.known[sorted] = partial(self._sort, reader)
@@ -168,8 +168,8 @@ class Scene:
             if not isinstance(item, JobView):
                 raise Stuck("only jobs are scheduled")
             release, alpha, beta = (reader.exactly(each).value for each in item.data)
-            usual = all_of([release >= 0, alpha >= 0, beta == self.jobs.beta])
-            self.paths.need(usual, "the jobs that the code makes are like any others")
+            if (beta == self.jobs.beta) is not True:
+                raise Stuck("a job that the code makes has a rate of its own")
             return [release, alpha]
 
         values = self._at_positions(reader, reader.parts(of), data)
@@ -178,6 +178,9 @@ class Scene:
             return AnonymousJob(*values(at), self.jobs.beta)  # type: ignore[call-arg]
 
         def timetable() -> Timetable:
+            at = self.atoms.index()
+            usual = implies(within(1, at, self.n), all_of(each >= 0 for each in values(at)))
+            self.paths.need_throughout(usual, "no job that the code makes has a negative time")
             self.facts.timetables.append(
                 Timetable(self.jobs, self.atoms.unused("M"), job, None, False)
             )

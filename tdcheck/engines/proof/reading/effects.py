@@ -8,7 +8,6 @@ to a list that it does not look at.
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.reading.values import Parts, Seq
@@ -83,11 +82,3 @@ class Effects:
         self._pending[token] = depends
         yield source.parts
         del self._pending[token]
-
-
-def seal(value: Any) -> None:
-    """Forbid changes to the lists in a value."""
-    if isinstance(value, Seq) and value.kind is not Iterator:
-        value.owner = None
-        for part in value.parts:
-            seal(part)

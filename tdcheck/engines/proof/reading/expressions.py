@@ -123,7 +123,7 @@ class Expressions(Library):
                 return None
             case ast.Constant():
                 return self.imported(node.value)
-            case ast.Name():
+            case ast.Name() if not node.id.startswith("__"):  # a class would rename it
                 return self._variable(node.id, frame)
             case ast.JoinedStr():
                 for each in node.values:
@@ -251,5 +251,5 @@ class Expressions(Library):
             case Seq() if owner.kind is list and name == "append":
                 return Native(lambda item: self.effects.extend(owner, (item,)))
             case Seq() if owner.kind is list and name == "extend":
-                return Native(lambda more: self.effects.extend(owner, self.parts(more)))
+                return Native(partial(self.extend, owner))
         raise Stuck(f"the attribute {name!r} is not read")

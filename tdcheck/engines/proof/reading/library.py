@@ -88,6 +88,7 @@ class Library(Sequences):
             abs: lambda of: self._extreme(1, (of, self.negated(of)), _ABSENT),
             pow: lambda base, exponent: self.combined(ast.Pow, base, exponent),
             bool: self.test,
+            int: self._truncated,
             any: lambda of: self.exists(self._kept(parts(of), self.test)),
             all: lambda of: negation(self.exists(self._kept(parts(of), self._fails))),
             next: self._next,
@@ -121,6 +122,11 @@ class Library(Sequences):
         if float in (number := self.number(value)).types:
             raise Stuck("a float is used here; write a Fraction")
         return number
+
+    def _truncated(self, of: Any) -> Num:
+        value = self.exactly(of).value
+        self.paths.need(value >= 0, "int() rounds down")
+        return integer(rounded(self.atoms, value))
 
     def negated(self, value: Any) -> Num:
         number = self.number(value)

@@ -12,10 +12,10 @@ from tdcheck.engines.proof.indexed.folds import summed
 from tdcheck.engines.proof.indexed.paths import Paths
 from tdcheck.engines.proof.indexed.powers import raised
 from tdcheck.engines.proof.ledger import Stuck
-from tdcheck.engines.proof.reading.effects import Scope, seal
+from tdcheck.engines.proof.reading.effects import Scope
 from tdcheck.engines.proof.reading.expressions import Closure, Expressions, Frame, Object
 from tdcheck.engines.proof.reading.source import assigned_in, definition_of, own_nodes
-from tdcheck.engines.proof.reading.values import Block, Native, Num, Parts, Seq
+from tdcheck.engines.proof.reading.values import Block, Native, Num, Parts, Seq, mapped
 from tdcheck.errors import InputError
 from tdcheck.model.numbers import Number
 from tdcheck.symbolic.values import Condition, Sym, all_of, first_case, real
@@ -82,7 +82,6 @@ class Reader(Expressions):
         def generate() -> Parts:
             frame.yielded = self.effects.new_list(())
             self._run(body, frame)
-            frame.values = {}  # a function that it yields would see the last values
             return frame.yielded.parts
 
         return self.effects.iterator(generate)
@@ -107,9 +106,9 @@ class Reader(Expressions):
         match node:
             case ast.Expr(value=ast.Yield() | ast.YieldFrom() as given) if frame.yielded:
                 value = self.value(given.value, frame)
-                seal(value)
                 parts = (value,) if isinstance(given, ast.Yield) else self.parts(value)
-                self.effects.extend(frame.yielded, parts)
+                # As copies: whoever receives them must not see what the generator does later.
+                self.effects.extend(frame.yielded, mapped(parts, lambda same: same))
             case ast.Expr():
                 self.value(node.value, frame)
             case ast.Assign(targets=[target]) | ast.AnnAssign(target=target, value=ast.expr()):
@@ -119,7 +118,7 @@ class Reader(Expressions):
                 if not isinstance(old, Seq):
                     self.assign(node.target, self.combined(type(node.op), old, more), frame)
                 elif old.kind is list and isinstance(node.op, ast.Add):
-                    self.effects.extend(old, self.parts(more))
+                    self.extend(old, more)
                 else:
                     raise Stuck("this operation on sequences is not read")
             case ast.If():
@@ -176,7 +175,7 @@ class Reader(Expressions):
         frame.values = steady | after(block.size)
         for target in dict.fromkeys(each for _, added, _ in rounds for each in added):
             cases = tuple((guard, added.get(target, ())) for guard, added, _ in rounds)
-            self.effects.extend(target, (replace(block, cases=cases),))
+            self.effects.extend(target, (self.renamed(replace(block, cases=cases)),))
 
     def _rounds(
         self, node: ast.For, block: Block, frame: Frame, values: dict[str, Any]

@@ -38,6 +38,10 @@ class Sequences:
             raise Stuck("an iterator has no length or positions")
         return self.parts(value)
 
+    def extend(self, target: Seq, more: Any) -> None:
+        self.effects.change(target)  # an iterator would see the list grow
+        self.effects.extend(target, self.parts(more))
+
     def test(self, value: Any) -> Condition:
         """A value as a condition."""
         match value:

@@ -140,7 +140,7 @@ def mapped(value: Any, put: Put) -> Any:
             return value.mapped(put)
         case Sym() | SymBool() | Fraction() | bool() | str() | Label() | None:
             return put(value)
-    raise Stuck("a sequence of symbolic length holds a function, an iterator or an object")
+    raise Stuck("a loop or a generator hands on a function, an iterator or an object")
 
 
 def calculated(paths: Paths, kind: type, left: Num, right: Num) -> Num:
