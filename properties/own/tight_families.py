@@ -1,5 +1,7 @@
 """Beyond the paper: families that reach the worst ratios found by `tdcheck sweep`."""
 
+import math
+
 from tdcheck import FamilyClaim, Identity, Theorem
 
 from ..notation import Number, X
@@ -16,6 +18,10 @@ def shorts_ahead_of_longs(
 
 def one_long_job(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
     return shorts_ahead_of_longs(k - 1, 1, beta, B)
+
+
+def longs_that_fit_the_gaps(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
+    return shorts_ahead_of_longs(k, math.ceil(1 / ((1 + beta) * beta)), beta, B)
 
 
 def shorts_just_too_late(k: int, beta: Number, B: Number) -> list[tuple[Number, Number]]:
@@ -55,6 +61,35 @@ ectf = Theorem(
     expected="proved",
 )
 
+ectf_e = Theorem(
+    "ectf-e-tight",
+    [
+        FamilyClaim(
+            "family",
+            "ectf",
+            longs_that_fit_the_gaps,
+            "cost/optimum >= x^(1/beta - 3)",
+            when="beta*x^(k-1) >= 1",
+            where=X,
+            # The reference runs a long job whenever the next short one is not released.
+            invariant="time <= done[2]*x^(done[1] + 2)",
+            betas=["1/4", "1/2", 1, 3],
+            n=10,
+            title="For every β, enough jobs reach the ratio (1 + β)^(1/β - 3)",
+            expected="proved",
+        ),
+        Identity(
+            "limit",
+            "x^(1/beta - 3) >= e*(1 - 4*beta)",
+            where=X,
+            title="That ratio tends to e as β falls to 0",
+            expected="proved",
+        ),
+    ],
+    title="No constant below e bounds ECTF's makespan ratio",
+    expected="proved",
+)
+
 non_idling = FamilyClaim(
     "non-idling-tight",
     "non-idling",
@@ -80,4 +115,4 @@ non_interfering = FamilyClaim(
     expected="holds",
 )
 
-CLAIMS = [ectf, non_idling, non_interfering]
+CLAIMS = [ectf, ectf_e, non_idling, non_interfering]

@@ -101,7 +101,9 @@ def power_facts(
     for call in calls:
         if isinstance(call.function, Power):
             known = listed.setdefault(call.function, [(ZERO, Exact(1))])
-            known.append((call.arguments[0], call.value))
+            exponent, power = call.arguments[0], call.value
+            negative = paths.follows(assumed, exponent < 0)  # as a ceiling is written
+            known.append((-exponent, reciprocal(power)) if negative else (exponent, power))
     for function, known in listed.items():
         base = function.base
         for (high, larger), (low, smaller) in permutations(known, 2):
