@@ -4,20 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tdcheck.engines.proof.indexed.atoms import Atoms, Sample
+from tdcheck.engines.proof.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.reading.library import JobView
 from tdcheck.engines.proof.reading.reader import Reader
 from tdcheck.engines.proof.reading.values import Block, Parts, rational
+from tdcheck.engines.shared.record import sentence
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.modelling.templates import AnonymousJob
-from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.terms import COMPARISONS
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Sym, all_of, first_case, formula, number, term
-
-_MAX_GROUPS = 5
+from tdcheck.symbolic.values import Sym, all_of, first_case, formula, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +59,15 @@ class Group:
         return (self.size == 1) is True
 
     def __str__(self) -> str:
-        ends = [self.place(step) + 1 for step in (ZERO, self.size - 1)]
-        first, last = (text_of(term(end)) for end in ends)
-        return f"job ${first}$" if self.is_single else f"jobs ${first}$ to ${last}$"
+        first, last = (self.atoms.text(self.place(step) + 1) for step in (ZERO, self.size - 1))
+        return f"job {first}" if self.is_single else f"jobs {first} to {last}"
+
+    @property
+    def described(self) -> str:
+        job = self.job(j := self.atoms.whole("#j"))
+        r, alpha = (self.atoms.text(t, **{name_of(j): "j"}) for t in (job.release, job.alpha))
+        which = "has" if self.is_single else "have, for $j = 0, 1, …$,"
+        return f"{sentence(str(self))} {which} the release {r} and the fixed time {alpha}."
 
 
 def groups_of(reader: Reader, made: Any, beta: Number) -> list[Group]:
@@ -73,8 +77,6 @@ def groups_of(reader: Reader, made: Any, beta: Number) -> list[Group]:
         for size, step, job in _pieces(reader, part, beta):
             groups.append(Group(reader.atoms, step, size, job, origin, first))
             first += size
-    if len(groups) > _MAX_GROUPS:
-        raise Stuck(f"the family has more than {_MAX_GROUPS} groups of jobs")
     paths.need(bool(groups), "each member has a job")
     return groups
 

@@ -82,7 +82,7 @@ def merged_end(
     atoms, assumed, time = deduction.atoms, deduction.paths.assumed, real("time")
     done = [atoms.index(f"done{at}") for at in range(1, len(groups) + 1)]
     start = invariant(ZERO, [ZERO] * len(groups))
-    deduction.show("the invariant holds before the first job", assumed, start, routine=True)
+    deduction.show("the invariant holds before the first job", assumed, start)
     state = [within(0, count, group.size) for count, group in zip(done, groups, strict=True)]
     left = [count < group.size for count, group in zip(done, groups, strict=True)]
     moves = [

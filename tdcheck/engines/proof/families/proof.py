@@ -2,6 +2,7 @@
 along each group shows what they cost at every size.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,18 +25,19 @@ from tdcheck.engines.proof.reading.reader import Reader
 from tdcheck.engines.proof.reading.values import Num, integer
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.rates import betas_for
+from tdcheck.engines.shared.record import plain
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.modelling.templates import mismatch
-from tdcheck.symbolic.printing import text_of
-from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, formula, real, term
+from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, real
 
 _LARGEST_SAMPLE = 40
 _SAMPLES_PER_RATE = 4
 _MAX_JOBS = 150
+_MAX_ORDERS = 400  # four loops, or five single jobs
 
 
 @dataclass(frozen=True)
@@ -92,12 +94,13 @@ class _Family:
     def _prove_case(self, when: Condition, values: dict[str, Number], groups: Order) -> None:
         deduction, assumed = self.deduction, self.paths.assumed
         members = list(self._members(values["B"], groups))
-        case = "" if when is True else f" and {text_of(formula(when))}"
+        conditions = (self.atoms.text(each) for each in conjuncts(when) if each is not True)
+        case = " and ".join([f"B = {self.scale}", *conditions])
         if not members:
-            if deduction.shows("a case of the generator cannot occur", assumed, False, True):
+            if deduction.shows("a case of the generator cannot occur", assumed, False):
                 return
-            raise Stuck(f"no small member was found with B = {self.scale}{case}")
-        self.ledger.say(f"Let B = {self.scale}{case}.")
+            raise Stuck(plain(f"no member with k ≤ {_LARGEST_SAMPLE} was found where {case}"))
+        self.ledger.say(f"Let {case}.", *(group.described for group in groups))
         cost, optimum = real("cost"), self.optimum
         facts = [optimum > 0, optimum <= cost]
         facts += self._cost_facts(self.claim.subject, cost, groups, members)
@@ -117,7 +120,7 @@ class _Family:
             except Stuck as stuck:
                 raise Stuck(f"the costs found do not give the relation; {stuck}") from None
             self.ledger.say(
-                "Some optimum runs jobs of one α by release, which leaves these orders."
+                "Some optimum runs jobs of one α by release, and no such order is too cheap."
             )
 
     def _members(self, scale: Number, groups: Order) -> Iterator[_Member]:
@@ -142,8 +145,12 @@ class _Family:
                     raise Stuck(mismatch(self.claim.jobs))
                 yield _Member(sample, jobs)
 
-    def _cost(self, run: Sequence[Stretch]) -> Number:
-        return run[-1].last if self.claim.cost is MAKESPAN else total_completion(self.paths, run)
+    def _cost(self, run: Sequence[Stretch], members: Sequence[_Member]) -> Number:
+        cost, order = self.claim.cost, [each.group for each in run]
+        value = run[-1].last if cost is MAKESPAN else total_completion(self.paths, run)
+        if any(each.sample(value) != cost(each.run(order)) for each in members):
+            raise Stuck(f"the closed form for {_listed(order)} differs from a real run")
+        return value
 
     def _cost_facts(
         self, algorithm: Algorithm, cost: Number, groups: Order, members: Sequence[_Member]
@@ -161,23 +168,23 @@ class _Family:
             raise Stuck("a family is proved only for priority rules without not_before")
         order = self._order_of(algorithm, groups, members)
         run = timed(self.deduction, order)
-        choices, value = Choices(self.deduction, algorithm, run), self._cost(run)
-        said = f"run {_listed(order)}, at the cost ${text_of(term(value))}$"
+        choices, value = Choices(self.deduction, algorithm, run), self._cost(run, members)
+        modal, is_worst = "must", True
         try:
             choices.show_taken("listed" if claim.ties == "listed" else "any")
         except Stuck:
             if claim.ties == "listed":
                 raise
             choices.show_taken("free")
-            try:
+            modal, is_worst = "may", False
+            with suppress(Stuck):
                 choices.show_never_later()
-            except Stuck:
-                self.ledger.say(f"So the rule may {said}.")
-                return [cost >= value]
-            self.ledger.say(f"So the rule may {said}, and no way to break ties costs more.")
-        else:
-            self.ledger.say(f"So the rule must {said}.")
-        return [cost == value]
+                modal, is_worst = "may, at worst,", True
+        self.ledger.say(
+            f"By induction along each group, the rule {modal} run {_listed(order)}, "
+            f"at the cost {self.atoms.text(value)}."
+        )
+        return [cost == value if is_worst else cost >= value]
 
     def _order_of(self, rule: PriorityRule, groups: Order, members: Sequence[_Member]) -> Order:
         cost, fitting = self.claim.cost, list(_orders(groups))
@@ -202,8 +209,8 @@ class _Family:
             best = wins.index(max(wins))
             costs = [row for row in costs if row[best] > min(row)]
             with suppress(Stuck):
-                value = self._cost(timed(self.deduction, orders[best]))
-                self.ledger.say(f"To run {_listed(orders[best])} costs ${text_of(term(value))}$.")
+                value = self._cost(timed(self.deduction, orders[best]), members)
+                self.ledger.say(f"To run {_listed(orders[best])} costs {self.atoms.text(value)}.")
                 yield self.optimum <= value
         if (given := self.claim.given_invariant) is not None:
 
@@ -217,12 +224,14 @@ class _Family:
                 return self.arithmetic.holds(given, {**values, "time": time, "done": done})
 
             time, ended = merged_end(self.deduction, groups, invariant)
-            self.ledger.say(f"So some merge of the groups keeps the invariant {given}.")
+            self.ledger.say(f"Some group's next job always keeps the invariant {given}.")
             yield all_of([self.optimum <= time, ended])
 
 
 def _orders(groups: Order) -> Iterator[Order]:
     ways = [[group] if group.is_single else [group, group.reversed()] for group in groups]
+    if math.factorial(len(ways)) * math.prod(map(len, ways)) > _MAX_ORDERS:
+        raise Stuck("the family has too many groups of jobs")
     return (order for chosen in product(*ways) for order in permutations(chosen))
 
 

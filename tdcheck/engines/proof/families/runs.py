@@ -60,7 +60,7 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
     paths, step, first = deduction.paths, group.step, group.job(ZERO)
     start = first.start(free)
     for one, other in ((free, first.release), (first.release, free)):
-        if deduction.shows(f"the start of {group} is known", paths.assumed, one >= other, True):
+        if deduction.shows(f"the start of {group} is known", paths.assumed, one >= other):
             start = one
             break
     unbroken, job = without_gaps(paths, group, start), group.generic
@@ -75,7 +75,7 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
         return _from_release(group.job(step))
 
     name = f"each of {group} starts at its release"
-    if deduction.shows(name, paths.assumed, start == first.release, True) and deduction.shows(
+    if deduction.shows(name, paths.assumed, start == first.release) and deduction.shows(
         name, later_on, released(step - 1) <= job.release
     ):
         return released
@@ -136,7 +136,7 @@ class Choices:
 
     def _key(self, job: Job, now: Number, assumed: Sequence[Condition]) -> list[Number]:
         key, fails = self._rule.key(job, now)
-        self._deduction.show("the key is defined", assumed, negation(fails), routine=True)
+        self._deduction.show("the key is defined", assumed, negation(fails))
         return key
 
     def show_taken(self, ties: str) -> None:
@@ -144,7 +144,7 @@ class Choices:
         job listed first wins them, and "any" up to the exchange of equal jobs.
         """
         defined = negation(self._rule.yielding_fails)
-        self._deduction.show("yielding is defined", self._assumed, defined, routine=True)
+        self._deduction.show("yielding is defined", self._assumed, defined)
         vague = real("now")
         for at, step, now, assumed in self._moments():
             # It is often enough, and far simpler, to know that a group's first job has ended.

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.symbolic import terms
+from tdcheck.symbolic.notation import Notation
 from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Substitution, walk
@@ -121,6 +122,15 @@ class Atoms:
 
     def calls_in(self, values: Iterable[Any]) -> list[Call]:
         return [self.calls[name] for name in self.names_in(values) if name in self.calls]
+
+    def text(self, value: Any, **symbols: str) -> str:
+        """For a reader, between dollars."""
+        for name in variables_in([value]):
+            if call := self.calls.get(name):
+                arguments = [self.text(each, **symbols)[1:-1] for each in call.arguments]
+                symbols[name] = call.function.text(arguments).replace("beta", "β")
+        node = formula(value) if isinstance(value, bool | SymBool) else term(value)
+        return f"${Notation(symbols)(node)}$"
 
     def mentions(self, value: Any, variable: Sym) -> bool:
         return name_of(variable) in self.names_in([value])

@@ -42,19 +42,16 @@ class Deduction:
     ) -> None:
         self.paths, self.atoms, self.ledger = paths, paths.atoms, ledger
         self._theory, self.levels = theory, levels
+        self.cited: set[str] = set()  # the names of the facts that were used
         self._tried: set[frozenset[Node]] = set()
         self._answers: dict[tuple[object, ...], bool] = {}
 
-    def show(
-        self, name: str, assumed: Sequence[Condition], goal: Condition, routine: bool = False
-    ) -> None:
-        if not self.shows(name, assumed, goal, routine):
+    def show(self, name: str, assumed: Sequence[Condition], goal: Condition) -> None:
+        if not self.shows(name, assumed, goal):
             raise Stuck(f"it was not shown that {name}")
 
-    def shows(
-        self, name: str, assumed: Sequence[Condition], goal: Condition, routine: bool = False
-    ) -> bool:
-        """Whether the goal was shown. If so, it is in the ledger."""
+    def shows(self, name: str, assumed: Sequence[Condition], goal: Condition) -> bool:
+        """Whether the goal was shown. If so, it is in the ledger, but too long to be printed."""
         given = [part for each in assumed for part in conjuncts(each)]
         for call in self._sums([*given, goal]):  # before some of them are unrolled
             given += call.function.bounds(call.value, call.arguments)
@@ -71,7 +68,8 @@ class Deduction:
                 used = self._sufficient([*map(formula, given), formula(negation(goal))], facts)
                 self._answers[*question, level] = used is not None
                 if used is not None:
-                    self.ledger.show(name, [*given, *used], goal, routine)
+                    self.ledger.show(name, [*given, *used], goal, routine=True)
+                    self.cited |= {each.name for each in used if each.name}
             if self._answers[*question, level]:
                 return True
         return False
@@ -115,7 +113,7 @@ class Deduction:
         paths = self.paths
         while paths.duties:
             duty = paths.duties.pop()
-            self.show(duty.name, duty.assumed, duty.goal, routine=True)
+            self.show(duty.name, duty.assumed, duty.goal)
         if (settled := all_of(map(condition, paths.settled))) is not True:
             simple = list(map(condition, paths.simple))
             self.ledger.record("the indices lie in their ranges", simple, settled)

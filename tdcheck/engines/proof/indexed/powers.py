@@ -33,7 +33,7 @@ class Power(Function):
     never_negative = True
 
     def __init__(self, atoms: Atoms, base: Number) -> None:
-        super().__init__(atoms, f"({text_of(term(base))})")
+        super().__init__(atoms, f"({text_of(term(base)).replace(' ', '')})")
         self.base = base
 
     def __call__(self, *arguments: Number) -> Number:
@@ -45,7 +45,7 @@ class Power(Function):
         return result
 
     def text(self, arguments: Sequence[str]) -> str:
-        return f"{self.name}^({arguments[0]})"
+        return f"{self.name}^{arguments[0] if arguments[0].isalnum() else f'({arguments[0]})'}"
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
         return [value > 0]
@@ -133,6 +133,9 @@ class Floor(Function):
         if not isinstance(arguments[0], Sym):
             return Exact(math.floor(arguments[0]))
         return arguments[0] if self.atoms.is_whole(arguments[0]) else super().__call__(*arguments)
+
+    def text(self, arguments: Sequence[str]) -> str:
+        return f"floor({arguments[0]})"
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
         return [laws.rounding(arguments[0], value)]

@@ -21,22 +21,24 @@ from tdcheck.engines.proof.reading.sequences import listed
 from tdcheck.engines.proof.reading.values import Block, Parts
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.rates import betas_for
+from tdcheck.engines.shared.record import sentence
 from tdcheck.model.jobs import ONE
 from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number
 from tdcheck.modelling.templates import mismatch
-from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.values import Condition, Sym, all_of, formula, implies, negation, term
 
 Cases: TypeAlias = Sequence[tuple[Condition, Parts]]
 
 _SAMPLES = 24
 _SAMPLE_SIZE = 5
+_NEXT = "the requirement passes from one index to the next"
 
 
 @dataclass(frozen=True, eq=False)
 class _Goal:
     """`when` bounds each of the `indices` from below."""
 
+    name: str
     when: tuple[Condition, ...]
     indices: tuple[Sym, ...]
     claim: "_Statement"
@@ -65,13 +67,14 @@ def prove_property(claim: ScheduleClaim) -> Proof:
     search = _Search(scene, list(_compared(scene, cases)))
     if not search.samples:
         raise Stuck("no small instance was found that meets the premise")
-    sources = ", ".join(f"{at} from {each.name}" for at, each in enumerate(claim.sources, 1))
-    ledger.say(f"Take schedules of $n$ jobs, numbered as in the first: {sources}.")
+    ledger.say(f"Take any $n$ jobs, run by {' and by '.join(s.name for s in claim.sources)}.")
     scene.deduction.settle()
-    for when, parts in cases:
-        for goal in _goals(parts, tuple(conjuncts(when)), ()):
-            search.prove(goal)
+    goals = (goal for when, parts in cases for goal in _goals(parts, tuple(conjuncts(when)), ()))
+    ways = [f"{sentence(goal.name)} follows {search.prove(goal)}." for goal in goals]
     scene.deduction.settle()
+    ledger.say(*dict.fromkeys(ways))
+    if cited := scene.deduction.cited:
+        ledger.say(f"The solver closes each step from these facts: {', '.join(sorted(cited))}.")
     ledger.say("Conclusion: each requirement is met, for every $n$ and $β$.")
     return ledger.proof("induction", "position by position, for symbolic n and β", "positions")
 
@@ -80,10 +83,12 @@ def _goals(parts: Parts, when: tuple[Condition, ...], indices: tuple[Sym, ...]) 
     for part in parts:
         if not isinstance(part, Block):
             if part.comparison is None:
-                yield from (_Goal(when, indices, _Statement(c)) for c in conjuncts(part.met))
+                for each in conjuncts(part.met):
+                    yield _Goal("a condition", when, indices, _Statement(each))
             else:
                 left, relation, right = part.comparison
-                yield _Goal(when, indices, _Statement(left - right, relation))
+                name = f"the requirement at {part.label}"
+                yield _Goal(name, when, indices, _Statement(left - right, relation))
             continue
         for guard, inner in part.cases:
             yield from _goals(inner, (*when, part.range, guard), (*indices, part.index))
@@ -125,34 +130,33 @@ class _Search:
         self._compared = False
         self._broken: dict[object, bool] = {}
 
-    def prove(self, goal: _Goal) -> None:
-        """With ever more facts, so that the cheap ways come first."""
+    def prove(self, goal: _Goal) -> str:
+        """How it was shown. With ever more facts, so that the cheap ways come first."""
         forms = [goal.claim, *self._renumbered(goal.claim)]
         for _ in range(2):
             for self.deduction.levels in range(1, LEVELS + 1):
-                if any(self._shown(goal, form) for form in forms):
-                    return
+                for form in forms:
+                    if way := self._way(goal, form):
+                        return way + ", with its sums reordered" * (form is not goal.claim)
             if not self._add_lemmas():
                 break
-        asked = text_of(formula(goal.claim.met))
-        asked = f" {asked}" * (len(asked) < 80)
-        raise Stuck(f"the requirement{asked} follows neither directly nor by induction")
+        raise Stuck(f"{goal.name} follows neither directly nor by induction")
 
-    def _shown(self, goal: _Goal, claim: _Statement) -> bool:
+    def _way(self, goal: _Goal, claim: _Statement) -> str | None:
         atoms, met, assumed = self.atoms, claim.met, [*self.paths.assumed, *goal.when]
         if self._shows("the requirement is met", assumed, met):
-            return True
+            return "directly"
         if atoms.mentions(claim.value, self.n):
             calls = atoms.calls_in([claim.value])
             found = [call.value for call in calls if isinstance(call.function, First)]
             for start in (*found, *goal.indices, ZERO, ONE):
                 if self._by_induction(claim, self.n, start, assumed):
-                    return True
+                    return "by induction on the number of positions"
         for index in goal.indices:
             before = atoms.substitution((index, index - 1))(implies(all_of(goal.when), met))
             if atoms.mentions(met, index) and self._shows(_NEXT, [*assumed, before], met):
-                return True
-        return False
+                return "by induction along its loop"
+        return None
 
     def _by_induction(
         self, claim: _Statement, size: Sym, start: Number, assumed: Sequence[Condition]
@@ -160,18 +164,16 @@ class _Search:
         """That the claim holds with each m from `start` to n in place of `size`."""
         if divides_by(self.atoms, claim.value, size):
             return False
-        m, first = self.step, text_of(term(start))
+        m = self.step
         base, before, after = (
             claim.put(self.atoms.substitution((size, each))) for each in (start, m - 1, m)
         )
-        going, name = [*assumed, within(start + 1, m, self.n)], f"it passes to $m > {first}$ jobs"
+        going, name = [*assumed, within(start + 1, m, self.n)], "it passes to one more position"
         if self._is_false(assumed, base.met) or self._is_false(going, after.met):
             return False
         return (
-            self.deduction.shows(
-                "the induction has a start", assumed, within(0, start, self.n), True
-            )
-            and self._shows(f"it holds for the first ${first}$ jobs", assumed, base.met, True)
+            self.deduction.shows("the induction has a start", assumed, within(0, start, self.n))
+            and self._shows("it holds at the start", assumed, base.met)
             and (
                 self._shows(name, going, self._increment(before, after))
                 or self._shows(name, [*going, before.met], after.met)
@@ -186,11 +188,9 @@ class _Search:
         rests = [new - product(factor, old) for factor in (1, 1 + self.scene.jobs.beta)]
         return _Statement(min(rests, key=lambda rest: len(term(rest).args)), after.relation).met
 
-    def _shows(
-        self, name: str, assumed: Sequence[Condition], goal: Condition, routine: bool = False
-    ) -> bool:
+    def _shows(self, name: str, assumed: Sequence[Condition], goal: Condition) -> bool:
         likely = not self._is_false(assumed, goal)
-        return likely and self.deduction.shows(name, assumed, goal, routine)
+        return likely and self.deduction.shows(name, assumed, goal)
 
     def _is_false(self, assumed: Sequence[Condition], goal: Condition) -> bool:
         """On some sample, which saves asking."""
@@ -250,10 +250,8 @@ class _Search:
             claim = _Statement(a(self.step) - b(self.step), "<=")
             wanted = not (isinstance(f, Prefix) and isinstance(g, Prefix))
             if wanted and self._by_induction(claim, self.step, ZERO, self.paths.assumed):
-                self.deduction.ledger.say(f"So at each $m$, ${text_of(formula(claim.met))}$.")
                 facts.lemmas.append(Lemma(lambda m, a=a, b=b: a(m) <= b(m), (f, g)))  # type: ignore[misc]
         self.deduction.forget_failures()
+        if facts.lemmas:
+            self.deduction.ledger.say("Lemmas compare completions and sums at each position.")
         return bool(facts.lemmas)
-
-
-_NEXT = "the requirement passes from one index to the next"

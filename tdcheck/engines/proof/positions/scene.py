@@ -53,6 +53,8 @@ _MEASURES: Sequence[Callable[[Job, Number], Number]] = (
 
 class Scene:
     def __init__(self, claim: ScheduleClaim, ledger: Ledger) -> None:
+        if not claim.is_home or claim.over.rates is not None:
+            raise Stuck("a property is proved only on one machine, with the default law and one β")
         self.claim, self.atoms = claim, Atoms()
         self.n, (beta, in_range) = self.atoms.whole("n"), symbolic_rate(claim)
         self.paths = Paths(self.atoms, [in_range, self.n >= 1])
@@ -94,7 +96,7 @@ class Scene:
         )
         yields, fails = traced.yields(job, other, now)
         defined = all_of([negation(fails), negation(traced.key(job, now)[1])])
-        self.deduction.show("the rule is defined", self.paths.assumed, defined, routine=True)
+        self.deduction.show("the rule is defined", self.paths.assumed, defined)
         if yields is False:
             return lambda job, other, now: precedes(*(traced.key(j, now)[0] for j in (job, other)))
         for measure in _MEASURES:

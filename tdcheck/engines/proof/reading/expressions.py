@@ -4,6 +4,7 @@ import ast
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -172,6 +173,8 @@ class Expressions(Library):
                 function, arguments = of(node.func), self._spread(node.args, frame)
                 spread = [self.item(arguments, Exact(at)) for at in range(self._few(arguments))]
                 options = {str(each.arg): of(each.value) for each in node.keywords}
+                file = Path(frame.function.__code__.co_filename).name
+                self.calling = f"{file}:{node.lineno}"
                 return self.call(function, *spread, **options)
         raise Stuck(f"{ast.unparse(node)[:40]!r} is not read")
 

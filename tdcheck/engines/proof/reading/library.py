@@ -67,9 +67,10 @@ class JobView(View):
 
 
 class Library(Sequences):
-    """`call` applies any function of the code being read."""
+    """`call` applies any function of the code being read. `calling` is where it last did."""
 
     call: Callable[..., Any]
+    calling = ""
 
     def __init__(self, paths: Paths) -> None:
         super().__init__(paths)
@@ -261,7 +262,7 @@ class Library(Sequences):
         if relation not in RELATIONS:
             raise Stuck("this is no relation")
         a, b = map(rational, map(self.number, (left, right)))
-        return Requirement(RELATIONS[relation](a, b), comparison=(a, relation, b))
+        return Requirement(RELATIONS[relation](a, b), self.calling, (a, relation, b))
 
 
 def _lists_its_index(block: Block) -> bool:

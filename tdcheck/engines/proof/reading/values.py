@@ -135,7 +135,7 @@ def mapped(value: Any, put: Put) -> Any:
             low, high, cases = mapped((value.low, value.high, value.cases), put)
             return replace(value, low=low, high=high, cases=cases)
         case Requirement():
-            return Requirement(put(value.met), comparison=mapped(value.comparison, put))
+            return Requirement(put(value.met), value.label, mapped(value.comparison, put))
         case View():
             return value.mapped(put)
         case Sym() | SymBool() | Fraction() | bool() | str() | Label() | None:
