@@ -92,7 +92,10 @@ class Expressions(Library):
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
         if name in cells:
             return self.imported(cells[name].cell_contents)
-        return self.imported((function.__builtins__ | function.__globals__)[name])
+        builtins = function.__builtins__  # type: ignore[attr-defined]
+        return self.imported(
+            (function.__globals__ if name in function.__globals__ else builtins)[name]
+        )
 
     def assign(self, target: ast.expr, value: Any, frame: Frame) -> None:
         match target:
