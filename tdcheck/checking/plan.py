@@ -14,7 +14,9 @@ from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
 from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.crosscheck.opinion import has_cvc5
+from tdcheck.engines.proof.seeds import try_seeds
 from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Proof, Undecided
+from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
@@ -24,6 +26,7 @@ _TASK_SECONDS = 600.0
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
 _CLARITY_SECONDS = 4.0
+_SEEDS_SECONDS = 20.0
 _EXPLAINING_SECONDS = 60.0
 _EVERY_BETA_SIZE = 3
 _OPINIONS_PER_TASK = 4
@@ -72,10 +75,19 @@ def _clarify(inquiry: Inquiry, found: Found) -> Steps:
 def _proof(inquiry: Inquiry) -> Steps:
     if not inquiry.claim.existential:
         yield Step("induction", work.prove, (inquiry.claim,), 1)
+    if seeds := [s for failed in inquiry.all(NoProof) for s in failed.seeds if _covers(inquiry, s)]:
+        case = (inquiry.claim, seeds)
+        yield Step("search from the failed swap", try_seeds, case, inquiry.size + 1, _SEEDS_SECONDS)
     if proof := inquiry.first(Proof):
         if inquiry.options.explain:
             yield Step("writing of the proof", work.explain, (proof,), 1, _EXPLAINING_SECONDS)
         yield from _to_coq(inquiry, proof)
+
+
+def _covers(inquiry: Inquiry, instance: Instance) -> bool:
+    """Whether it lies within what the user narrowed the search to."""
+    small = not inquiry.size_is_given or len(instance.jobs) <= inquiry.size
+    return small and (not inquiry.betas or instance.beta in (*inquiry.betas, None))
 
 
 def _to_coq(inquiry: Inquiry, basis: Proof | Found) -> Steps:

@@ -1,16 +1,18 @@
 """The arguments outside the home model: what they prove, and the near misses that they must not."""
 
 from fractions import Fraction
+from itertools import permutations
 
 import pytest
 from support import HAIR
 
-from tdcheck import Instances, RatioClaim, algorithm, best_of, law, objective, priority_rule
+from tdcheck import Instances, RatioClaim, algorithm, best_of, law, objective, priority_rule, verify
 from tdcheck.engines.proof.prover import prove
 
 shortest = priority_rule(lambda job, now: job.alpha)
 longest = priority_rule(lambda job, now: -job.alpha)
 smith = priority_rule(lambda job, now: job.alpha / job.weight)
+densest = priority_rule(lambda job, now: -job.weight / job.alpha)
 heaviest = priority_rule(lambda job, now: -job.weight)
 jackson = priority_rule(lambda job, now: -job.delivery)
 schrage = priority_rule(lambda job, now: (job.start(now), -job.delivery))
@@ -83,6 +85,23 @@ def spelt_out(job, start, position):
     return job.alpha + job.beta * start
 
 
+def agreeable(jobs):
+    """No job is both shorter and lighter than another."""
+    return not any(a.alpha <= b.alpha and a.weight < b.weight for a, b in permutations(jobs, 2))
+
+
+def no_void_job(jobs):
+    return all(job.alpha > 0 for job in jobs)
+
+
+def one_is_heavy(jobs):
+    return all(any(b.weight == 2 for b in jobs) for _ in jobs)
+
+
+def the_first_is_light(jobs):
+    return all(job.weight == 1 for job in jobs if job.index == 0)
+
+
 def fixed(cost="makespan", **over):
     return {"objective": cost, "when": "beta == 0", "over": Instances(**over)}
 
@@ -103,6 +122,7 @@ SUM = {"objective": "total-completion"}
 WEIGHTED, DELIVERY = "weighted-completion", "max-delivery"
 PROPORTIONAL = {"over": Instances(release_times=1, zero_alpha=True, rates="any"), **SUM}
 PARALLEL = common("makespan", machines=[2, 3])
+MULTIPLYING = {"over": Instances(machines=[2, 5], release_times=1, zero_alpha=True, rates="any")}
 HARMONIC = Instances(
     release_times=1, law=lambda job, s, k: job.alpha * Fraction(1, k) + job.beta * s
 )
@@ -113,6 +133,8 @@ HARMONIC = Instances(
     [
         ("exchange", smith, 1, common(WEIGHTED)),
         ("exchange", by_density, 1, common(WEIGHTED)),
+        ("exchange", densest, 1, common(WEIGHTED, premise=no_void_job)),
+        ("exchange", shortest, 1, common(WEIGHTED, premise=agreeable)),
         ("exchange", jackson, 1, common(DELIVERY)),
         ("exchange", jackson, 1, common(lateness)),
         ("exchange", first_released, 1, fixed("max-flow")),
@@ -132,6 +154,7 @@ HARMONIC = Instances(
         ("loads", as_listed, "2 - 1/m", PARALLEL),
         ("loads", as_listed, "3/2", PARALLEL | {"when": "beta == 0 and m == 2"}),
         ("loads", "non-idling", "2 - 1/m", fixed(machines=4)),
+        ("proportional-loads", "any-order", "(1 + beta_max)^(1 - 1/m)", MULTIPLYING),
         ("delayed", delayed_spt(1), 2, fixed("total-completion")),
         ("merge", "ectf", "e", {"over": Instances(law=spelt_out, weights="any")}),
         ("delayed", best_of("non-interfering", "delayed-shortest-first"), 2, SUM),
@@ -148,6 +171,9 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
     [
         ("the swap fails", heaviest, 1, common(WEIGHTED)),
         ("the swap fails", shortest, 1, common(WEIGHTED, weights=[1, 1 + HAIR])),
+        ("the swap fails", shortest, 1, common(WEIGHTED, weights=[1, 2], premise=one_is_heavy)),
+        ("the swap fails", shortest, 1, common(WEIGHTED, premise=the_first_is_light)),
+        ("the key is defined", densest, 1, common(WEIGHTED)),
         ("the swap fails", smith, 1, fixed(WEIGHTED)),
         ("the swap fails", jackson, 1, fixed(DELIVERY)),
         ("the swap fails", smith, 1, factor(lambda k: 1 / k, WEIGHTED)),
@@ -167,6 +193,7 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
         ("it gives 2,", schrage, "2 - 10^-9", fixed(DELIVERY)),
         ("it gives 3/2,", "any-order", "2 - 1/m - 10^-9", PARALLEL),
         ("with m = 3", as_listed, "3/2", PARALLEL),
+        ("it gives (1 + beta_max)^(1/2)", "any-order", "(1 + beta_max)^0.4999", MULTIPLYING),
         ("no needless idling", as_listed, "2 - 1/m", fixed(machines=2)),
         ("at least its completion", "non-idling", 2, fixed("max-flow", machines=2)),
         ("the objective is a sum", "any-order", 2, common(machines=2)),
@@ -183,3 +210,10 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
 )
 def test_near_misses_are_never_proved_and_say_why(reason, rule, bound, options):
     assert reason in prove(RatioClaim("c", rule, bound, **options)).reason
+
+
+def test_a_failed_swap_seeds_a_counterexample_beyond_the_search():
+    claim = RatioClaim("c", shortest, 1, **table(*[1] * 11, 3))
+    result = verify(claim, store=None)
+    assert (result.verdict, result.witness.size) == ("refuted", 12)
+    assert verify(claim, n=2, store=None).verdict == "holds"

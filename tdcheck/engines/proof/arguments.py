@@ -14,7 +14,7 @@ from tdcheck.engines.proof.blocks import last_block
 from tdcheck.engines.proof.delayed import early_and_late
 from tdcheck.engines.proof.exchange import exchange
 from tdcheck.engines.proof.ledger import Ledger, Stuck
-from tdcheck.engines.proof.loads import loads
+from tdcheck.engines.proof.loads import loads, proportional_loads
 from tdcheck.engines.proof.lockstep import lockstep
 from tdcheck.engines.proof.merge import merge_by_time
 from tdcheck.engines.proof.totals import Setting
@@ -51,11 +51,19 @@ def _the_papers_model(attempt: Attempt) -> None:
         raise Stuck("the objective is neither the makespan nor the total completion time")
 
 
+def _times_that_multiply(attempt: Attempt) -> None:
+    attempt.needs_default_law()
+    over = attempt.claim.over
+    if not (over.zero_alpha and over.release_times == 1 and attempt.is_makespan):
+        raise Stuck("it needs α = 0, a common release and the makespan")
+
+
 LOCKSTEP = Argument("induction over positions", lockstep, _the_papers_model)
 ARGUMENTS = (
     Argument("the exchange of neighbours", exchange, _one_machine),
     Argument("the last busy block", last_block, _the_papers_model),
     Argument("the argument by loads", loads, Attempt.needs_fixed_times),
+    Argument("the argument by loads, in logarithms,", proportional_loads, _times_that_multiply),
     Argument("the argument by early and late steps", early_and_late, _the_papers_model),
     LOCKSTEP,
     Argument("the merge by time", merge_by_time, _the_papers_model),
@@ -85,7 +93,7 @@ def prove_ratio(claim: RatioClaim) -> Proof:
         else:
             _, nearest = max(failures, key=lambda failure: failure.reach)
             where = f"with m = {shop.machines}, " * bool(shops[1:])
-            raise Stuck(where + nearest.reason, nearest.state)
+            raise Stuck(where + nearest.reason, nearest.state, nearest.seeds)
     return _joined(proofs)
 
 

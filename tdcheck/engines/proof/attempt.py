@@ -12,6 +12,7 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
+from tdcheck.engines.proof.premises import premise_of_some
 from tdcheck.engines.proof.timing import Place, Timing
 from tdcheck.engines.proof.totals import Setting
 from tdcheck.engines.proof.uniform import fold_of
@@ -67,6 +68,8 @@ class Attempt:
         self.beta, self.x = self.setting.beta, 1 + self.setting.beta
         self.fold = fold_of(claim.cost, shop)
         self.chosen, self.rival = map(self.setting.job, ("chosen", "rival"))
+        for job in (self.chosen, self.rival):
+            self.setting.hypotheses.append(premise_of_some(claim.over.premise, job))
         for field, (own, other) in _SYMBOLS.items():
             self.ledger.notation |= {f"chosen.{field}": own, f"rival.{field}": other}
         self._start, self._place = real("start"), self.timing.place("place", real("place"))

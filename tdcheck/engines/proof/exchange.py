@@ -5,12 +5,16 @@ job that it passes was waiting when it was chosen, and so had no smaller key the
 """
 
 from tdcheck.engines.proof.attempt import Attempt, Reach
-from tdcheck.engines.proof.ledger import named
+from tdcheck.engines.proof.ledger import Fails, Stuck, named
+from tdcheck.engines.proof.premises import premise_of_some
+from tdcheck.engines.proof.seeds import seeds_at
 from tdcheck.engines.proof.timing import Place
 from tdcheck.engines.shared.findings import Proof
-from tdcheck.model.jobs import Job, later
+from tdcheck.model.jobs import Instance, Job, later
 from tdcheck.model.numbers import Number
-from tdcheck.symbolic.values import all_of
+from tdcheck.symbolic.values import Condition, all_of, any_of
+
+_SEEDED_POSITIONS = (1, 8, 128)
 
 
 def exchange(attempt: Attempt) -> Proof:
@@ -26,6 +30,7 @@ def exchange(attempt: Attempt) -> Proof:
         "the job $j$ before it, from a time $t ≥ now$, until it has reached that place."
     )
     known = [choice.preferred, named("later", now <= time)]
+    known.append(named("premise", premise_of_some(attempt.claim.over.premise, chosen, rival)))
     if timing.varies:
         say("That place is position $i$, and the two jobs are at positions $k ≥ i$ and $k + 1$.")
         known.append(
@@ -41,12 +46,40 @@ def exchange(attempt: Attempt) -> Proof:
     (end, cost), (old_end, old_cost) = (
         _pair(attempt, jobs, time, pair) for jobs in ((chosen, rival), (rival, chosen))
     )
-    attempt.show("the swap", known, all_of([end <= old_end, cost <= old_cost]))
+    try:
+        attempt.show("the swap", known, all_of([end <= old_end, cost <= old_cost]))
+    except Fails as failure:
+        if attempt.reach is not Reach.SWAP:
+            raise
+        raise _seeded(attempt, failure, known, cost <= old_cost, time, position) from None
     attempt.show("no waiting on purpose", [], choice.start <= chosen.start(now), routine=True)
     _waiting_never_pays(attempt, chosen, now, time, pair[0])
     say("No later job is delayed, so the order stays optimal, and agrees with the rule for longer.")
     attempt.within_bound("1")
     return attempt.proof("exchange of neighbours: the rule is optimal", "exchange")
+
+
+def _seeded(
+    attempt: Attempt,
+    failure: Fails,
+    known: list[Condition],
+    no_dearer: Condition,
+    time: Number,
+    position: Number,
+) -> Stuck:
+    """If there is such a state, one in which the swap costs more at an early, whole position."""
+    seeds: tuple[Instance, ...] = ()
+    for count in _SEEDED_POSITIONS if attempt.timing.varies else (1,):
+        early = any_of(position == at + 1 for at in range(count))
+        try:
+            attempt.show("the swap", [*known, early], no_dearer, routine=True)
+        except Fails as clearer:
+            failure, pair = clearer, (attempt.chosen, attempt.rival)
+            seeds = seeds_at(clearer.point, attempt.claim.over, pair, time, position)
+            break
+        except Stuck:
+            break
+    return Stuck(str(failure), failure.finding.state, seeds)
 
 
 def _pair(

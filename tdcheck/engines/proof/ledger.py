@@ -5,6 +5,7 @@ from typing import Literal
 
 from tdcheck.engines.shared.findings import NoProof, Obligation, Proof
 from tdcheck.engines.shared.record import Hypothesis, Record, Step, plain, sentence
+from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Number, short_text
 from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.ghosts import settle
@@ -22,9 +23,18 @@ _DIGITS = 24
 class Stuck(Exception):
     """An attempt at a proof has failed, which says nothing against the claim."""
 
-    def __init__(self, reason: str, state: str = "") -> None:
+    def __init__(self, reason: str, state: str = "", seeds: tuple[Instance, ...] = ()) -> None:
         super().__init__(reason)
-        self.finding = NoProof(reason, state)
+        self.finding = NoProof(reason, state, seeds)
+
+
+class Fails(Stuck):
+    """A step is false at this point. A name such as "that β is 0" is the statement itself."""
+
+    def __init__(self, name: str, point: Point) -> None:
+        reason = f"it needs {name}" if name.startswith("that ") else f"{name} fails"
+        super().__init__(reason, _state(point))
+        self.point = point
 
 
 def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
@@ -60,7 +70,7 @@ class Ledger:
             return
         answer, problem, laws = settle(_problem(hypotheses, goal), SECONDS)
         if answer.point is not None:
-            raise Stuck(f"{plain(name)} fails", _state(answer.point))
+            raise Fails(plain(name), answer.point)
         if answer.status != "unsat":
             raise Stuck(f"Z3 did not decide {plain(name)} (it has up to {SECONDS:g} s)")
         self._note(name, "unsat", problem)

@@ -89,3 +89,30 @@ def _conclude(
     attempt.show("the cost of $j$, if the rule takes it now", known, own <= ratio * best)
     attempt.within_bound(str(ratio))
     return attempt.proof(f"loads: {ratio}", "loads")
+
+
+def proportional_loads(attempt: Attempt) -> Proof:
+    """If a job multiplies the time by 1 + β, then in logarithms it has a fixed time."""
+    m = Exact(attempt.setting.shop.machines)
+    now, work, own, longest, span, start = attempt.variables(
+        now="now", work="W", own="p", longest="P", span="C", log_start="s"
+    )
+    choice = attempt.choice(now)
+    attempt.show("no waiting on purpose", [], choice.start <= choice.chosen.start(now), True)
+    attempt.reach = Reach.STEP
+    attempt.ledger.say(
+        f"Let $m = {m}$, and take the logarithm of each time over the common release. Then a job "
+        "has the fixed time $p = log(1+β)$, at most some $P$. Let it start at $s$, after work $W$, "
+        "and let the optimum end at $C$."
+    )
+    known = [
+        named(
+            "first free", m * start <= work, "It takes the machine that is free first, so $m·s ≤ W$"
+        ),
+        named("volume", work + own <= m * span, "The optimum does all work, so $W + p ≤ m·C$"),
+        named("longest", own <= longest),
+    ]
+    attempt.show("its end", known, start + own <= span + (1 - 1 / m) * longest)
+    ratio = f"(1 + beta_max)^({1 - 1 / m})"
+    attempt.within_bound(ratio)
+    return attempt.proof(f"loads, in logarithms: {ratio}", "proportional-loads")

@@ -75,10 +75,11 @@ class Proof:
 
 @dataclass(frozen=True)
 class NoProof:
-    """Says nothing against the claim. `state` is where an induction step failed."""
+    """Says nothing against the claim. `state` is where a step failed, and `seeds` are like it."""
 
     reason: str
     state: str = ""
+    seeds: tuple[Instance, ...] = ()
 
 
 @dataclass(frozen=True)
