@@ -7,9 +7,13 @@ from fractions import Fraction
 import pytest
 from support import generated_rule, random_instance
 
-from tdcheck import Instance, builtin, not_before, schedule_of
-from tdcheck.engines.proof import blocks, delayed, merge
+from tdcheck import Instance, builtin, law, not_before, priority_rule, schedule_of
+from tdcheck.engines.proof import blocks, delayed, loads, merge
 from tdcheck.engines.proof.attempt import is_done_by, released_load
+from tdcheck.engines.proof.timing import Place, Timing, from_some_position_on
+from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.model.schedule import Floor
+from tdcheck.model.shop import Shop
 
 RATES = [Fraction(1, 20), Fraction(1, 4), Fraction(2, 5), 1, 3]
 
@@ -108,3 +112,56 @@ def test_a_busy_block_holds_no_job_released_before_it():
             begin, block = own.starts[first], own.jobs[first : k + 1]
             assert job.release >= begin
             assert blocks.invariant(x, begin, load(block), x ** (k - first), own.completions[k])
+
+
+@pytest.mark.parametrize("m", [1, 2, 4])
+def test_loads_follow_any_run_that_never_idles(m):
+    draw, rule = random.Random(m), priority_rule(lambda job, now: job.start(now))
+    for _ in range(60):
+        jobs = Instance(random_instance(draw, draw.randint(1, 9), 0).jobs, machines=m).jobs
+        own, other = rule.run(jobs, ties=draw.choice), builtin("non-idling")(jobs)
+        floor, begin, work = Floor.empty(m), 0, 0
+        for k, (job, start, end) in enumerate(own.pieces):
+            now, top = min(floor.free), max(floor.free)
+            for later in own.jobs[k:]:
+                r = later.release
+                load = sum(loads.past(free, r) for free in floor.free)
+                assert loads.between(m, r, now, top, load)
+                assert loads.invariant(r, load, top, begin, work)
+                assert released_load(begin, work + later.alpha, m * other.makespan)
+            begin, work = (start, job.alpha) if top < start else (begin, work + job.alpha)
+            floor = floor.after(floor.first, end)
+
+
+def test_times_that_multiply_have_loads_in_logarithms():
+    draw = random.Random(0)
+    for _ in range(60):
+        m, release = draw.randint(1, 4), draw.randint(1, 5)
+        rows = [(release, 0, draw.choice(RATES)) for _ in range(draw.randint(1, 9))]
+        own, work = schedule_of(Instance(rows, machines=m).jobs, machines=m), 1
+        for job, start, _ in own.pieces:
+            assert (start / release) ** m <= work
+            work *= 1 + job.beta
+        assert work <= (own.makespan / release) ** m
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        lambda k: k**-0.322,
+        lambda k: (k + 2) ** 1.5 / 7,
+        lambda k: 2 - 0.7 * k**-2.5,
+        lambda k: 3 / (1 + 0.99**k),
+        lambda k: (5, 3, 2)[min(k, 3) - 1] * Fraction(1, k),
+    ],
+)
+def test_a_law_at_any_position_is_the_law_and_its_factors_are_monotone(factor):
+    shop = Shop(law=law(lambda job, start, k: job.alpha * factor(k) + start))
+    timing, (first, factors, _) = Timing(shop), from_some_position_on(shop.law, shop)
+    job, before = Instance([(1, 3)], 0, law=shop.law).jobs[0], None
+    for k in [*range(1, 150), *range(4000, 4020)]:
+        values = {each.variable: ZERO + each.at(max(k, first)) for each in factors.values()}
+        place = Place(Exact(k), values)
+        assert timing.end(job, Exact(2), place) == job.completion(Exact(2), k)
+        assert timing.known_of(before or place, place)
+        before = place

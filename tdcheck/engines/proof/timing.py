@@ -50,7 +50,7 @@ class Timing(Law):
         self._first, self.varies = 1, False
         self._factors: Factors = {}
         if isinstance(shop.law, UserLaw):
-            self._first, self._factors, self._late = _from_some_position_on(shop.law, shop)
+            self._first, self._factors, self._late = from_some_position_on(shop.law, shop)
             nodes = walk([term(self._late.value), formula(self._late.fails)])
             reads = any(node.op == "var" and node.args[0] == POSITION for node in nodes)
             self.varies = reads or bool(self._factors) or self._first > 1
@@ -102,7 +102,7 @@ def _at(late: Template, job: Job, start: Number, place: Place) -> tuple[Number, 
 
 
 @lru_cache(maxsize=16)
-def _from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Template]:
+def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Template]:
     """A position past any table that the law looks into, and the job's end from there on."""
     job, start = job_in(variables("law"), "law", shop), real("law.start")
     for first in _FIRST_LATE:
