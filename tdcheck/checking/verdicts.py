@@ -25,7 +25,7 @@ from tdcheck.engines.shared.findings import (
     Proof,
     Undecided,
 )
-from tdcheck.engines.shared.origin import release_premise
+from tdcheck.engines.shared.origin import with_release_premise
 from tdcheck.engines.shared.record import plain
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
@@ -88,13 +88,18 @@ def _case_text(witness: Witness) -> str:
     return f"n = {witness.size}, {rate}"
 
 
+def _tight_text(claim: Checkable, witness: Witness) -> str:
+    several = isinstance(claim, InstanceClaim) and claim.over.shops[1:]
+    return f"m = {witness.schedules[0].m}, " * bool(several) + _case_text(witness)
+
+
 def _with_premises(scope: str, inquiry: Inquiry) -> str:
     claim = inquiry.claim
     premises = claim.premises()
     # A single case stands whatever its first release is.
     general = scope != _NOTHING and not inquiry.first(Found)
     if general and isinstance(claim, InstanceClaim) and not inquiry.first(AnyFirstRelease):
-        premises = [*premises, *release_premise(claim.over)]
+        premises = with_release_premise(premises, claim.over)
     if premises[1:]:
         premises = [f"({each})" if " or " in each else each for each in premises]
     return f"{scope}, with {' and '.join(premises)}" if premises else scope
@@ -150,8 +155,8 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
         assert worst.ratio is not None
         reach = "at least " if worst.status != "exact" else "" if worst.attained else "supremum "
         share = f"{math.floor(worst.ratio / bound * 1000) / 10:g}% of the bound"
-        text = f"ratio {reach}{annotated_text(worst.ratio)} at {_case_text(witness)}: {share}"
-        yield Evidence("tightest", text)
+        text = f"ratio {reach}{annotated_text(worst.ratio)} at {_tight_text(claim, witness)}"
+        yield Evidence("tightest", f"{text}: {share}")
     for fuzzed in inquiry.all(Fuzzed)[:1]:
         text = f"{fuzzed.tried} cases, {fuzzed.applied} within the premises"
         text += f", n ≤ {fuzzed.largest}, none fails" if fuzzed.applied else ""

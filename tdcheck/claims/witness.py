@@ -59,11 +59,18 @@ class Witness:
     def with_times(self, times: Sequence[Number]) -> "Witness":
         """The same orders, with other values in place of `times`."""
         assert self.instance is not None
-        count, jobs = len(self.instance.times), len(self.instance.jobs)
-        instance = self.instance.with_times(times[:count])
+        count = len(self.instance.times)
+        return self._on(self.instance.with_times(times[:count]), times[count:])
+
+    def with_jobs(self, jobs: Sequence[Job]) -> "Witness":
+        """The same orders and waits, with these in place of its jobs."""
+        return self._on(Instance(jobs), [hold for each in self.schedules for hold in each.holds])
+
+    def _on(self, instance: Instance, holds: Sequence[Number]) -> "Witness":
+        n = len(instance.jobs)
         schedules = tuple(
-            replanned(each, [instance.jobs[at] for at in each.order], times[first : first + jobs])
-            for each, first in zip(self.schedules, range(count, len(times), jobs), strict=True)
+            replanned(each, [instance.jobs[at] for at in each.order], holds[first : first + n])
+            for each, first in zip(self.schedules, range(0, len(holds), n), strict=True)
         )
         return replace(self, instance=instance, schedules=schedules)
 

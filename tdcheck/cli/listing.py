@@ -32,5 +32,7 @@ def command(names: tuple[str, ...], steps: bool, as_json: bool) -> None:
     ]
     terminal.table(rows, ("claim", "recorded", "statement"))
     terminal.say()
+    if not names:
+        terminal.say("Results from the literature: tdcheck list published")
     terminal.say(f"algorithms: {', '.join(ALGORITHMS)}")
     terminal.say(f"objectives: {', '.join(OBJECTIVES)}")

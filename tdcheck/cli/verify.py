@@ -73,8 +73,8 @@ def command(
 ) -> int:
     """Prove or refute claims.
 
-    A TARGET is a claim's id, its number in the paper (theorem-15), a Python file of claims, or
-    file.py::id. A quick question needs none:
+    A TARGET is a claim's id, its number in the paper (theorem-15), `published` for results
+    from the literature, a Python file of claims, or file.py::id. A quick question needs none:
 
     tdcheck verify --algorithm ectf --at-most 2 --when "beta >= 1"
     """

@@ -66,6 +66,12 @@ def catalogue() -> list[Target]:
     return _listed(claims)
 
 
+@cache
+def published() -> list[Target]:
+    claims = importlib.import_module("tdcheck.properties.published.index").CLAIMS
+    return _listed(claims)
+
+
 def file_targets(file: str) -> list[Target]:
     module = load_file(file)
     try:
@@ -78,15 +84,20 @@ def file_targets(file: str) -> list[Target]:
 
 
 def find_targets(names: Sequence[str]) -> list[Target]:
-    """Each name is an id, a number such as `theorem-15`, `file.py` or `file.py::id`."""
+    """Each name is an id, a number as in `theorem-15`, `published`, `file.py` or `file.py::id`."""
     found = [target for name in names for target in _named(name)]
     return list({target.address: target for target in found}.values())
 
 
 def _named(name: str) -> list[Target]:
     file, separator, wanted = re.sub(r"\.py:(?!:)", ".py::", name, count=1).partition("::")
+    if name == "published":
+        return published()
     if not separator and not name.endswith(".py"):
-        return [_pick(name, catalogue())]
+        try:
+            return [_pick(name, catalogue())]
+        except InputError:
+            return [_pick(name, [*catalogue(), *published()])]
     return [_pick(wanted, file_targets(file))] if separator else file_targets(file)
 
 
@@ -126,7 +137,8 @@ def with_repairs(targets: Sequence[Target]) -> list[Target]:
 def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:
     """Which version of the paper was read, wherever a fault in it is reported."""
     faults = (target for target, fails in zip(targets, failing, strict=False) if fails)
-    if not any(each.file is None and (each.claim.source or each.step_of) for each in faults):
+    cited = [each for each in faults if each.file is None and (each.claim.source or each.step_of)]
+    if not cited or set(cited) <= set(published()):
         return None
     index = importlib.import_module("tdcheck.properties.index")
     return f"Statements are those of {index.VERSION}."

@@ -26,6 +26,7 @@ from tdcheck.usercode.attributes import reads_attribute
 from tdcheck.usercode.calls import patience, place_of, reporting
 
 ANY = "any"
+COMMON_RELEASE = "a common release"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,7 +183,7 @@ class Instances:
             words.append(f"weights in {set_text(listed)}" if listed else "any weights")
         words += ["any delivery times"] * self.deliveries
         if self.release_times == 1:
-            words.append("a common release")
+            words.append(COMMON_RELEASE)
         elif self.release_times:
             words.append(f"at most {self.release_times} release times")
         if self.zero_alpha:

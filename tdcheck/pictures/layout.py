@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import repeat
-from statistics import median
+from statistics import median_low
 
 from tdcheck.errors import InputError
 from tdcheck.model.display import printable
@@ -70,7 +70,7 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
         Fraction(1)
     ]
     first, last = min(ends), max(ends)
-    logarithmic = last > _WIDE * first and last > 3 * median(ends)
+    logarithmic = last > _WIDE * first and last > 3 * median_low(ends)
 
     def place(time: Fraction) -> float:
         return (

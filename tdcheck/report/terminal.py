@@ -89,9 +89,7 @@ def strips(
         return []
     chart = chart_of(schedules, labels, objective)
     width = max(10, min(64, _console(sys.stdout).width - max(map(len, labels)) - 12))
-    panels = zip(chart.panels, labels, strict=False)
-    drawn = [row for panel, label in panels for row in drawing.strips(chart, panel, label, width)]
-    return [*drawn, ("", drawing.legend(chart))]
+    return drawing.strips(chart, labels, width)
 
 
 @contextmanager

@@ -15,16 +15,20 @@ from tdcheck.engines.shared.problem import Problem, is_home
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import Objective
-from tdcheck.modelling.space import Instances
+from tdcheck.modelling.space import COMMON_RELEASE, Instances
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, all_of, formula, implies, negation, real
 
 _SECONDS = 3.0
 
 
-def release_premise(space: Instances) -> list[str]:
+def with_release_premise(premises: list[str], space: Instances) -> list[str]:
     """In words, for a scope that is not shown to cover later first releases."""
-    return [] if space.positive_releases else ["the first release at 0"]
+    if space.positive_releases:
+        return premises
+    if COMMON_RELEASE in premises:
+        return [f"{each} at 0" if each == COMMON_RELEASE else each for each in premises]
+    return [*premises, "the first release at 0"]
 
 
 def premises_of(problems: Sequence[Problem]) -> list[str]:
@@ -32,7 +36,7 @@ def premises_of(problems: Sequence[Problem]) -> list[str]:
     algorithm, objective, space = problems[0].algorithm, problems[0].objective, problems[0].space
     betas = {problem.beta for problem in problems}
     covered = all(covers_later_releases(algorithm, objective, space, beta) for beta in betas)
-    return space.premises() + ([] if covered else release_premise(space))
+    return space.premises() if covered else with_release_premise(space.premises(), space)
 
 
 def covers_later_releases(

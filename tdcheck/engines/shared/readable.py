@@ -1,7 +1,6 @@
 """What a reader asks of a worst case: its scope, and which jobs, ties and constants matter."""
 
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,11 +13,11 @@ from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.origin import premises_of
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.shared.sampling import sampled
-from tdcheck.engines.shared.simplify import simplified, with_fewest_jobs
+from tdcheck.engines.shared.simplify import simplified, ties_in, with_fewest_jobs
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import Job, data, values_of
+from tdcheck.model.jobs import data
 from tdcheck.model.numbers import ZERO, short_text
-from tdcheck.model.schedule import Schedule, schedule_of
+from tdcheck.model.schedule import schedule_of
 from tdcheck.modelling.space import set_text
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import by_cases, formula, negation, real, value_at
@@ -76,14 +75,6 @@ def _scope(problem: Problem) -> str:
     return ", ".join([problem.objective.name, f"n = {problem.n}", rates, *premises_of([problem])])
 
 
-def _ties(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
-    """Each position at which an unequal job could have run instead, with one such job."""
-    for place, (job, (now, position)) in enumerate(zip(own, own.places, strict=True)):
-        tied = rule.candidates(own.jobs[place:], now, position)
-        if rival := next((other for other in tied if values_of(other) != values_of(job)), None):
-            yield place, rival
-
-
 def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
     """The ties that, broken the other way, give a cheaper schedule."""
     rule, own = problem.algorithm, witness.schedules[0]
@@ -92,7 +83,7 @@ def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
     deadline = time.monotonic() + _SECONDS
     winners: dict[str, list[str]] = {}
     unchecked = []
-    for place, rival in _ties(rule, own):
+    for place, rival in ties_in(rule, own):
         if time.monotonic() > deadline:
             unchecked.append(f"perhaps more from position {place + 1} on")
             break
@@ -139,7 +130,7 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
         return (
             ratio_of(case) >= least
             and problem.replays(case)
-            and not any(_ties(rule, case.schedules[0]))
+            and not any(ties_in(rule, case.schedules[0]))
         )
 
     near = witness.with_times(

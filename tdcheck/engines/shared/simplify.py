@@ -7,17 +7,23 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from operator import add
+from random import Random
 
+from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, Untraceable
+from tdcheck.model.jobs import Job, values_of
 from tdcheck.model.numbers import Exact, common_unit
+from tdcheck.model.schedule import Schedule
 
 # The ranges 0..top that values are rounded into, in turn.
 _TOPS = (*range(1, 41), *(round(40 * 1.25**step) for step in range(1, 60)))
 _LONG = 10**18
+_NUDGES = [Exact(0), *(Exact(1, 10**digits) for digits in (2, 3, 4) for _ in range(8))]
 
 
 def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
@@ -29,13 +35,65 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
     if isinstance(claim, InstanceClaim):
         witness = with_fewest_jobs(witness, breaks)
     if isinstance(claim, RatioClaim):
-        witness = simplified(witness.against_optimum(), breaks).against_optimum()
+        witness = simplified(witness.against_optimum(), breaks)
+        if not claim.is_home:
+            witness = _with_whole_weights(witness, breaks)
+            witness = witness if claim.existential else _beyond_dispute(claim, witness, breaks)
+        witness = witness.against_optimum()
     elif not isinstance(claim, FamilyClaim):
         witness = simplified(witness, breaks)
     failure = claim.judge(witness).failure
     if failure is None:
         raise Untraceable("a counterexample does not replay: the code is not repeatable")
     return witness, failure
+
+
+def ties_in(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
+    """Each position at which an unequal job could have run instead, with one such job."""
+    for place, (job, (now, position)) in enumerate(zip(own, own.places, strict=True)):
+        tied = rule.candidates(own.jobs[place:], now, position)
+        if rival := next((other for other in tied if values_of(other) != values_of(job)), None):
+            yield place, rival
+
+
+def _beyond_dispute(
+    claim: RatioClaim, witness: Witness, breaks: Callable[[Witness], bool]
+) -> Witness:
+    """A case nearby, if any, with no tie and no job of length 0, which many models leave out."""
+    assert witness.instance is not None
+
+    def good(case: Witness) -> bool:
+        rule, own = claim.subject, case.schedules[0]
+        return (
+            breaks(case)
+            and (claim.over.zero_alpha or all(job.alpha for job in own))
+            and not (isinstance(rule, PriorityRule) and any(ties_in(rule, own)))
+        )
+
+    chance, times = Random(0), witness.times
+    # Of each job's release, α and delivery time, the release stays: premises often fix it.
+    moving = [
+        at % 3 == 1 or (at % 3 == 2 and claim.over.deliveries) for at in range(3 * witness.size)
+    ]
+    for step in _NUDGES:
+        unit = step * max(times)
+        nudges = [unit * chance.randint(1, 10) * moves for moves in moving]
+        with suppress(InputError):
+            near = witness.with_times([*map(add, times, nudges), *times[len(nudges) :]])
+            if good(near):
+                return simplified(near, good)
+    return witness
+
+
+def _with_whole_weights(witness: Witness, breaks: Callable[[Witness], bool]) -> Witness:
+    assert witness.instance is not None
+    jobs = witness.instance.jobs
+    unit = common_unit([job.weight for job in jobs])
+    with suppress(InputError):
+        whole = witness.with_jobs([replace(job, weight=Exact(job.weight / unit)) for job in jobs])
+        if breaks(whole):
+            return whole
+    return witness
 
 
 def with_fewest_jobs(
