@@ -11,16 +11,17 @@ from tdcheck.files.catalogue import Target, published
 _PAGE = HERE.parent / "docs" / "gallery.md"
 _INTRODUCTION = """# Gallery
 
-Published results, as tdcheck finds them. Each row links to a short module that stands by itself: copy the
-one nearest to your problem. `tdcheck verify published` checks them all, and `tdcheck verify ID` one.
+Published results, as tdcheck finds them. Each row links to a short module that stands by itself:
+copy the one nearest to your problem. `tdcheck verify published` checks them all.
 
-No source was read in full. The sources say how we know each ratio, and most details of the algorithms are
-from memory. The two refutations are themselves the published results. β is 0 unless the problem says otherwise;
-with p = βⱼs, time starts above 0.
+No source was read in full. The last column says how we know each ratio, and most details of the
+algorithms are from memory. The two refutations are themselves the published results. β is 0 unless
+the problem says otherwise; with p = βⱼs, time starts above 0.
 
-"Reached" is the worst ratio that tdcheck found unaided, and `→` marks a supremum. A proof is for every n, within
-the premises that `verify` prints: listed numbers of machines, and in some rows listed rates or weights. Times are
-of one process on two cores, with no stored witness. `python -m benchmarks gallery` writes this page.
+"Reached" is the worst ratio that tdcheck found unaided, and `→` marks a supremum. A proof is for
+every n, within the premises that `verify` prints: listed numbers of machines, and in some rows
+listed rates or weights. Times are of `tdcheck verify ID --fresh` on two cores.
+`python -m benchmarks gallery` writes this page.
 
 | id | problem | algorithm | published ratio | verdict | reached | seconds | source |
 |---|---|---|---|---|---|---|---|
