@@ -16,7 +16,7 @@ from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.files.store import Store
-from tdcheck.model.objectives import MAKESPAN
+from tdcheck.model.objectives import Objective
 from tdcheck.modelling.space import Instances
 from tdcheck.tasks.pool import Pool, Task
 
@@ -42,7 +42,12 @@ def check(targets: Sequence[Target], options: Options, store: Store, pool: Pool)
 
 
 def check_algorithms(
-    algorithms: Sequence[Algorithm], options: Options, store: Store, pool: Pool
+    algorithms: Sequence[Algorithm],
+    objective: Objective,
+    over: Instances,
+    options: Options,
+    store: Store,
+    pool: Pool,
 ) -> Callable[[], list[Result]]:
     """Compare each algorithm's symbolic runs with its real ones. Call the result after the run."""
     seeds = [entry.witness.instance for entry in store.entries() if entry.witness.instance]
@@ -51,18 +56,21 @@ def check_algorithms(
     )
     outcomes: list[list[Agreement | Undecided | str | None]] = [[] for _ in algorithms]
     for algorithm, heard in zip(algorithms, outcomes, strict=True):
-        arguments = (algorithm, campaign, MAKESPAN, Instances())
+        arguments = (algorithm, campaign, objective, over.used_by(objective, algorithm))
         pool.submit(Task(algorithm.name, work.compare_runs, arguments, heard.append, heard.append))
-    names = [each.name for each in algorithms]
-    return lambda: [_agreement(name, heard[0]) for name, heard in zip(names, outcomes, strict=True)]
+    return lambda: [
+        _agreement(each.name, heard[0], over.used_by(objective, each))
+        for each, heard in zip(algorithms, outcomes, strict=True)
+    ]
 
 
-def _agreement(name: str, outcome: Agreement | Undecided | str | None) -> Result:
+def _agreement(name: str, outcome: Agreement | Undecided | str | None, over: Instances) -> Result:
     verdict, scope = Verdict.UNKNOWN, "nothing is established"
     detail = outcome.reason if isinstance(outcome, Undecided) else str(outcome)
     if isinstance(outcome, Agreement):
         verdict = Verdict.REFUTED if outcome.difference else Verdict.UNKNOWN
         scope = f"tested on {outcome.tried} instances"
+        scope += f", with {' and '.join(over.premises())}" * bool(over.premises())
         detail = outcome.difference or f"{ONLY_FUZZED} extra and nothing missing"
     title = f"The symbolic and the real runs of {name} agree"
     return Result(

@@ -9,9 +9,12 @@ from tdcheck.checking.verify import check, check_algorithms
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.verify import show
+from tdcheck.errors import InputError
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
+from tdcheck.modelling.functions import objective_of
+from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Resources
 
@@ -28,6 +31,8 @@ def _names_algorithm(name: str) -> bool:
 )
 @shared.narrowing
 @click.option("--steps", is_flag=True, help="Fuzz the steps of the printed proofs too.")
+@shared.objective
+@shared.over
 @shared.fresh
 @shared.store
 @shared.resources
@@ -39,6 +44,8 @@ def command(
     n: int | None,
     betas: tuple[Exact, ...],
     steps: bool,
+    objective: str,
+    over: Instances,
     fresh: bool,
     store: str | None,
     resources: Resources,
@@ -51,11 +58,15 @@ def command(
     """
     targets = find_targets([name for name in names if not _names_algorithm(name)])
     algorithms = [resolve(name) for name in names or ALGORITHMS if _names_algorithm(name)]
+    if (objective != "makespan" or over != Instances()) and (targets or not names):
+        raise InputError("a claim has its own objective and model; name only algorithms with these")
     targets = with_steps(targets if names else catalogue(), steps)
     options = Options(n, betas, seed, examples, only_fuzz=True, limit_tasks=False)
     witnesses = Store(store, fresh, terminal.warn)
     with shared.working(resources) as pool:
-        agreements = check_algorithms(algorithms, options, witnesses, pool)
+        agreements = check_algorithms(
+            algorithms, objective_of(objective), over, options, witnesses, pool
+        )
         results = check(targets, options, witnesses, pool) + agreements()
     show(results, targets, as_json)
     return INTERRUPTED if pool.interrupted else exit_code(each.verdict for each in results)

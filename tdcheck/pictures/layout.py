@@ -70,7 +70,7 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
         Fraction(1)
     ]
     first, last = min(ends), max(ends)
-    logarithmic = last > _WIDE * first and last > 3 * median_low(ends)
+    logarithmic = last > _WIDE * first and last > 10 * median_low(ends)
 
     def place(time: Fraction) -> float:
         return (
@@ -80,7 +80,8 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
         )
 
     panels, shop = [], schedules[0].jobs[0].shop
-    by_machine, is_split = shop.machines > 1, shop.law is LINEAR
+    by_machine = shop.machines > 1
+    is_split = shop.law is LINEAR and any(job.beta for job in schedules[0])
     for schedule, label in zip(schedules, labels, strict=False):
         bars, free = [], dict.fromkeys(range(shop.machines), Fraction(0))
         rows = {job.index: row for row, job in enumerate(schedule)}

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from operator import add
-from random import Random
+from itertools import product
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Checkable
@@ -23,7 +22,7 @@ from tdcheck.model.schedule import Schedule
 # The ranges 0..top that values are rounded into, in turn.
 _TOPS = (*range(1, 41), *(round(40 * 1.25**step) for step in range(1, 60)))
 _LONG = 10**18
-_NUDGES = [Exact(0), *(Exact(1, 10**digits) for digits in (2, 3, 4) for _ in range(8))]
+_NUDGES = Exact(0), Exact(1), Exact(1, 10), Exact(1, 1000)
 
 
 def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
@@ -61,25 +60,34 @@ def _beyond_dispute(
 ) -> Witness:
     """A case nearby, if any, with no tie and no job of length 0, which many models leave out."""
     assert witness.instance is not None
+    rule = claim.subject
 
     def good(case: Witness) -> bool:
-        rule, own = claim.subject, case.schedules[0]
+        own = case.schedules[0]
         return (
             breaks(case)
             and (claim.over.zero_alpha or all(job.alpha for job in own))
             and not (isinstance(rule, PriorityRule) and any(ties_in(rule, own)))
         )
 
-    chance, times = Random(0), witness.times
-    # Of each job's release, α and delivery time, the release stays: premises often fix it.
-    moving = [
-        at % 3 == 1 or (at % 3 == 2 and claim.over.deliveries) for at in range(3 * witness.size)
-    ]
-    for step in _NUDGES:
-        unit = step * max(times)
-        nudges = [unit * chance.randint(1, 10) * moves for moves in moving]
+    # Times grow a little, by more or by less the later the algorithm runs the job.
+    instance, n = witness.instance, witness.size
+    early = {index: n - at for at, index in enumerate(witness.schedules[0].order)}
+    late = {index: n + 1 - rank for index, rank in early.items()}
+    for step, by_alpha, by_delivery in product(_NUDGES, (early, late), (early, late)):
+        unit = step * max(witness.times) / n
+        nudged = [
+            replace(
+                job,
+                alpha=job.alpha + unit * by_alpha[job.index] * job.weight,
+                delivery=job.delivery + unit * by_delivery[job.index] * claim.over.deliveries,
+            )
+            for job in instance.jobs
+        ]
         with suppress(InputError):
-            near = witness.with_times([*map(add, times, nudges), *times[len(nudges) :]])
+            near = witness.with_jobs(nudged)
+            if isinstance(rule, PriorityRule):  # another machine may now be free first
+                near = replace(near, schedules=(rule.run(nudged, claim.cost), near.schedules[1]))
             if good(near):
                 return simplified(near, good)
     return witness
