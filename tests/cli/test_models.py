@@ -1,5 +1,6 @@
 """Each command, in models other than the home one."""
 
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
