@@ -63,7 +63,6 @@ def climb(
 ) -> Iterator[Witness]:
     """One pass up the ladder of sizes."""
     from tdcheck.engines.search.ladder import Ladder
-    from tdcheck.engines.search.wandering import Wanderer
 
     largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
     strangers = [each for each in strangers if each.size <= largest]
@@ -76,12 +75,9 @@ def climb(
     best = {each.size: each for each in sorted([*known, *valid], key=ratio_of)}
     sizes = range(min(2, problem.n), problem.n + 1)
     try:
-        if problem.is_home:
-            ladder = Ladder(problem, best, seed)
-            yield from ladder.adopt(strangers)
-            yield from ladder.climb(sizes, effort)
-        else:
-            yield from Wanderer(problem, best, seed).climb(sizes, effort)
+        ladder = Ladder(problem, best, seed)
+        yield from ladder.adopt(strangers)
+        yield from ladder.climb(sizes, effort)
     except InputError as error:
         # A loop that counts time in small steps may just be slow on the search's large values.
         if not isinstance(error.__cause__, Endless):

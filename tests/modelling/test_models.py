@@ -20,9 +20,7 @@ from tdcheck import (
     priority_rule,
 )
 from tdcheck.engines.fuzzing.claims import fuzz_claim
-from tdcheck.engines.search.wandering import Wanderer
 from tdcheck.engines.shared.findings import Campaign
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.model.objectives import MAKESPAN, OBJECTIVES
 from tdcheck.model.optimum import optimum
 from tdcheck.model.schedule import assigned, assignments
@@ -186,12 +184,6 @@ def test_the_fuzzer_meets_a_premise(premise):
     claim = RatioClaim("c", "ectf", "1 + 1/beta", over=Instances(premise=premise))
     (tally,) = fuzz_claim(claim, Campaign(examples=30))
     assert tally.applied >= 27 and tally.largest >= 4
-
-
-def test_search_finds_a_tight_case_on_several_machines():
-    problem = problem_of(longest, 5, 0, "makespan", parallel(2))
-    *_, best = Wanderer(problem, {}, "0").climb([5], 8)
-    assert best.ratio == Fraction(7, 6) and problem.replays(best)
 
 
 @pytest.mark.parametrize("cost", OBJECTIVES.values(), ids=OBJECTIVES)

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.search.sketch import RoughJob, Sketch
+from tdcheck.engines.search.sketch import Sketch, sketch_of
 from tdcheck.engines.search.tuning import GAIN, Candidate, Tuner
 from tdcheck.engines.shared.problem import Problem
 
-# A walk takes a step down of about this share, so as to leave a local optimum.
-_SLIP = 0.002
-_RANDOM_STARTS_UP_TO = 5
+# Shares of a ratio's excess over 1. A walk takes steps down of about these, so as to leave a local
+# optimum, and a sketch that stays below that share of the record is not tuned further.
+_SLIPS, _PROMISING = (0.004, 0.004, 0.1), 0.9
+_SMALL = 5  # up to this size, random sketches often succeed
 _LARGEST = 1e200
 
 
@@ -23,8 +24,8 @@ class Ladder:
         self._tuner = Tuner(problem, self._draw)
         self._records = {n: (float(w.ratio or 0), self._tuner.sketch(w)) for n, w in known.items()}
         self._walkers, self._confirmed = dict(self._records), dict(self._records)
-        # The way of growing that is being tried, and the ways that lately gave a record.
-        self._recipe: int | None = None
+        # The sizes that have gained much, and the ways of growing that lately did so.
+        self._raised: set[int] = set()
         self._recipes: deque[int] = deque(maxlen=6)
         self._unconfirmed: list[Candidate] = []
 
@@ -32,72 +33,94 @@ class Ladder:
         """Tune witnesses of other algorithms or rates to this problem."""
         for witness in strangers:
             if witness.size <= self._problem.n and max(witness.times) < 1e200:
-                self._try(self._tuner.sketch(witness))
+                runs = witness.schedules[:1] * len(self._problem.parts)
+                self._try(self._tuner.mover.adapted(sketch_of(witness, runs)))
                 yield from self._confirm(witness.size)
 
     def climb(self, sizes: Sequence[int], effort: int) -> Iterator[Witness]:
-        """Try `effort` sketches at each size. Yields each new record."""
+        """Try `effort` sketches at each size, or more where a gain is due. Yields records."""
         for n in sizes:
+            self._chase(n, effort)
             for turn in range(effort * 10):
                 enough = effort * (10 if n not in self._records else 2 if self._behind(n) else 1)
                 if turn >= enough:
                     break
-                if (sketch := self._proposal(n)) is not None:
-                    self._try(sketch)
+                self._propose(n)
             yield from self._confirm(n)
+
+    def _chase(self, n: int, effort: int) -> None:
+        """What raised the last size may raise this one: most likely in the same way."""
+        for turn in range(2 * effort):
+            if n - 1 not in self._raised or not 0 < self._worth(n - 1) > 3 * self._worth(n):
+                return
+            again = turn < len(self._recipes)
+            recipe = self._recipes[-1 - turn] if again else self._draw.getrandbits(32)
+            self._grow(self._records[n - 1][1], n, recipe)
+
+    def _ratio(self, n: int) -> float:
+        return self._records[n][0] if n in self._records else 0.0
+
+    def _best_below(self, n: int) -> int:
+        return max(sorted(size for size in self._records if size < n), key=self._ratio, default=0)
+
+    def _worth(self, n: int) -> float:
+        """What the last job adds to the record."""
+        return self._ratio(n) - max(1, self._ratio(self._best_below(n)))
 
     def _behind(self, n: int) -> bool:
         """Whether the last job has gained nothing so far."""
-        ratios = {size: ratio for size, (ratio, _) in self._records.items()}
-        smaller = [ratio for size, ratio in ratios.items() if size < n]
-        return ratios.get(n, 0) <= max(smaller, default=0) * (1 + GAIN)
+        return self._ratio(n) <= self._ratio(self._best_below(n)) * (1 + GAIN)
 
-    def _proposal(self, n: int) -> Sketch | None:
+    def _propose(self, n: int) -> None:
         draw, mover = self._draw, self._tuner.mover
-        self._recipe = None
 
         def rung(size: int) -> Sketch | None:
             source = self._walkers if draw.random() < 0.4 else self._records
             return source[size][1] if size in source else None
 
         kind, here, part = draw.random(), rung(n), draw.randint(1, n)
-        smaller = [size for size in self._records if size < n]
         # The best smaller witness, or one a little further down: a gain may need several jobs.
-        best = max(smaller, key=lambda size: self._records[size][0], default=0)
+        best, behind = self._best_below(n), self._behind(n)
         below = rung(draw.choice((best, best, best, n - 1, n - 1, n - 2))) or rung(best)
-        if n <= _RANDOM_STARTS_UP_TO and (kind > 0.8 or not (here or below)):
-            return self._random(n)
-        if below and (kind < (0.8 if self._behind(n) else 0.45) or not here):
+        afresh = 0.2 if n <= _SMALL or behind else 0.02
+        if max(self._ratio(best), self._ratio(n)) <= 1 + GAIN:
+            afresh = 0.6
+        if draw.random() < afresh or not (here or below):
+            self._try(mover.fresh(n), patient=True)
+        elif below and (kind < (0.7 if behind else 0.45) or not here):
             repeat = self._recipes and draw.random() < 0.4
-            self._recipe = draw.choice(self._recipes) if repeat else draw.getrandbits(32)
-            return mover.following(self._recipe).resized(below, n)
-        if kind < 0.52 and (above := rung(n + 1)):
-            return mover.resized(above, n)
-        if kind < 0.54 and (first := rung(part)) and (second := rung(n - part)):
-            return mover.resized(mover.spliced(first, second), n)
-        return here and mover.changed(mover.resized(here, n))
+            self._grow(below, n, draw.choice(self._recipes) if repeat else draw.getrandbits(32))
+        elif 0.45 < kind < 0.52 + 0.25 * behind and (above := rung(n + 1)):
+            self._try(mover.resized(above, n))
+        elif kind > 0.98 and (first := rung(part)) and (second := rung(n - part)):
+            self._try(mover.resized(mover.spliced(first, second), n))
+        elif here:
+            self._try(mover.changed(mover.resized(here, n)))
 
-    def _random(self, n: int) -> Sketch:
-        draw = self._draw
-        values = [draw.choice((0, 1, 1, 3)) * draw.random() for _ in range(2 * n)]
-        jobs = [RoughJob(*pair) for pair in zip(values[:n], values[n:], strict=True)]
-        orders = [draw.sample(jobs, n) for _ in range(self._tuner.orders)]
-        return self._tuner.mover.changed(Sketch(jobs, orders))
+    def _grow(self, sketch: Sketch, n: int, recipe: int) -> None:
+        if self._try(self._tuner.mover.following(recipe).resized(sketch, n)):
+            with suppress(ValueError):
+                self._recipes.remove(recipe)
+            self._recipes.append(recipe)
 
-    def _try(self, sketch: Sketch) -> None:
-        n = len(sketch.jobs)
-        record = self._records[n][0] if n in self._records else 0.0
+    def _try(self, sketch: Sketch, patient: bool = False) -> bool:
+        """Whether it raised the record by a fair share of what a job is worth."""
+        n, draw = len(sketch.jobs), self._draw
+        record, worth, found = self._ratio(n), max(0, self._worth(n)), None
         with _rough():
-            if (found := self._tuner.tuned(sketch, record)) is None:
-                return
-            standing = self._walkers[n][0] if n in self._walkers else 0.0
-            if found.ratio >= standing * (1 - self._draw.expovariate(1 / _SLIP)):
-                self._walkers[n] = found.ratio, found.sketch
-            if record * (1 + GAIN) < found.ratio < _LARGEST:
-                self._records[n] = found.ratio, found.sketch
-                self._unconfirmed.append(found)
-                if self._recipe is not None and not self._behind(n):
-                    self._recipes.append(self._recipe)
+            found = self._tuner.tuned(sketch, 1 + (record - 1) * _PROMISING * (not patient))
+        if found is None:
+            return False
+        standing = self._walkers[n][0] if n in self._walkers else 0.0
+        if found.ratio - 1 >= (standing - 1) * (1 - draw.choice(_SLIPS) * draw.expovariate(1)):
+            self._walkers[n] = found.ratio, found.sketch
+        if not record * (1 + GAIN) < found.ratio < _LARGEST:
+            return False
+        self._records[n] = found.ratio, found.sketch
+        self._unconfirmed.append(found)
+        if raised := self._worth(n) - worth > max(worth / 10, self._worth(n - 1) / 10, GAIN):
+            self._raised.add(n)
+        return raised
 
     def _confirm(self, n: int) -> Iterator[Witness]:
         """Make the latest record exact. One that does not survive that is struck off."""

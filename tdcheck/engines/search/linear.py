@@ -1,19 +1,33 @@
 """Linear programs: solved in floats by HiGHS, and then exactly from the basis that it finds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from functools import cache
+from itertools import chain
+from typing import Any, Literal, TypeAlias
 
 import highspy
 import numpy as np
 
 Array: TypeAlias = Any
+# A weight, float or exact, for some columns.
+Form: TypeAlias = dict[int, Any]
+# The form stands in this relation to 0.
+Row: TypeAlias = tuple[Form, Literal["<", "<=", "==", ">=", ">"]]
 
 # A strict inequality is kept by this margin, relative to the size of its terms.
 _MARGIN = 2.0**-20
 # No variable moves further than this from its usual size, which keeps the program bounded.
 _REACH = 2.0**16
+_FREE = highspy.kHighsInf
+_LIMITS = {
+    "<": (-_FREE, -_MARGIN),
+    "<=": (-_FREE, 0.0),
+    "==": (0.0, 0.0),
+    ">=": (0.0, _FREE),
+    ">": (_MARGIN, _FREE),
+}
 
 
 @dataclass(frozen=True)
@@ -25,81 +39,124 @@ class Rows:
     strict: bool = False
 
 
-def row(entries: Mapping[int, Fraction | int], strict: bool = False) -> Rows:
-    return Rows(tuple(map(Fraction, entries.values())), np.array([list(entries)]), strict)
+@cache
+def _highs() -> highspy.Highs:
+    """One for all programs, since making one takes as long as solving a small one."""
+    highs = highspy.Highs()
+    for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+        highs.setOptionValue(option, value)
+    return highs
+
+
+def _power_of_two(values: Array) -> Array:
+    """Scaling by it is exact."""
+    return np.exp2(np.round(np.log2(values)))
 
 
 class LinearProgram:
-    """Maximise the sum of the `gain` variables, with the `budget` ones adding up to a constant.
+    """Over variables that are not negative, and whose magnitudes may span many orders.
 
-    Variables are not negative. `sizes` are their rough magnitudes, which may span many orders.
+    `sizes` are those magnitudes. The sizes of `unsure` columns are lowered to what the rows leave
+    room for, but not below `least`.
     """
 
     def __init__(
-        self, blocks: Sequence[Rows], gain: Array, budget: Sequence[int], sizes: Array
+        self, rows: Sequence[Row], blocks: Sequence[Rows], sizes: Array, unsure: Array, least: float
     ) -> None:
-        self._sizes = np.exp2(np.round(np.log2(sizes)))  # powers of two, to be exact as floats
-        self._blocks = [block for block in blocks if len(block.columns) and block.weights]
-        self._budget = list(budget)
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
-        self._highs.setOptionValue("presolve", "off")
-        count = len(sizes)
-        self._highs.addVars(count, np.zeros(count), np.full(count, _REACH))
-        gains = gain * self._sizes
-        self._highs.changeColsCost(count, np.arange(count), -gains / np.abs(gains).max())
-        self._limits = np.concatenate([self._add(block) for block in self._blocks])
-        spent = self._sizes[self._budget]
-        self._highs.addRow(1.0, 1.0, len(spent), np.array(self._budget), spent / spent.max())
+        self._rows, self._blocks = rows, blocks
+        lengths = [[len(form) for form, _ in rows]]
+        columns = [list(chain.from_iterable(form for form, _ in rows))]
+        weights = [list(chain.from_iterable(form.values() for form, _ in rows))]
+        limits = [np.array([_LIMITS[relation] for _, relation in rows])]
+        for block in blocks:
+            count, width = block.columns.shape
+            lengths.append([width] * count)
+            columns.append(block.columns.ravel())
+            weights.append([float(each) for each in block.weights] * count)
+            limits.append(np.full((count, 2), _LIMITS["<" if block.strict else "<="]))
+        self._limits = np.concatenate(limits)
+        # Entries of one row and column are added up.
+        row = np.repeat(np.arange(len(self._limits)), np.concatenate(lengths))
+        cells, where = np.unique(row * len(sizes) + np.concatenate(columns), return_inverse=True)
+        sums = np.bincount(where, np.fromiter(chain.from_iterable(weights), float))
+        self._row, self._column = np.divmod(cells[sums != 0], len(sizes))
+        self._weight = sums[sums != 0]
+        self.sizes = _power_of_two(np.where(unsure, np.maximum(self._room(sizes), least), sizes))
 
-    def _add(self, block: Rows) -> Array:
-        """Add scaled rows, and give their right sides before scaling."""
-        values = np.array(block.weights, dtype=float) * self._sizes[block.columns]
-        units = np.exp2(np.round(np.log2(np.abs(values).max(axis=1))))
-        count, width = values.shape
-        margin = -_MARGIN * block.strict
-        self._highs.addRows(
-            count,
-            np.full(count, -highspy.kHighsInf),
-            np.full(count, margin),
-            count * width,
-            np.arange(count) * width,
-            block.columns.ravel(),
-            (values / units[:, None]).ravel(),
-        )
-        return units * margin
+    def _room(self, sizes: Array) -> Array:
+        """For each variable its size, or less if it is at most a sum of smaller ones."""
+        signed = self._weight * np.where(self._limits[self._row, 1] < _FREE, 1, -1)
+        against = np.bincount(self._row, np.maximum(-signed, 0) * sizes[self._column])
+        room, bounded = sizes.copy(), signed > 0
+        np.minimum.at(room, self._column[bounded], (against[self._row] / signed)[bounded])
+        return room
 
-    def solve(self) -> Array | None:
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    def maximise(self, gain: Form, budget: Form) -> Array | None:
+        """The best solution at which `budget` has a fixed positive value."""
+        count, height = len(self.sizes), len(self._limits)
+        gains, spent = np.zeros((2, count))
+        gains[list(gain)], spent[list(budget)] = list(gain.values()), list(budget.values())
+        gains, spent = gains * self.sizes, spent * self.sizes
+        values = self._weight * self.sizes[self._column]
+        if not (gains.any() and spent.any() and np.isfinite([*gains, *spent, values.sum()]).all()):
             return None
-        return np.maximum(np.array(self._highs.getSolution().col_value), 0) * self._sizes
+        largest = np.full(height, 1e-300)
+        np.maximum.at(largest, self._row, np.abs(values))
+        self._units = _power_of_two(largest)
+        self._budget = budget, Fraction(total := _power_of_two(np.abs(spent).max()))
+        highs = _highs()
+        highs.clearModel()
+        highs.addVars(count, np.zeros(count), np.full(count, _REACH))
+        highs.changeColsCost(count, np.arange(count), -gains / np.abs(gains).max())
+        starts = np.searchsorted(self._row, np.arange(height))
+        values /= self._units[self._row]
+        lows, highest = self._limits.T.copy()
+        highs.addRows(height, lows, highest, len(values), starts, self._column, values)
+        highs.addRow(1.0, 1.0, len(budget), np.array(list(budget)), spent[list(budget)] / total)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = np.array(highs.getSolution().col_value)
+        return np.where(solution > 1e-9, solution, 0) * self.sizes
 
-    def vertex(self) -> list[Fraction] | None:
-        """The solution's vertex in exact numbers. Rounding errors may have made it infeasible."""
-        basis, status = self._highs.getBasis(), highspy.HighsBasisStatus
-        tight = [each != status.kBasic for each in basis.row_status]
-        equations = [
-            (dict(zip(columns, weights, strict=True)), Fraction(limit))
-            for (weights, columns), limit, on in zip(
-                self._rows(), self._limits, tight, strict=False
+    def vertices(self) -> Iterator[list[Fraction]]:
+        """The latest solution in exact numbers, if the weights were; it may be infeasible.
+
+        First without margins, then with those that cost nothing, and then with all. A tie often
+        does as well as the strict inequality that the code happened to test.
+        """
+        basis, status = _highs().getBasis(), highspy.HighsBasisStatus
+        prices = _highs().getSolution().row_dual
+        tight = [
+            (form, Fraction(unit * (low if low > -_FREE else high)), abs(price) < 1e-9)
+            for form, unit, (low, high), price, state in zip(
+                self._forms(), self._units, self._limits, prices, basis.row_status, strict=False
             )
-            if on
+            if state != status.kBasic
         ]
-        total = Fraction(self._sizes[self._budget].max())
-        equations.append((dict.fromkeys(self._budget, Fraction(1)), total))
-        for column, each in enumerate(basis.col_status):
-            if each != status.kBasic:
-                end = Fraction(self._sizes[column] * _REACH * (each == status.kUpper))
-                equations.insert(0, ({column: Fraction(1)}, end))
-        values = _solved(equations, len(self._sizes))
-        return values if min(values) >= 0 else None
+        ends = [
+            ({column: Fraction(1)}, Fraction(self.sizes[column] * _REACH * (each == status.kUpper)))
+            for column, each in enumerate(basis.col_status)
+            if each != status.kBasic
+        ]
+        choices = (
+            tuple(margin * (kept > 1 - is_free) for _, margin, is_free in tight)
+            for kept in (0, 1, 2)
+        )
+        for margins in dict.fromkeys(choices):
+            equations = zip((form for form, *_ in tight), margins, strict=True)
+            values = _solved([*ends, *equations, self._budget], len(self.sizes))
+            if min(values) >= 0:
+                yield values
 
-    def _rows(self) -> Iterator[tuple[tuple[Fraction, ...], list[int]]]:
+    def _forms(self) -> Iterator[Form]:
+        yield from (form for form, _ in self._rows)
         for block in self._blocks:
             for columns in block.columns.tolist():
-                yield block.weights, columns
+                form: Form = {}
+                for column, weight in zip(columns, block.weights, strict=True):
+                    form[column] = form[column] + weight if column in form else weight
+                yield form
 
 
 def _solved(equations: list[tuple[dict[int, Fraction], Fraction]], count: int) -> list[Fraction]:

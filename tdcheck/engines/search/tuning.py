@@ -1,31 +1,27 @@
 """From a sketch to the best exact witness near it."""
 
+import math
 import random
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
-from tdcheck.algorithms.base import keeping_to
-from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.claims.witness import Witness
-from tdcheck.engines.search import rule_regions, traced_regions
-from tdcheck.engines.search.frame import Frame
-from tdcheck.engines.search.linear import LinearProgram
-from tdcheck.engines.search.sketch import Mover, Sketch, rough_cost, sketch_of
+from tdcheck.claims.witness import Witness, ratio_of
+from tdcheck.engines.search.moves import Mover
+from tdcheck.engines.search.region import Region
+from tdcheck.engines.search.sketch import Sketch, sketch_of
+from tdcheck.engines.search.steering import can_steer
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import Instance
-from tdcheck.model.numbers import Exact
+from tdcheck.model.jobs import instance_in
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.preemption import by_priority
+from tdcheck.model.schedule import Delayed, Schedule, placed
 
-# Where jobs may have any rates, these are the ones tried.
-_ANY_RATES = tuple(map(Exact, ("1/100", "1/10", "1/2", "1", "2", "10", "100")))
 _CLIMBS = 4
-_TRIALS = 25
-# A sketch this far below the record is not tuned further.
-_PROMISING = 0.97
+_STEPS = 5  # where the code is not linear
 GAIN = 1e-9
 
 
@@ -39,128 +35,114 @@ class Candidate:
 
 
 class Tuner:
-    """Uses the best means that the algorithm allows.
-
-    Priority rules are made to take the sketch's orders. Other algorithms are followed on the
-    sketch's values. Those that cannot be traced are simply run on them.
-    """
+    """Climbs from region to region. Where the code is not linear, real runs check each step."""
 
     def __init__(self, problem: Problem, draw: random.Random) -> None:
         self.problem, self._draw = problem, draw
-        own_rates = problem.space.rate_set or _ANY_RATES
-        self._rates = own_rates if problem.beta is None else (problem.beta,)
-        self._rough_rates = list(map(float, self._rates))
-        self.mover = Mover(draw, self._rates, problem.objective)
-        self._noise = np.random.default_rng(draw.getrandbits(64))
-        self._traceable = True
-        self._templates = self._rule_templates()
-
-    def _rule_templates(self) -> list[rule_regions.Templates]:
-        parts, beta = self.problem.parts, self.problem.beta
-        rules = [part for part in parts if isinstance(part, PriorityRule)]
-        if beta is None or len(rules) < len(parts):
-            return []
-        try:
-            return [rule_regions.templates_of(rule, beta) for rule in rules]
-        except Untraceable:
-            return []
-
-    @property
-    def orders(self) -> int:
-        """How many orders a sketch has."""
-        return max(1, len(self._templates)) + 1
+        self._steered = all(can_steer(each, problem) for each in problem.parts)
+        self.mover = Mover(problem, draw, self._steered)
 
     def sketch(self, witness: Witness) -> Sketch:
-        assert witness.instance is not None
-        problem, own, jobs = self.problem, witness.schedules[0], witness.instance.jobs
-        runs = [own]
-        if len(self._templates) > 1:
-            runs = [
-                part.run(jobs, problem.objective, keeping_to(own.order)) for part in problem.parts
-            ]
-        rates = np.array(self._rough_rates)
-        return sketch_of(
-            witness, runs, [int(abs(rates - float(job.beta)).argmin()) for job in jobs]
-        )
+        return sketch_of(witness, self.problem.runs_behind(witness))
 
-    def tuned(self, sketch: Sketch, record: float) -> Candidate | None:
-        """The best sketch that a few linear programs lead to."""
+    def tuned(self, sketch: Sketch, wanted: float) -> Candidate | None:
+        """The best sketch that a few linear programs lead to, while it reaches `wanted`."""
         best = None
-        for _ in range(_CLIMBS if self._templates else int(self._traceable)):
-            solved = self._solve(sketch)
+        for _ in range(_CLIMBS):
+            solved = self._solve(sketch, wanted)
             if solved is None or (best is not None and solved.ratio <= best.ratio * (1 + GAIN)):
                 break
             best, sketch = solved, solved.sketch.copy()
-            if best.ratio < record * _PROMISING:
+            if best.ratio < wanted:
                 break
             self.mover.improve_reference(sketch)
-        return best if best or self._templates else self._by_trial(sketch, record)
-
-    def _by_trial(self, sketch: Sketch, record: float) -> Candidate | None:
-        best = self._as_it_is(sketch)
-        for turn in range(_TRIALS):
-            if best is None or (turn > _TRIALS // 5 and best.ratio < record * _PROMISING):
-                break
-            trial = self._as_it_is(self.mover.jiggled(best.sketch))
-            best = trial if trial is not None and trial.ratio > best.ratio else best
         return best
 
-    def _made_exact(
-        self, frame: Frame, program: LinearProgram, ratio: float, sketch: Sketch
-    ) -> Witness | None:
-        vertex = program.vertex()
-        witness = self._witness(frame.instance(vertex), sketch) if vertex else None
-        if witness is not None and (witness.ratio or 0) >= ratio * (1 - 1e-6):
-            return witness
-        rounded = self._as_it_is(sketch)
-        return rounded.exact() if rounded else None
+    def _solve(self, sketch: Sketch, wanted: float) -> Candidate | None:
+        seed = self._draw.getrandbits(32)
+        try:
+            region = Region(self.problem, sketch, seed)
+        except Untraceable:
+            return self._by_steps(sketch, wanted)
+        if not region.is_linear:
+            return self._by_steps(sketch, wanted)
+        if (top := region.summit()) is None:
+            return None
+        return Candidate(*top, partial(self._made_exact, sketch, seed, *top))
 
-    def _solve(self, sketch: Sketch) -> Candidate | None:
-        if not self._templates:
-            followed = self._as_it_is(sketch)
-            if followed is None:
-                return None
-            sketch, witness = followed.sketch, followed.exact()
-        frame = Frame(self.problem, sketch, self._rates)
-        if self._templates:
-            gain = rule_regions.constrain(frame, self._templates, self._noise)
-        else:
-            assert witness is not None and witness.instance is not None
-            order = witness.schedules[0].order
-            try:
-                gain = traced_regions.constrain(frame, witness.instance, keeping_to(order))
-            except Untraceable:
-                self._traceable = False
-                return None
-        if not gain or not np.isfinite(frame.sizes).all():
-            return None
-        program = frame.program(gain)
-        solution = program.solve()
-        if solution is None:
-            return None
-        cost = sum(weight * solution[column] for column, weight in gain.items())
-        ratio, sketch = float(cost / frame.reference_cost(solution)), frame.moved_to(solution)
-        return Candidate(ratio, sketch, partial(self._made_exact, frame, program, ratio, sketch))
+    def _made_exact(self, start: Sketch, seed: int, ratio: float, top: Sketch) -> Witness | None:
+        found = []
+        with suppress(Untraceable):
+            region = Region(self.problem, start, seed, exact=True)
+            if (again := region.summit()) is not None:
+                for rows, starts in region.corners():
+                    if witness := self._witness(rows, again[1], starts):
+                        if ratio_of(witness) >= ratio * (1 - GAIN):
+                            return witness
+                        found.append(witness)
+        return max(filter(None, [*found, self._rounded(top)]), key=ratio_of, default=None)
+
+    def _by_steps(self, sketch: Sketch, wanted: float) -> Candidate | None:
+        """Each step is the best within a radius, were the code linear. A failed one shrinks it."""
+        best, radius = self._as_it_is(sketch), 10 ** self._draw.uniform(-1, 0.5)
+        for turn in range(_STEPS):
+            if best is None or (turn > 1 and best.ratio < wanted):
+                break
+            top = self._step(best.sketch if turn else sketch, best, radius)
+            if (step := top and self._as_it_is(top)) and step.ratio > best.ratio * (1 + GAIN):
+                best = step
+            else:
+                radius /= 4
+        return best
+
+    def _step(self, sketch: Sketch, here: Candidate, radius: float) -> Sketch | None:
+        problem, seed = self.problem, self._draw.getrandbits(32)
+        try:
+            # A rule that is steered keeps its order, so shorter steps can mend the first's error.
+            for share in (1, 1 / 4, 1 / 50) if self._steered else (1,):
+                top = Region(problem, sketch, seed).summit(radius * share)
+                if top is None or top[0] <= here.ratio:
+                    return None
+                sketch = top[1]
+            return sketch
+        except Untraceable:
+            witness = here.exact()
+            assert witness is not None
+        with suppress(Untraceable):
+            # The algorithm cannot even be followed, so its schedules are taken to stay as they are.
+            top = Region(problem, here.sketch, seed, problem.runs_behind(witness)).summit(radius)
+            return top[1] if top else None
+        return None
 
     def _as_it_is(self, sketch: Sketch) -> Candidate | None:
-        """The algorithm's real run on the sketch's values, made to meet the premises."""
-        if not rough_cost(sketch.orders[0], self._rough_rates, self.problem.objective) < 1e300:
-            return None
-        rows = [
-            (_exact(job.release), _exact(job.alpha), self._rates[job.rate_index])
-            for job in sketch.jobs
-        ]
-        sketch = sketch.copy()
-        self.mover.improve_reference(sketch)
-        witness = self._witness(self.problem.space.nearest(rows), sketch)
+        """The algorithm's real run on the sketch's values."""
+        witness = self._rounded(sketch)
         if witness is None or witness.ratio is None or witness.ratio > 1e300:
             return None
         return Candidate(float(witness.ratio), self.sketch(witness), lambda: witness)
 
-    def _witness(self, instance: Instance, sketch: Sketch) -> Witness | None:
-        number = {job: at for at, job in enumerate(sketch.jobs)}
-        return self.problem.witness_on(instance, *([number[j] for j in o] for o in sketch.orders))
+    def _rounded(self, sketch: Sketch) -> Witness | None:
+        times = [(job.release, job.alpha, job.delivery) for job in sketch.jobs]
+        if not math.isfinite(sum(map(sum, times))):
+            return None
+        exact = ([Fraction(f"{time:.11e}") for time in each] for each in times)
+        rows = [(r, a, *job.kind, q) for (r, a, q), job in zip(exact, sketch.jobs, strict=True)]
+        return self._witness(rows, sketch)
 
-
-def _exact(value: float) -> Exact:
-    return Exact(Fraction(f"{value:.11e}"))
+    def _witness(
+        self, rows: Sequence[Sequence[Number]], sketch: Sketch, starts: Sequence[Number] = ()
+    ) -> Witness | None:
+        """The algorithm's exact run, against the sketch's reference. That waits only if it pays."""
+        problem, orders = self.problem, sketch.numbered()
+        instance = instance_in(problem.space.shop, rows)
+        if (found := problem.witness_on(instance, *orders)) is None:
+            return None
+        jobs, (own, best) = [instance.jobs[at] for at in orders[-1]], found.schedules
+        rivals: list[Schedule] = [best]
+        if instance.shop.preemptive:
+            rivals.append(by_priority(jobs))
+        elif not problem.is_home:
+            for holds in filter(None, ([ZERO] * len(jobs), starts)):
+                plan = (Delayed(j, holds[j.index], sketch.jobs[j.index].machine) for j in jobs)
+                rivals.append(placed(plan))
+        return replace(found, schedules=(own, min(rivals, key=problem.objective)))

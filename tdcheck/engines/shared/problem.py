@@ -1,8 +1,9 @@
 """A question about a worst ratio: whose, and over which instances."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain, islice
 
 from tdcheck.algorithms.base import Algorithm, keeping_to
 from tdcheck.algorithms.choices import BestOf
@@ -13,11 +14,12 @@ from tdcheck.errors import InputError
 from tdcheck.model.jobs import Instance, values_of
 from tdcheck.model.numbers import Exact, non_negative
 from tdcheck.model.objectives import Objective
-from tdcheck.model.schedule import placed
+from tdcheck.model.schedule import Delayed, Schedule, placed
 from tdcheck.modelling.functions import objective_of
 from tdcheck.modelling.space import Instances
 
 MAX_EXACT_SIZE = 40
+_TIED_RUNS = 200
 
 
 def is_home(algorithm: Algorithm, objective: Objective, space: Instances) -> bool:
@@ -61,15 +63,43 @@ class Problem:
         best = min(placed(instance.jobs[at] for at in reference), run, key=self.objective)
         return Witness(instance, (run, best), self.objective)
 
+    def runs_behind(self, witness: Witness) -> list[Schedule]:
+        """A run of each part, with ties broken so that none beats the witness's own schedule."""
+        assert witness.instance is not None
+        own, jobs, cost = witness.schedules[0], witness.instance.jobs, self.objective
+        if len(self.parts) == 1:
+            return [own]
+
+        def behind(part: Algorithm) -> Schedule:
+            like = part.run(jobs, cost, keeping_to(own.order))
+            runs = chain([like], islice(part.runs(jobs, cost), _TIED_RUNS))
+            return next((run for run in runs if cost(run) >= cost(own)), like)
+
+        return list(map(behind, self.parts))
+
     def padded(self, witness: Witness) -> Witness | None:
         """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
         assert witness.instance is not None
         rows = list(map(values_of, witness.instance.jobs))
         filler = (min(row[0] for row in rows), 0, *rows[0][2:4])
-        front = range(len(rows), self.n)
-        orders = ([*front, *each.order] for each in witness.schedules)
-        grown = self.witness_on(witness.instance.with_jobs(rows + [filler] * len(front)), *orders)
-        return grown if grown is None or self.is_home else grown.against_optimum()
+        front, reference = range(len(rows), self.n), witness.schedules[-1]
+        instance = witness.instance.with_jobs(rows + [filler] * len(front))
+        orders = ([*front, *each.order] for each in (*self.runs_behind(witness), reference))
+        grown = self.witness_on(instance, *orders)
+        if grown is None or self.is_home:
+            return grown
+        # The reference keeps its machines, since the optimum may be out of reach.
+        plan = map(
+            Delayed,
+            (instance.jobs[at] for at in reference.order),
+            reference.holds,
+            reference.machines,
+        )
+        kept = placed([*(instance.jobs[at] for at in front), *plan])
+        own, best = grown.schedules
+        return replace(
+            grown, schedules=(own, min(best, kept, key=self.objective))
+        ).against_optimum()
 
     def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
         """The best witness of this size that these, of no larger size, give."""

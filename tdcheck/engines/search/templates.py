@@ -1,51 +1,66 @@
-"""The linear program in which priority rules take the orders that a sketch prescribes.
+"""The conditions under which a priority rule takes a given order, for all pairs of jobs at once.
 
 A rule's traced key gives one condition for each pair of jobs. Wherever that condition has
 alternatives, the one that the sketch comes nearest to meeting is kept.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
-from tdcheck.engines.encoding.layout import equal
-from tdcheck.engines.search.frame import Frame
-from tdcheck.engines.search.linear import Array, Rows, row
+from tdcheck.engines.search.linear import Array, Rows
+from tdcheck.engines.search.tape import ONE
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import completion_time
 from tdcheck.model.numbers import Exact
+from tdcheck.model.shop import Shop
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Substitution, is_linear, walk
-from tdcheck.symbolic.values import Condition, all_of, formula, negation, real, term
+from tdcheck.symbolic.values import Condition, formula, negation, real, term
 
+TIMES = ("release", "alpha", "delivery")
 _ONE = "one"
 _SPLITS = 12
 
 
 @dataclass(frozen=True)
 class Templates:
-    """Conditions on the variables now, start, end, and the data of `job`, `other` and `third`."""
+    """Conditions on the variables now and start, and the data of `job`, `other` and `third`."""
 
-    timing: Node  # job runs from start to end
     precedes: Node  # job's key is at most other's
     stays: Node  # job does not yield to other
     blocked: Node  # other yields to third
 
 
-def templates_of(rule: PriorityRule, beta: Exact) -> Templates:
-    traced = traced_rule(rule, beta)
+@lru_cache(maxsize=64)
+def templates_of(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates | None:
+    """For jobs with this rate and no weights, under the default law."""
+    try:
+        return _templates(rule, beta, shop)
+    except Untraceable:
+        return None
+
+
+def _templates(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates:
+    traced = traced_rule(rule, beta, shop)
     job, other, third = (
-        AnonymousJob(real(f"{role}.release"), real(f"{role}.alpha"), beta)
+        AnonymousJob(
+            real(f"{role}.release"),
+            real(f"{role}.alpha"),
+            beta,
+            delivery=real(f"{role}.delivery"),
+            shop=shop,
+        )
         for role in ("job", "other", "third")
     )
-    now, start, end = map(real, ("now", "start", "end"))
+    now, start = real("now"), real("start")
     with_start = Substitution({}, known={term(job.start(now)).children[0]: term(start)})
 
     def shaped(node: Node) -> Node:
@@ -57,9 +72,7 @@ def templates_of(rule: PriorityRule, beta: Exact) -> Templates:
     def of_chosen(condition: Condition) -> Node:
         return shaped(with_start(formula(condition)))
 
-    timing = [equal(start, job.start(now)), equal(end, completion_time(start, job.alpha, beta))]
     return Templates(
-        shaped(formula(all_of(timing))),
         of_chosen(precedes(traced.key(job, now)[0], traced.key(other, now)[0])),
         of_chosen(negation(traced.yields(job, other, now)[0])),
         shaped(formula(traced.yields(other, third, now)[0])),
@@ -69,10 +82,12 @@ def templates_of(rule: PriorityRule, beta: Exact) -> Templates:
 class _Chooser:
     """Applies a template to many jobs at once. `columns` gives each variable's column for each."""
 
-    def __init__(self, frame: Frame, columns: dict[str, Array], noise: np.random.Generator) -> None:
-        self._frame, self._noise = frame, noise
+    def __init__(
+        self, values: Array, columns: dict[str, Array], noise: np.random.Generator
+    ) -> None:
+        self._values, self._noise = values, noise
         self._count = len(columns["now"])
-        self._columns = columns | {_ONE: np.full(self._count, frame.one)}
+        self._columns = columns | {_ONE: np.full(self._count, ONE)}
         self._slacks: dict[Node, Array] = {}
 
     def _linear(self, comparison: Node) -> tuple[tuple[Fraction, ...], Array]:
@@ -85,8 +100,8 @@ class _Chooser:
         if node not in self._slacks:
             if node.op in ("<", "<="):
                 weights, columns = self._linear(node)
-                parts = np.array(weights, dtype=float) * self._frame.values[columns]
-                relative = -parts.sum(1) / (np.abs(parts).sum(1) + self._frame.smallest * 1e-6)
+                parts = np.array(weights, dtype=float) * self._values[columns]
+                relative = -parts.sum(1) / (np.abs(parts).sum(1) + 1e-300)
                 slack = (
                     relative + self._noise.normal(0, 1e-8, self._count) - 1e-7 * (node.op == "<")
                 )
@@ -98,53 +113,37 @@ class _Chooser:
             self._slacks[node] = slack
         return self._slacks[node]
 
-    def keep(self, node: Node, where: Array | None = None) -> None:
+    def rows(self, node: Node, where: Array | None = None) -> Iterator[Rows]:
         where = np.ones(self._count, bool) if where is None else where
         if not where.any():
             return
         if node.op in ("<", "<="):
             weights, columns = self._linear(node)
-            self._frame.blocks.append(Rows(weights, columns[where], node.op == "<"))
+            yield Rows(weights, columns[where], node.op == "<")
         elif node.op == "and":
             for child in node.args:
-                self.keep(child, where)
+                yield from self.rows(child, where)
         elif node.args:
             nearest = np.argmax([self.slack(child) for child in node.args], 0)
             for at, child in enumerate(node.args):
-                self.keep(child, where & (nearest == at))
+                yield from self.rows(child, where & (nearest == at))
 
 
-def constrain(
-    frame: Frame, parts: Sequence[Templates], noise: np.random.Generator
-) -> dict[int, float]:
-    """Make each rule take its order, and give the least of their costs as a linear function."""
-    costs = [frame.counted(_run(frame, at, part, noise)) for at, part in enumerate(parts)]
-    if len(costs) == 1:
-        return dict.fromkeys(costs[0].tolist(), 1.0)
-    size = min(frame.values[cost].sum() for cost in costs)
-    least = int(frame.columns([size], [size])[0])
-    frame.blocks += [row({least: 1, **dict.fromkeys(cost.tolist(), -1)}) for cost in costs]
-    return {least: 1.0}
-
-
-def _run(frame: Frame, at: int, templates: Templates, noise: np.random.Generator) -> Array:
-    order, (starts, ends) = frame.orders[at], frame.times[at]
-    start, end = frame.columns(starts, starts), frame.columns(ends, ends)
-    now = frame.before(end)
+def conditions(
+    templates: Templates, columns: dict[str, Array], values: Array, noise: np.random.Generator
+) -> Iterator[Rows]:
+    """`columns` has, for each position, that of now and start, and of the data of the job there."""
 
     def chooser(**positions: Array) -> _Chooser:
-        here = positions["job"]
-        columns = {"now": now[here], "start": start[here], "end": end[here]}
+        named = {name: columns[name][positions["job"]] for name in ("now", "start")}
         for role, places in positions.items():
-            columns[f"{role}.release"] = frame.release[order[places]]
-            columns[f"{role}.alpha"] = frame.alpha[order[places]]
-        return _Chooser(frame, columns, noise)
+            named |= {f"{role}.{name}": columns[name][places] for name in TIMES}
+        return _Chooser(values, named, noise)
 
-    n = len(order)
-    chooser(job=np.arange(n)).keep(templates.timing)
+    n = len(columns["now"])
     first, second = np.triu_indices(n, 1)
     pairs = chooser(job=first, other=second)
-    pairs.keep(templates.stays)
+    yield from pairs.rows(templates.stays)
     ahead = pairs.slack(templates.precedes)
     excused = np.zeros(len(first), bool)
     behind = np.flatnonzero(ahead < -1e-6)
@@ -157,6 +156,6 @@ def _run(frame: Frame, at: int, templates: Templates, noise: np.random.Generator
         better = slack.max(1) > ahead[behind]
         excused[behind[better]] = True
         blockers = slack.argmax(1)[better]
-        chooser(job=first[excused], other=second[excused], third=blockers).keep(templates.blocked)
-    pairs.keep(templates.precedes, ~excused)
-    return end
+        excuses = chooser(job=first[excused], other=second[excused], third=blockers)
+        yield from excuses.rows(templates.blocked)
+    yield from pairs.rows(templates.precedes, ~excused)
