@@ -14,5 +14,5 @@ claim = Theorem(
     ],
     title="P|p = βⱼs|Cmax: list scheduling is within (1 + β_max)^(1 − 1/m)",
     source="Liu, Zheng, Wang, Xu 2013, from abstracts",
-    expected="holds",
+    expected="proved",
 )

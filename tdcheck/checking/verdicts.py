@@ -33,6 +33,7 @@ from tdcheck.model.numbers import ZERO, annotated_text, short_text
 from tdcheck.modelling.space import set_text
 
 _NOTHING = "nothing is established"
+_FIXED_TIMES = "beta == 0"  # a premise that a scope need not say twice
 
 
 def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
@@ -50,6 +51,7 @@ def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
     suspect = any(each.untraceable or each.unexplained for each in open_questions)
     if inquiry.first(Proof) and (met or fuzzed) and not suspect:
         rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
+        rates = "β = 0" if _FIXED_TIMES in claim.premises() else rates
         narrowed = claim.premise and claim.premise.names
         rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
         if isinstance(claim, FamilyClaim):
@@ -95,7 +97,7 @@ def _tight_text(claim: Checkable, witness: Witness) -> str:
 
 def _with_premises(scope: str, inquiry: Inquiry) -> str:
     claim = inquiry.claim
-    premises = claim.premises()
+    premises = [each for each in claim.premises() if each != _FIXED_TIMES or "β = 0" not in scope]
     # A single case stands whatever its first release is.
     general = scope != _NOTHING and not inquiry.first(Found)
     if general and isinstance(claim, InstanceClaim) and not inquiry.first(AnyFirstRelease):
