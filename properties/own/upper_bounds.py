@@ -58,6 +58,15 @@ non_idling = RatioClaim(
     expected="proved",
 )
 
+best_of_two = RatioClaim(
+    "best-of-two-by-size",
+    "best-of-two",
+    at_most="(1 + beta)^(n-1)",
+    n=3,
+    title="Best-of-Two is within (1 + β)^(n-1), and so within 2 wherever that is at most 2",
+    expected="proved",
+)
+
 delayed = for_both_objectives(
     "delayed-ratio-two",
     "delayed-shortest-first",
@@ -65,4 +74,4 @@ delayed = for_both_objectives(
     "Delayed shortest-first is 2-approximate for both objectives",
 )
 
-CLAIMS = [within_e, sharp, by_size, non_idling, delayed]
+CLAIMS = [within_e, sharp, by_size, non_idling, best_of_two, delayed]

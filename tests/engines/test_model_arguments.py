@@ -7,6 +7,9 @@ import pytest
 from support import HAIR
 
 from tdcheck import Instances, RatioClaim, algorithm, best_of, law, objective, priority_rule, verify
+from tdcheck.algorithms.registry import ANY_ORDER
+from tdcheck.engines.proof.composition import compose
+from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.prover import prove
 
 shortest = priority_rule(lambda job, now: job.alpha)
@@ -215,5 +218,18 @@ def test_near_misses_are_never_proved_and_say_why(reason, rule, bound, options):
 def test_a_failed_swap_seeds_a_counterexample_beyond_the_search():
     claim = RatioClaim("c", shortest, 1, **table(*[1] * 11, 3))
     result = verify(claim, store=None)
-    assert (result.verdict, result.witness.size) == ("refuted", 12)
+    assert (result.evidence[0].engine, result.witness.size) == ("failed swap", 12)
     assert verify(claim, n=2, store=None).verdict == "holds"
+
+
+def test_best_of_inherits_a_bound_that_a_part_has_from_a_lemma():
+    lemma = RatioClaim("part", "delayed-shortest-first", 2)
+
+    def claim(bound, *parts):
+        return RatioClaim("c", best_of("non-interfering", *parts), bound, uses=[lemma])
+
+    proved = [(lemma, prove(lemma))]
+    assert compose(claim(2, lemma.subject), proved).summary == "from part"
+    for false in (claim(2 - HAIR, lemma.subject), claim(2, ANY_ORDER)):
+        with pytest.raises(Stuck, match="conclusion fails"):
+            compose(false, proved)

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
-from tdcheck.algorithms.choices import AnyOrder, Optimal
+from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.algorithms.registry import OPTIMAL_FOR
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
@@ -101,6 +101,16 @@ def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]])
                 every.append(_Abstract(source, lemma.cost, f"s{len(every) + 1}", setting))
     ledger.say(f"Take schedules of one instance: {_introduced(every, ledger)}.")
     facts = [*setting.hypotheses, *_general_facts(claim, every, setting, ledger)]
+    if isinstance(claim, RatioClaim) and isinstance(claim.subject, BestOf):
+        # No other schedule is tied to these, so they may be the very runs that it chose among.
+        total, parts = claim.cost.total, claim.subject.parts
+        runs = [
+            each
+            for each in every[len(own) :]
+            if each.source in parts and each.comes_from(each.source, claim.cost)
+        ]
+        least = all_of(own[0].totals[total] <= each.totals[total] for each in runs)
+        facts.append(named("best", least, "The best of several costs no more than any of them"))
     for at, (lemma, proof) in enumerate(lemmas, 1):
         cited = f"Proved already as {lemma.id}"
         facts += [named(f"lemma {at}", each, cited) for each in _instances(lemma, every, setting)]

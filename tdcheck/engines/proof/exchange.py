@@ -4,6 +4,8 @@ Where a reference first departs from the rule, the rule's job is moved forward t
 job that it passes was waiting when it was chosen, and so had no smaller key then.
 """
 
+from itertools import product
+
 from tdcheck.engines.proof.attempt import Attempt, Reach
 from tdcheck.engines.proof.ledger import Fails, Stuck, named
 from tdcheck.engines.proof.premises import premise_of_some
@@ -11,10 +13,11 @@ from tdcheck.engines.proof.seeds import seeds_at
 from tdcheck.engines.proof.timing import Place
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.model.jobs import Instance, Job, later
-from tdcheck.model.numbers import Number
+from tdcheck.model.numbers import Exact, Number
 from tdcheck.symbolic.values import Condition, all_of, any_of
 
 _SEEDED_POSITIONS = (1, 8, 128)
+_MARGINS = (Exact(1, 20), Exact(0))
 
 
 def exchange(attempt: Attempt) -> Proof:
@@ -38,9 +41,9 @@ def exchange(attempt: Attempt) -> Proof:
         )
         for name, prime in zip(places, ("″", "", "′"), strict=True):
             for at, factor in enumerate(origin.factors, 1):
-                attempt.ledger.notation[f"{name}.{factor}"] = f"f_{at}{prime}"
+                attempt.ledger.notation[f"{name}.{factor}"] = "f" + f"_{at}" * (at > 1) + prime
         if origin.factors:
-            say("Each power of the position is taken for any sequence $f$ that is as monotone.")
+            say("A power of the position counts as any monotone sequence: $f$ at $k$, then $f′$.")
     if attempt.is_true(attempt.value(attempt.claim.bound) <= 1):
         attempt.reach = Reach.SWAP
     (end, cost), (old_end, old_cost) = (
@@ -51,7 +54,7 @@ def exchange(attempt: Attempt) -> Proof:
     except Fails as failure:
         if attempt.reach is not Reach.SWAP:
             raise
-        raise _seeded(attempt, failure, known, cost <= old_cost, time, position) from None
+        raise _seeded(attempt, failure, known, (cost, old_cost), time, position) from None
     attempt.show("no waiting on purpose", [], choice.start <= chosen.start(now), routine=True)
     _waiting_never_pays(attempt, chosen, now, time, pair[0])
     say("No later job is delayed, so the order stays optimal, and agrees with the rule for longer.")
@@ -63,16 +66,21 @@ def _seeded(
     attempt: Attempt,
     failure: Fails,
     known: list[Condition],
-    no_dearer: Condition,
+    costs: tuple[Number, Number],
     time: Number,
     position: Number,
 ) -> Stuck:
-    """If there is such a state, one in which the swap costs more at an early, whole position."""
+    """With a state, if there is one, where the swap clearly costs more at an early position."""
     seeds: tuple[Instance, ...] = ()
-    for count in _SEEDED_POSITIONS if attempt.timing.varies else (1,):
+    for margin, count in product(_MARGINS, _SEEDED_POSITIONS if attempt.timing.varies else (1,)):
         early = any_of(position == at + 1 for at in range(count))
         try:
-            attempt.show("the swap", [*known, early], no_dearer, routine=True)
+            attempt.show(
+                "the swap",
+                [*known, early],
+                costs[0] <= costs[1] + margin * abs(costs[1]),
+                routine=True,
+            )
         except Fails as clearer:
             failure, pair = clearer, (attempt.chosen, attempt.rival)
             seeds = seeds_at(clearer.point, attempt.claim.over, pair, time, position)

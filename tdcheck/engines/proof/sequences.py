@@ -125,7 +125,10 @@ class Factor(_Varying):
         self.at, self._first, self._limit = at, at(late.first), limit
         known = late.factors.setdefault(name, self)
         self.variable: str = f"factor{len(late.factors)}" if known is self else known.variable
-        self.value = real(self.variable, non_negative=False)
+        self.value = self.named(self.variable)
+
+    def named(self, variable: str) -> Number:
+        return real(variable, non_negative=self._first >= 0 and self._limit >= 0)
 
     def combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
         if isinstance(other, Factor):

@@ -56,8 +56,8 @@ class Timing(Law):
             self.varies = reads or bool(self._factors) or self._first > 1
 
     def place(self, name: str, position: Number) -> Place:
-        factors = (each.variable for each in self._factors.values())
-        return Place(position, {f: real(f"{name}.{f}", non_negative=False) for f in factors})
+        factors = self._factors.values()
+        return Place(position, {f.variable: f.named(f"{name}.{f.variable}") for f in factors})
 
     def known_of(self, *places: Place) -> Condition:
         """What is true of any positions. A late one need not be taken for a whole number."""
