@@ -40,6 +40,10 @@ def json_listing(document: Any, reading: Reading) -> Listing:
     beta, machines = (_stated(scopes, what, jobs) for what in ("beta", "machines"))
     if isinstance(law := chosen.get("law"), str):
         reading.doubt(f"it names the law {clip(law)!r}, which applies only if --law gives its code")
+    if chosen.get("preemption") is True:
+        reading.doubt("it allows preemption, which applies only with --preemption")
+    if "m" in chosen and machines is None:
+        reading.doubt("'m' is not read; the number of machines is called 'machines'")
     records = _records(jobs, reading)
     if not found[1:] and not any("instance" in each.fields for each in records):
         reading.choose(labels)  # --instance 2 must not give the only one

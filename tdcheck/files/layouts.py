@@ -120,7 +120,10 @@ def counted_parts(rows: Sequence[Row], header: Sequence[str], reading: Reading) 
     titles = filled(header)
     kept = [(n, values) for n, cells in rows if not is_rule(values := filled(cells))]
     lines = [row for row in kept if row[1] != titles and not row[1][0].startswith(COMMENT)]
+    cells_of = dict(rows)
     counts = {at for at, (_, values) in enumerate(lines) if _is_count(values, 1 if header else 2)}
+    if header:  # a number that stands under a later title is a job that lacks the others
+        counts = {at for at in counts if cells_of[lines[at][0]][0].strip()}
     if not counts or len(titles) == 1:
         return []
     number, top = lines[min(counts)]
@@ -143,14 +146,13 @@ def counted_parts(rows: Sequence[Row], header: Sequence[str], reading: Reading) 
     if either and given and not any(_is_label(values) for _, values in lines):
         reading.doubt(f"row {number} is read as a job; if it counts the jobs, remove it")
         return []
-    if either or len(top) > 1:
+    if either or header or len(top) > 1:
         unused = top[1:] not in ([], [str(len(lines[blocks[0].start][1]))])
         rest = f"; its {top[1]} is not used" if unused else ""
         reading.doubt(f"row {number} is read as the count of the jobs, and not as a job{rest}")
     inside = {lines[at][0] for block in blocks for at in (block.start - 1, *block)}
     if spare := [n for n, values in lines if n not in inside and _is_data(values)]:
         reading.note(f"ignoring the numbers under no count of jobs, first in row {spare[0]}")
-    cells_of = dict(rows)
     text = [(n, cells_of[n]) for n, values in kept if n not in inside and values != titles]
     parts: list[Part] = []
     for block in blocks:

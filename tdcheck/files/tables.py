@@ -49,7 +49,7 @@ def table_listing(grid: Grid, reading: Reading) -> Listing:
         part = parts[reading.choose([each.label for each in parts])]
         if not titles:
             part.rows[:] = [(number, filled(cells)) for number, cells in part.rows]
-            titles = _benchmark_titles(part.rows[0], reading)
+            titles = _benchmark_titles(part.rows, reading)
     elif titles:
         parts = listed_parts(body, header, assign(titles, lambda _: bool(header)), reading)
         keyed = "instance" in map(field_of, titles)
@@ -87,9 +87,10 @@ def _titles(header: list[str], body: Sequence[Row], reading: Reading) -> list[st
     return overridden(header, next(widths, len(header)), reading)
 
 
-def _benchmark_titles(first: Row, reading: Reading) -> list[str]:
-    number, cells = first
-    titles = _BENCHMARK.get(len(cells) - (named := not is_number(cells[0])))
+def _benchmark_titles(rows: Sequence[Row], reading: Reading) -> list[str]:
+    number, cells = rows[0]
+    named = not any(map(is_number, _column(rows, 0)))  # one bad number makes no column of names
+    titles = _BENCHMARK.get(len(cells) - named)
     if titles is None or (named and "delivery" in titles):
         raise InputError(f"row {number}: no header names its {len(cells)} columns; give --columns")
     titles = ["name"] * named + titles
