@@ -26,6 +26,7 @@ class Ladder:
         self._walkers, self._confirmed = dict(self._records), dict(self._records)
         # The sizes that have gained much, and the ways of growing that lately did so.
         self._raised: set[int] = set()
+        self._stuck = False
         self._recipes: deque[int] = deque(maxlen=6)
         self._unconfirmed: list[Candidate] = []
 
@@ -49,13 +50,19 @@ class Ladder:
             yield from self._confirm(n)
 
     def _chase(self, n: int, effort: int) -> None:
-        """What raised the last size may raise this one: most likely in the same way."""
-        for turn in range(2 * effort):
-            if n - 1 not in self._raised or not 0 < self._worth(n - 1) > 3 * self._worth(n):
+        """Where the gains break off, grow the last size: first in the ways that lately paid.
+
+        That is done after a new gain, and at the lowest break, which all larger sizes suffer from.
+        """
+        if self._stuck and n - 1 not in self._raised:
+            return
+        for turn in range(4 * effort):
+            if not GAIN < self._worth(n - 1) > 3 * self._worth(n):
                 return
             again = turn < len(self._recipes)
             recipe = self._recipes[-1 - turn] if again else self._draw.getrandbits(32)
             self._grow(self._records[n - 1][1], n, recipe)
+        self._stuck = True
 
     def _ratio(self, n: int) -> float:
         return self._records[n][0] if n in self._records else 0.0

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from itertools import count
 
 from tdcheck.engines.search.sketch import Clock, RoughJob, Sketch, release_levels
 from tdcheck.engines.shared.problem import Problem
@@ -125,7 +126,8 @@ class Mover:
         elif draw.random() < 0.4 or self._machines > 1:
             self._place_well(sketch, twin)
         elif draw.random() < 0.8:
-            self._keep_on_time(reference, True, on_time.__contains__, -1e-5)
+            # Each comes a little earlier than the last, so that none ties with a completion.
+            self._keep_on_time(reference, True, on_time.__contains__, count(-1e-6, -1e-6).__next__)
         if draw.random() < (0.1 if self._steered else 0.3):
             draw.choice(self._changes)(sketch, twin)
         return self._settled(sketch)
@@ -204,9 +206,9 @@ class Mover:
             at, job.machine = place
             return self._clock.cost([*order[:at], job, *order[at:]])
 
-        count = draw.choice((1, 4, 12))
+        tries = draw.choice((1, 4, 12))
         places = [
-            (draw.randint(0, len(order)), draw.randrange(self._machines)) for _ in range(count)
+            (draw.randint(0, len(order)), draw.randrange(self._machines)) for _ in range(tries)
         ]
         at, job.machine = min(places, key=cost)
         order.insert(at, job)
@@ -271,7 +273,9 @@ class Mover:
 
     def _settled(self, sketch: Sketch) -> Sketch:
         """Jobs that were waited for stay so, although the jobs before them have changed."""
-        self._keep_on_time(sketch.orders[0], False, lambda job: job.waited_for, 0.01)
+        self._keep_on_time(
+            sketch.orders[0], False, lambda job: job.waited_for, lambda: self._draw.random() / 100
+        )
         return self.conformed(sketch)
 
     def _reviewed(self, sketch: Sketch) -> Sketch:
@@ -280,13 +284,17 @@ class Mover:
         return sketch
 
     def _keep_on_time(
-        self, order: list[RoughJob], assigned: bool, which: Callable[[RoughJob], bool], gap: float
+        self,
+        order: list[RoughJob],
+        assigned: bool,
+        which: Callable[[RoughJob], bool],
+        gap: Callable[[], float],
     ) -> None:
         """Delay some jobs' releases until the machine is free for them, give or take `gap`."""
 
         def delay(job: RoughJob, now: float) -> None:
             if which(job) and job.release <= now:
-                job.release = max(job.release, now * (1 + gap * self._draw.random()))
+                job.release = max(job.release, now * (1 + gap()))
 
         if self._timed:
             self._clock.times(order, assigned, delay)
