@@ -1,5 +1,6 @@
 """The arguments outside the home model: what they prove, and the near misses that they must not."""
 
+import math
 from fractions import Fraction
 from itertools import permutations
 
@@ -149,6 +150,7 @@ HARMONIC = Instances(
         ("exchange", shortest, 1, factor(lambda k: 0.3 + 0.7 * k**-0.5)),
         ("exchange", shortest, 1, factor(lambda k: max(k**-0.3, 0.2))),
         ("exchange", shortest, 1, factor(lambda k: 0.9 ** (k - 1))),
+        ("exchange", shortest, 1, factor(lambda k: 1 / math.sqrt(k))),
         ("exchange", shortest, 1, table(9, 7, 7, 4, 3, 1)),
         ("exchange", longest, 1, factor(lambda k: k**0.5, "makespan")),
         ("loads", schrage, 2, fixed(DELIVERY)),

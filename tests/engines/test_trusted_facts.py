@@ -151,6 +151,8 @@ def test_times_that_multiply_have_loads_in_logarithms():
         lambda k: k**-0.322,
         lambda k: (k + 2) ** 1.5 / 7,
         lambda k: 2 - 0.7 * k**-2.5,
+        lambda k: 1 / (1 + math.log(k, 3)),
+        lambda k: math.pow(k, 0),
         lambda k: 3 / (1 + 0.99**k),
         lambda k: (5, 3, 2)[min(k, 3) - 1] * Fraction(1, k),
     ],

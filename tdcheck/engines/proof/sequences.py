@@ -2,8 +2,11 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial, reduce
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from tdcheck.model.numbers import ZERO, Exact, Number
@@ -93,21 +96,23 @@ class Late(_Varying):
     def __pow__(self, exponent: Any) -> Any:
         if not _is_constant(exponent) or exponent == int(exponent):
             return self.value ** plain(exponent)
-        if abs(exponent) > _MAX_EXPONENT or self.first + self.shift < 1:
-            refuse(
-                f"a power of the position has a base below 1 or an exponent over {_MAX_EXPONENT}"
-            )
+        self.check_power(exponent)
         limit = math.inf if exponent > 0 else 0.0
-        return self._factor(f"to {exponent!r}", lambda k: k**exponent, limit)
+        return self.factor(f"to {exponent!r}", lambda k: k**exponent, limit)
+
+    def check_power(self, exponent: Any) -> None:
+        """It must be defined, and stay within the range of floats."""
+        if abs(exponent) > _MAX_EXPONENT or self.first + self.shift < 1:
+            refuse(f"a power of the position has a base below 1 or exponent over {_MAX_EXPONENT}")
 
     def __rpow__(self, base: Any) -> Any:
         if not _is_constant(base) or base <= 0:
             refuse("the position is the exponent of something other than a positive constant")
         if base == 1:
             return Exact(1)
-        return self._factor(f"over {base!r}", lambda k: base**k, math.inf if base > 1 else ZERO)
+        return self.factor(f"over {base!r}", lambda k: base**k, math.inf if base > 1 else ZERO)
 
-    def _factor(self, name: str, function: Callable[[Exact], Any], limit: Any) -> "Factor":
+    def factor(self, name: str, function: Callable[[Exact], Any], limit: Any) -> "Factor":
         name = f"{self.shift} {name}"
         return Factor(self, name, lambda k: function(Exact(k + self.shift)), limit, reached=False)
 
@@ -121,8 +126,9 @@ class Factor(_Varying):
     def __init__(
         self, late: Late, name: str, at: Callable[[int], Any], limit: Any, reached: bool = True
     ) -> None:
-        self._late, self._name, self._reached = late, name, reached
+        self._late, self._name = late, name
         self.at, self._first, self._limit = at, at(late.first), limit
+        self._reached = reached or self._first == limit
         known = late.factors.setdefault(name, self)
         self.variable: str = f"factor{len(late.factors)}" if known is self else known.variable
         self.value = self.named(self.variable)
@@ -153,3 +159,37 @@ class Factor(_Varying):
             limit = ZERO + self._limit
             known += [self.in_order(value, limit), implies(not self._reached, value != limit)]
         return all_of(known)
+
+
+def _fraction(*parts: Any) -> Any:
+    if not any(isinstance(part, Late) for part in parts):
+        return Fraction(*parts)
+    return reduce(operator.truediv, map(plain, parts))
+
+
+def _monotone(function: Callable[..., float], value: Any, *more: Any) -> Any:
+    if not (isinstance(value, Late) and all(map(_is_constant, more))):
+        return function(value, *more)
+    value.check_power(more[0] if function is math.pow else 0)
+    name, limit = f"{function.__name__} {more!r}", function(math.inf, *more)
+    return value.factor(name, lambda k: function(k, *more), limit)
+
+
+_MATH = {name: partial(_monotone, getattr(math, name)) for name in ("sqrt", "log", "log2", "pow")}
+_STAND_INS = {
+    id(Fraction): _fraction,
+    id(math): SimpleNamespace(**vars(math) | _MATH),
+    **{id(getattr(math, name)): function for name, function in _MATH.items()},
+}
+
+
+@contextmanager
+def accepting_late_positions(function: Callable[..., Any]) -> Iterator[None]:
+    """So that the function can write `Fraction(1, position)` or `math.sqrt(position)`."""
+    names = getattr(function, "__globals__", {})
+    replaced = {name: value for name, value in names.items() if id(value) in _STAND_INS}
+    names.update({name: _STAND_INS[id(value)] for name, value in replaced.items()})
+    try:
+        yield
+    finally:
+        names.update(replaced)

@@ -1,22 +1,26 @@
 """A law at every position at once: the first few one by one, and all later ones as one term."""
 
-import operator
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache
 from itertools import permutations
 from typing import Any
 
 from tdcheck.engines.proof.ledger import Stuck
-from tdcheck.engines.proof.sequences import POSITION, Factors, Late, plain
+from tdcheck.engines.proof.sequences import POSITION, Factors, Late, accepting_late_positions, plain
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.shop import Law, Shop
 from tdcheck.modelling.functions import UserLaw
-from tdcheck.modelling.templates import Template, bindings, job_in, mismatch, proves, variables
+from tdcheck.modelling.templates import (
+    Template,
+    bindings,
+    job_in,
+    mismatch,
+    number_from,
+    proves,
+    variables,
+)
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import (
     Condition,
@@ -122,25 +126,10 @@ def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Templ
 
 
 def _traced(law: UserLaw, job: Job, start: Number, position: Late) -> Template:
-    with _lenient_fractions(law.function):
-        trace = explore(lambda: start + law(job, start, position), law.function)
+    def time() -> Number:
+        return number_from(plain(law.function(job, start, position)), "the processing time")
+
+    with accepting_late_positions(law.function):
+        trace = explore(lambda: start + time(), law.function)
     end = first_case([(path.guard, path.value) for path in trace.paths] or [(True, start)])
     return Template(end, any_of([trace.fails, end < start]))
-
-
-def _fraction(*parts: Any) -> Any:
-    if not any(isinstance(part, Late) for part in parts):
-        return Fraction(*parts)
-    return reduce(operator.truediv, map(plain, parts))
-
-
-@contextmanager
-def _lenient_fractions(function: Callable[..., Any]) -> Iterator[None]:
-    """So that the function can write `Fraction(1, position)`."""
-    names = getattr(function, "__globals__", {})
-    replaced = [name for name, value in names.items() if value is Fraction]
-    names.update(dict.fromkeys(replaced, _fraction))
-    try:
-        yield
-    finally:
-        names.update(dict.fromkeys(replaced, Fraction))
