@@ -7,19 +7,19 @@ from itertools import combinations, permutations
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.engines.encoding.layout import Layout, Order, equal
-from tdcheck.model.jobs import Job, completion_time, values_of
-from tdcheck.model.numbers import Exact, Number
-from tdcheck.model.shop import LINEAR, Shop
+from tdcheck.model.jobs import Job, values_of
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.shop import Shop
 from tdcheck.modelling.facts import Model
 from tdcheck.modelling.templates import job_in, proves, variables
-from tdcheck.symbolic.values import Condition, all_of, any_of, implies, negation, real
+from tdcheck.symbolic.values import Condition, all_of, any_of, by_cases, implies, negation, real
 
 
 def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
     """A rule cannot tell equal jobs apart, so they may run in the order of their numbers."""
     for i, j in combinations(range(layout.n), 2):
         same = all_of(map(equal, values_of(layout.jobs[i]), values_of(layout.jobs[j])))
-        yield implies(same, all_of(implies(done[j], done[i]) for done in order.done))
+        yield implies(by_cases(same), all_of(implies(done[j], done[i]) for done in order.done))
 
 
 def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Iterator[Condition]:
@@ -28,7 +28,7 @@ def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Ite
     if isinstance(beta, Exact) and alike and _respects_dominance(rule, beta, layout.shop):
         for i, j in permutations(range(layout.n), 2):
             ahead = all_of(implies(done[j], done[i]) for done in order.done)
-            yield implies(_dominates(layout.jobs[i], layout.jobs[j]), ahead)
+            yield implies(by_cases(_dominates(layout.jobs[i], layout.jobs[j])), ahead)
 
 
 def _dominates(job: Job, other: Job) -> Condition:
@@ -56,15 +56,13 @@ def _respects_dominance(rule: PriorityRule, beta: Exact, shop: Shop) -> bool:
 def no_better_swap(layout: Layout, order: Order, ends: Sequence[Number]) -> Iterator[Condition]:
     """Some optimum never runs a job just before a shorter one that was ready, where Z3 proves
     that such a swap never hurts. Numbers break ties.
-
-    Being ready is read off the end, which takes the default law and one rate.
     """
-    simple = layout.beta is not None and layout.shop.law is LINEAR
-    if not (simple and layout.knows(Model.shorter_first_is_no_worse)):
+    facts = Model.shorter_first_is_no_worse, Model.law_is_total, Model.waiting_never_pays
+    if layout.beta is None or not layout.knows(*facts):
         return
-    for here, after, end in zip(order.jobs, order.jobs[1:], ends, strict=False):
+    for here, after, now in zip(order.jobs, order.jobs[1:], [ZERO, *ends], strict=False):
         for i, j in permutations(range(layout.n), 2):
             first, second = layout.jobs[i], layout.jobs[j]
             shorter = first.alpha <= second.alpha if i < j else first.alpha < second.alpha
-            not_ready = completion_time(second.release, first.alpha, layout.beta) > end
+            not_ready = by_cases(second.release > first.start(now))
             yield implies(all_of([here.picks[i], after.picks[j]]), any_of([shorter, not_ready]))
