@@ -33,10 +33,10 @@ class Program(Algorithm):
     def may_be_slow(self) -> bool:
         return True
 
-    def order(self, jobs: Sequence[Job]) -> list[Delayed]:
-        """What the function returns, checked to be each job once."""
+    def order(self, jobs: Sequence[Job], twin: Callable[..., Any] | None = None) -> list[Delayed]:
+        """What the function, or a traced twin of it, returns; checked to be each job once."""
         machines = jobs[0].shop.machines if jobs else 1
-        result = self.function(list(jobs), *[machines] * self.takes_machines)
+        result = (twin or self.function)(list(jobs), *[machines] * self.takes_machines)
         if isinstance(result, Schedule):
             entries = _as_scheduled(result, machines)
         else:
@@ -102,6 +102,7 @@ def _entry(item: Any, machine: int | None, jobs: Sequence[Job]) -> Delayed:
         if not 0 <= int(job) < len(jobs):
             raise InputError(f"the result holds {job}, which is no index of {len(jobs)} jobs")
         job = jobs[int(job)]
+        _ = job.index  # so that a trace notices that the input order matters
     return Delayed(
         job, time if isinstance(time, Sym) else exact(time, "the time to wait for"), machine
     )
@@ -122,22 +123,22 @@ def _as_scheduled(result: Schedule, machines: int) -> list[Delayed]:
 
 
 def _check_permutation(listed: list[Any], jobs: Sequence[Job]) -> None:
-    given, seen = {id(job) for job in jobs}, set()
+    places, seen = {id(job): at for at, job in enumerate(jobs)}, set()
     problem = None
     for entry in listed:
         if not isinstance(entry, Job):
             kind = "number" if isinstance(entry, Sym) else type(entry).__name__
             problem = f"it holds a value of type {kind}, which is no job"
-        elif id(entry) not in given and entry not in jobs:
+        elif id(entry) not in places and entry not in jobs:
             problem = "it holds a job that was not in the input"
-        elif entry.index in seen:
+        elif (at := places[id(entry)] if id(entry) in places else jobs.index(entry)) in seen:
             problem = f"{default_name(entry.index)} comes twice"
         else:
-            seen.add(entry.index)
+            seen.add(at)
             continue
         break
     if problem is None and len(seen) < len(jobs):
-        missing = next(job for job in jobs if job.index not in seen)
+        missing = next(job for at, job in enumerate(jobs) if at not in seen)
         problem = f"{default_name(missing.index)} is missing"
     if problem:
         raise InputError(f"the result is no permutation of the jobs: {problem}; return each once")

@@ -26,10 +26,11 @@ class Writer:
     """Names each node once, so that text grows with the graph and not with the tree.
 
     With `native`, counting uses Z3's own operator, which is faster but not standard.
+    With `inline`, a maximum is a choice, and costs nothing to a question that does not use it.
     """
 
-    def __init__(self, native: bool = False) -> None:
-        self._native = native
+    def __init__(self, native: bool = False, inline: bool = False) -> None:
+        self._native, self._inline = native, inline
         self._seen: set[Node] = set()
         self._text: dict[Node, str] = {}
 
@@ -60,6 +61,9 @@ class Writer:
         if op == "call":  # any value, which can only add solutions; `ghosts` knows better
             self._text[node] = name
             return f"(declare-const {name} Real)\n"
+        if op == "max" and self._inline:
+            self._text[node], (a, b) = name, parts
+            return f"(define-fun {name} () Real (ite (<= {a} {b}) {b} {a}))\n"
         if op in ("max", "inv"):
             self._text[node] = name
             return f"(declare-const {name} Real)\n(assert {self._meaning(node, name, parts)})\n"

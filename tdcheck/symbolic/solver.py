@@ -6,16 +6,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain, count, repeat
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import z3
 
 from tdcheck.symbolic.smtlib import Writer, variable_named
-from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Point, is_linear
+from tdcheck.symbolic.terms import Node, connect, negate
+from tdcheck.symbolic.transform import Point, is_linear, relaxation
+
+T = TypeVar("T")
 
 # Past this many megabytes Z3 gives up, which costs an `unknown` and not the machine.
 z3.set_param("memory_max_size", 1700)
+# The older simplex starts up faster. A limit on steps, unlike one on time, needs no thread.
+_SCREENING = {"arith.solver": 2, "arith.propagation_mode": 0, "rlimit": 20_000_000}
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,72 @@ def questions(conditions: Sequence[Node] = ()) -> Callable[..., Answer]:
     """`Solver.check` for thousands of small questions: one solver would slow down with them."""
     solvers = chain.from_iterable(repeat(Solver(conditions), 300) for _ in count())
     return lambda *assumed, **options: next(solvers).check(*assumed, **options)
+
+
+class Screen:
+    """For thousands of small questions, with a variable for each product. Each leaves no trace.
+
+    So facts that it refutes are impossible, and others may be.
+    """
+
+    def __init__(self, assuming: Sequence[Node] = ()) -> None:
+        self._context = z3.Context()
+        self._z3 = z3.SimpleSolver(ctx=self._context)
+        self._z3.set(**_SCREENING)
+        self._parser, self._writer = z3.ParserContext(self._context), Writer(True, inline=True)
+        self._relaxed = relaxation()
+        self._formulas: dict[Node, Any] = {}
+        self._z3.add(*map(self._formula, assuming))
+
+    def _formula(self, fact: Node) -> Any:
+        if fact not in self._formulas:
+            text = self._writer.assertions([self._relaxed(fact)])
+            *signs, self._formulas[fact] = self._parser.from_string(text)
+            for sign in signs:
+                self._z3.add(sign)
+        return self._formulas[fact]
+
+    def _check(self, facts: Sequence[Node], read: Callable[[int], T]) -> T:
+        """By Z3's C interface, for its Python one would take longer than the answer."""
+        asts = (z3.Ast * len(facts))(*(self._formula(fact).ast for fact in facts))
+        self._z3.push()
+        try:
+            context, solver = self._context.ref(), self._z3.solver
+            return read(z3.Z3_solver_check_assumptions(context, solver, len(facts), asts))
+        finally:
+            self._z3.pop()
+
+    def refutes(self, facts: Sequence[Node]) -> bool:
+        return self._check(facts, lambda result: result == z3.Z3_L_FALSE)
+
+    def conflict(self, facts: Sequence[Node]) -> list[Node] | None:
+        """Some of the facts that are impossible already; None if it does not refute them."""
+
+        def core(result: int) -> list[Node] | None:
+            if result != z3.Z3_L_FALSE:
+                return None
+            blamed = {each.get_id() for each in self._z3.unsat_core()}
+            found = {self._formulas[fact].get_id(): fact for fact in facts}
+            return [found[at] for at in found if at in blamed or not blamed <= found.keys()]
+
+        return self._check(facts, core)
+
+    def implied(self, facts: Sequence[Node], candidates: Sequence[Node]) -> list[Node]:
+        """Those that it shows to follow from the facts."""
+        left = {each: self._formula(each) for each in candidates}
+
+        def surviving(result: int) -> list[Node] | None:
+            if result != z3.Z3_L_TRUE:
+                return None if result == z3.Z3_L_FALSE else []
+            model = self._z3.model()
+            return [each for each in left if z3.is_true(model.eval(left[each], True))]
+
+        while left:
+            kept = self._check([*facts, connect("or", map(negate, left))], surviving)
+            if kept is None:
+                break
+            left = {each: left[each] for each in kept if len(kept) < len(left)}
+        return list(left)
 
 
 def _nlsat(ctx: Any) -> Any:

@@ -88,6 +88,7 @@ def polynomial(weights: Iterable[tuple[Monomial, Fraction]]) -> Node:
     return _node("poly", *sorted(kept, key=lambda pair: _ranks(pair[0])))
 
 
+@_remembered
 def constant(value: Fraction | int) -> Node:
     return polynomial([((), Fraction(value))])
 
@@ -116,6 +117,7 @@ def value_of(poly: Node) -> Fraction | None:
     return poly.args[0][1] if poly.args else Fraction(0)
 
 
+@_remembered
 def add(*polys: Node) -> Node:
     return polynomial(pair for poly in polys for pair in poly.args)
 
@@ -261,6 +263,7 @@ def times_denominator(poly: Node, inverse: Node) -> Node:
     return add(*parts)
 
 
+@_remembered
 def negate(condition: Node) -> Node:
     if condition is TRUE or condition is FALSE:
         return FALSE if condition is TRUE else TRUE
@@ -278,6 +281,21 @@ def connect(op: str, conditions: Iterable[Node]) -> Node:
             return deciding
         parts.update(dict.fromkeys(condition.args if condition.op == op else (condition,)))
     return next(iter(parts)) if len(parts) == 1 else _node(op, *parts)
+
+
+def conjuncts(condition: Node) -> tuple[Node, ...]:
+    return condition.args if condition.op == "and" else (condition,)
+
+
+def with_children(node: Node, children: Sequence[Node]) -> Node:
+    """The node, given what its children become when variables exchange their names."""
+    if node.op == "poly":
+        atoms = iter(children)
+        return polynomial((_by_rank([next(atoms) for _ in m]), weight) for m, weight in node.args)
+    if node.op == "==":
+        return compare("==", children[0])
+    head = node.args[: len(node.args) - len(children)]
+    return _node(node.op, *head, *(_by_rank(children) if node.op == "max" else children))
 
 
 def exactly(count: int, conditions: Sequence[Node]) -> Node:

@@ -1,35 +1,144 @@
-"""`min`, `max` and `sorted` for traced code: the built-ins' results, on fewer paths."""
+"""`min`, `max`, sorting and heaps for traced code: the built-ins' results, on fewer paths."""
 
+import heapq
+import math
 from collections.abc import Callable, Iterable
-from functools import cmp_to_key, reduce
+from fractions import Fraction
+from functools import lru_cache, reduce
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeAlias
 
-from tdcheck.model.jobs import later
-from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, is_number
+from tdcheck.model.jobs import Job, later
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.shapes import split_cases
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.values import (
+    Sym,
+    all_of,
+    any_of,
+    condition,
+    formula,
+    number,
+    oracle,
+    term,
+)
+
+# A key, with the term in place of each symbolic number.
+Row: TypeAlias = tuple[Any, ...]
+# Is shown all that a sort still needs, between its steps.
+Pause: TypeAlias = Callable[[object], None]
+
+
+def _is_number(part: object) -> bool:
+    return isinstance(part, Sym | int | Fraction) or (isinstance(part, float) and part == part)
 
 
 def _is_plain(part: object) -> bool:
-    return isinstance(part, Sym) or (is_number(part) and part == part)  # NaN orders nothing
+    """Other floats are left to Python: what they equal depends on the type that they meet."""
+    return isinstance(part, int | Fraction) or (isinstance(part, float) and math.isinf(part))
 
 
-def _rows(keys: list[Any]) -> list[tuple[Any, ...]] | None:
-    """The keys as tuples, if they are all numbers, or all tuples of as many numbers."""
-    rows = keys if all(type(key) is tuple for key in keys) else [(key,) for key in keys]
-    parts = [part for row in rows for part in row]
-    alike = len(set(map(len, rows))) == 1 and all(map(_is_plain, parts))
-    return rows if alike and any(isinstance(part, Sym) for part in parts) else None
+def _rows(keys: list[Any]) -> list[Row] | None:
+    """If some key is symbolic, and all are numbers or tuples that numbers decide between."""
+    tuples = keys if all(type(key) is tuple for key in keys) else [(key,) for key in keys]
+    if len(set(map(len, tuples))) != 1:
+        return None
+    columns: list[list[Any]] = []
+    is_symbolic = False
+    for parts in zip(*tuples, strict=True):
+        column = [part.node if isinstance(part, Sym) else part for part in parts]
+        if is_symbolic and len(set(map(id, parts))) == len(parts) and all(map(_is_listed, parts)):
+            column = [job.index for job in parts]
+            if len(set(column)) < len(column):
+                return None
+        constants = [part for part in column if type(part) is not Node]
+        if not all(map(_is_plain, constants)):
+            return None
+        columns.append(column)
+        is_symbolic |= len(constants) < len(column)
+        if len(set(constants)) == len(column):
+            break  # no tie is left
+    return list(zip(*columns, strict=True)) if is_symbolic else None
 
 
-def _before(left: tuple[Any, ...], right: tuple[Any, ...], on_tie: bool) -> Condition:
+def _is_listed(part: object) -> bool:
+    return isinstance(part, Job) and part.is_unique and type(part).__lt__ is Job.__lt__
+
+
+@lru_cache(maxsize=2**14)
+def _before(left: Row, right: Row, on_tie: bool) -> Node:
     """One condition, where comparing the tuples would branch at each tie."""
-    result: Condition = on_tie
-    for a, b in reversed(list(zip(left, right, strict=True))):
+    result: Any = on_tie
+    for pair in reversed(list(zip(left, right, strict=True))):
+        a, b = (number(part) if type(part) is Node else part for part in pair)
         if isinstance(result, bool):
             result = a <= b if result else a < b
         else:
             result = all_of([a <= b, any_of([a < b, result])])
-    return result
+    return formula(result)
+
+
+def _winner(rows: list[Row], largest: bool, shaped: Callable[[Node], Node] = lambda x: x) -> int:
+    """The place of the first least row, or of the first largest."""
+
+    def wins(at: int) -> Node:
+        pairs = ((rows[at], row)[:: -1 if largest else 1] for row in rows)
+        ahead = (_before(a, b, other > at) for other, (a, b) in enumerate(pairs) if other != at)
+        return shaped(terms.connect("and", ahead))
+
+    select = getattr(oracle.get(), "select", None)
+    if select and len(rows) > 1:
+        return select((largest, *rows), len(rows), wins)
+    return next((at for at in range(len(rows) - 1) if condition(wins(at))), len(rows) - 1)
+
+
+class Extreme(Sym):
+    """A maximum or minimum. Once it is compared with a candidate, the trace decides which it is.
+
+    Such code wants to know, as `index(min())` does, and its later terms are the plainer for it.
+    """
+
+    __slots__ = ("candidates", "largest")
+
+    def __init__(self, node: Node, candidates: list[Any], largest: bool) -> None:
+        self.node, self.candidates, self.largest = node, candidates, largest
+
+    def _may_be(self, other: Node) -> bool:
+        return any(
+            each.node is other or (type(each) is Extreme and each._may_be(other))
+            for each in self.candidates
+            if isinstance(each, Sym)
+        )
+
+    def _settle(self, other: object) -> None:
+        while isinstance(other, Sym) and self._may_be(other.node):
+            rows = [(term(each),) for each in self.candidates]
+            winner = self.candidates[_winner(rows, self.largest, split_cases)]
+            self.node, self.candidates = term(winner), []
+            if type(winner) is Extreme:
+                self.candidates, self.largest = winner.candidates, winner.largest
+
+
+def _settling(name: str) -> Callable[..., Any]:
+    def apply(self: Extreme, other: object) -> Any:
+        self._settle(other)
+        return getattr(Sym, name)(self, other)
+
+    return apply
+
+
+for _name in ("__lt__", "__le__", "__eq__", "__ne__", "__ge__", "__gt__"):
+    setattr(Extreme, _name, _settling(_name))
+
+
+def _extreme(numbers: list[Any], largest: bool) -> Any:
+    result = reduce(later, numbers) if largest else -reduce(later, [-each for each in numbers])
+    if not getattr(oracle.get(), "settles_extremes", False) or not isinstance(result, Sym):
+        return result
+    if any(isinstance(each, float) for each in numbers):
+        return result
+    same = (each for each in numbers if isinstance(each, Sym) and each.node is result.node)
+    return next(same, Extreme(result.node, numbers, largest))
 
 
 def extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:
@@ -39,34 +148,83 @@ def extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:
         if not arguments or set(options) - ({"default"} if len(arguments) == 1 else set()):
             return builtin(*arguments, key=key, **options)
         pairs = _keyed(arguments[0] if len(arguments) == 1 else arguments, key)
-        rows = _rows([each for each, _ in pairs])
-        if rows is None:
-            return builtin(pairs, key=itemgetter(0))[1] if pairs else builtin((), **options)
-        if key is None and is_number(pairs[0][1]):
-            return sign * reduce(later, [sign * item for _, item in pairs])
-        for at, mine in enumerate(rows[:-1]):
-            rivals = ((mine, other)[::-sign] for other in rows[at + 1 :])
-            if all_of(_before(low, high, on_tie=True) for low, high in rivals):
-                return pairs[at][1]
-        return pairs[-1][1]
+        keys = [each for each, _ in pairs]
+        if key is None and any(isinstance(k, Sym) for k in keys) and all(map(_is_number, keys)):
+            return _extreme(keys, sign > 0)
+        if (rows := _rows(keys)) is not None:
+            return pairs[_winner(rows, sign > 0)][1]
+        return builtin(pairs, key=itemgetter(0))[1] if pairs else builtin((), **options)
 
     return apply
 
 
 def ordered(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) -> list[Any]:
+    return pausing_sorted(lambda _: None, items, key=key, reverse=reverse)
+
+
+def pausing_sorted(
+    pause: Pause, items: Iterable[Any], /, *, key: Any = None, reverse: bool = False
+) -> list[Any]:
+    """Takes the first least each time, which is what a stable sort comes to."""
     pairs = _keyed(list(items), key)
     rows = _rows([each for each, _ in pairs])
     if rows is None:
         return [item for _, item in sorted(pairs, key=itemgetter(0), reverse=reverse)]
-    by_row = cmp_to_key(_compared)
-    ranked = sorted(zip(rows, pairs, strict=True), key=lambda x: by_row(x[0]), reverse=reverse)
-    return [item for _, (_, item) in ranked]
+    done, rest = [], [item for _, item in pairs]
+    while rest:
+        at = _winner(rows, bool(reverse))
+        done.append(rest.pop(at))
+        del rows[at]
+        if len(rest) > 1:
+            pause((done, rest, rows, bool(reverse)))
+    return done
 
 
-def _compared(left: tuple[Any, ...], right: tuple[Any, ...]) -> int:
-    """Sorting only ever asks whether one is less."""
-    return -1 if _before(left, right, on_tie=False) else 0
+def pausing_sort(pause: Pause, items: list[Any], /, **options: Any) -> None:
+    """`list.sort`, during which the list is empty too."""
+    taken = items[:]
+    items.clear()
+    try:
+        taken = pausing_sorted(lambda state: pause((items, state)), taken, **options)
+    finally:
+        items[:] = taken
 
 
 def _keyed(items: Iterable[Any], key: Any) -> list[tuple[Any, Any]]:
     return [(item if key is None else key(item), item) for item in items]
+
+
+class _Ranked:
+    """An entry of a heap, which only ever asks whether one is less."""
+
+    __slots__ = ("item",)
+
+    def __init__(self, item: Any) -> None:
+        self.item = item
+
+    def __lt__(self, other: "_Ranked") -> bool:
+        rows = _rows([self.item, other.item])
+        if rows is None:
+            return bool(self.item < other.item)
+        return bool(condition(_before(rows[0], rows[1], False)))
+
+
+def _on_heap(operation: Callable[..., Any]) -> Callable[..., Any]:
+    """The real operation, so that the list is laid out as it would be."""
+
+    def apply(heap: Any, /, *items: Any) -> Any:
+        if type(heap) is not list:
+            return operation(heap, *items)
+        ranked = list(map(_Ranked, heap))
+        try:
+            result = operation(ranked, *map(_Ranked, items))
+        finally:
+            heap[:] = [each.item for each in ranked]
+        return None if result is None else result.item
+
+    return apply
+
+
+_HEAP_OPERATIONS = ("heapify", "heappush", "heappop", "heappushpop", "heapreplace")
+# By the id of the function that each stands in for.
+ON_HEAPS = {id(each): _on_heap(each) for each in map(vars(heapq).__getitem__, _HEAP_OPERATIONS)}

@@ -4,6 +4,7 @@ This guards against honest mistakes. It is no security boundary: users' files ar
 """
 
 import functools
+import heapq
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,7 +15,7 @@ from typing import Any, TypeAlias
 
 from tdcheck.model.jobs import Job
 from tdcheck.symbolic.values import Sym, SymBool, only_shown, oracle, refuse
-from tdcheck.usercode.orderings import extremum, ordered
+from tdcheck.usercode.orderings import ON_HEAPS, extremum, ordered
 from tdcheck.usercode.origins import is_users, is_written_by_user
 from tdcheck.usercode.reach import is_users_class, reachable
 from tdcheck.usercode.showing import is_only_shown, is_outlet, shows
@@ -109,7 +110,7 @@ def survey(code: Function | None) -> tuple[list[Any], ...]:
     spaces = {id(names): names for each in functions if (names := getattr(each, "__globals__", 0))}
     holders = [cell for each in functions for cell in getattr(each, "__closure__", None) or ()]
     holders += [each for each in found if is_users(each) or is_users_class(each)]
-    holders += [each for each in found if each is operator]
+    holders += [each for each in found if each is operator or each is heapq]
     caches = [each for each in found if type(each) is CACHE]
     caches = [each for each in caches if _is_users_function(each.__wrapped__)]
     methods = [each for each in found if isinstance(each, staticmethod | classmethod)]
@@ -130,7 +131,7 @@ def _members(holder: Any) -> dict[str, Any]:
 def symbolic_builtins(code: Function | None) -> Iterator[None]:
     """Around one run of `code`, in its module and in those of its helpers."""
     spaces, holders, caches, methods = survey(code)
-    swaps = {id(each): _by_identity(each) for each in _WATCHED}
+    swaps = {id(each): _by_identity(each) for each in _WATCHED} | ON_HEAPS
     swaps |= {id(each): _for_one_run(each) for each in caches}
     swaps |= {id(each): type(each)(swaps[id(each.__func__)]) for each in methods}
     places = [(names, names.__setitem__) for names in spaces]

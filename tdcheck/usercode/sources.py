@@ -9,10 +9,13 @@ from functools import lru_cache
 from itertools import islice
 from types import CodeType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from tdcheck.usercode.origins import nested_code
 
 _FUNCTIONS = (ast.FunctionDef, ast.Lambda)
+# Code with checkpoints added, and the code that it was made from. Their positions agree.
+rewritten: WeakKeyDictionary[CodeType, CodeType] = WeakKeyDictionary()
 
 
 def name_in(node: Any) -> str:
@@ -97,4 +100,4 @@ def _parsed(file: str, text: str) -> Source | None:
 def source_of(code: CodeType) -> Source | None:
     """None if its file is gone, or no longer compiles to it."""
     source = _parsed(code.co_filename, "".join(linecache.getlines(code.co_filename)))
-    return source if source and _outline(code) in source.outlines else None
+    return source if source and _outline(rewritten.get(code, code)) in source.outlines else None

@@ -5,16 +5,15 @@ takes the first open branch.
 """
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, Generic, NamedTuple, NoReturn, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
 from tdcheck.errors import Untraceable
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import relaxation
 from tdcheck.symbolic.values import (
     Condition,
     all_of,
@@ -28,12 +27,16 @@ from tdcheck.usercode.identity_tests import identity_tests, identity_watch
 from tdcheck.usercode.randomness import may_be_unrepeatable, randomness_watch
 from tdcheck.usercode.sandbox import symbolic_builtins
 
+if TYPE_CHECKING:
+    from tdcheck.usercode.pruning import Pruner
+
 T = TypeVar("T")
 
 MAX_BRANCHES = 400  # on one path
 MAX_PATHS = 200_000
 MAX_UNPRUNED_PATHS = 2_000
 _CLOSELY_WATCHED_RUNS = 8
+_SUSPECT_REPEATS = 2_000  # of questions on one path: it may be going round in a circle
 
 # The places of functions that did not repeat themselves in the user's process.
 doubted: ContextVar[Collection[str]] = ContextVar("doubted", default=())
@@ -64,37 +67,31 @@ class Trace(Generic[T]):
         return any_of(all_of([path.guard, test(path.value)]) for path in self.paths)
 
 
-class _Decision(NamedTuple):
-    test: Node
-    taken: bool
-    forced: bool = False  # by the decisions before it
-
-    @property
-    def fact(self) -> Node:
-        return self.test if self.taken else terms.negate(self.test)
+class Decision(NamedTuple):
+    question: Hashable
+    taken: int
+    facts: tuple[Node, ...]
+    forced: bool  # by the decisions before it
 
 
-_Pruner: TypeAlias = Callable[[list[Node]], bool]
+class Run:
+    """The oracle of one run, from a point where the `given` facts hold."""
 
-
-def _pruner(assuming: Sequence[Condition]) -> _Pruner:
-    """Whether facts are impossible by linear arithmetic, with a variable for each product."""
-    from tdcheck.symbolic.solver import questions
-
-    relaxed = relaxation()
-    check = questions([relaxed(formula(each)) for each in assuming])
-    return lambda facts: check(*map(relaxed, facts), model=False).status == "unsat"
-
-
-class _Run:
-    """The oracle of one run."""
-
-    def __init__(self, script: list[_Decision], pruner: _Pruner | None, longest: int) -> None:
+    def __init__(
+        self,
+        script: Sequence[Decision],
+        pruner: "Pruner | None",
+        longest: int = MAX_BRANCHES,
+        given: Sequence[Node] = (),
+        spent: int = 0,
+    ) -> None:
         self._script, self._pruner, self._longest = script, pruner, longest
-        self._known: dict[Node, bool] = {}
-        self._facts: list[Node] = []
-        self._decisions: list[_Decision] = []
-        self.alternatives: list[list[_Decision]] = []
+        self.facts, self._spent = list(given), spent
+        self.answers: dict[Hashable, int] = {}
+        self._known = set(given)
+        self._repeats = 0
+        self.decisions: list[Decision] = []
+        self.alternatives: list[list[Decision]] = []
         self.refusal: str | None = None
 
     def refuse(self, reason: str) -> NoReturn:
@@ -103,41 +100,66 @@ class _Run:
         raise Untraceable(self.refusal)
 
     def branch(self, test: Node) -> bool:
-        if test in self._known:
-            return self._known[test]
-        depth = len(self._decisions)
-        if depth >= self._longest:
+        return not self.select(test, 2, lambda at: terms.negate(test) if at else test)
+
+    def select(self, question: Hashable, count: int, option: Callable[[int], Node]) -> int:
+        """Which option holds. They exclude each other, and one of them always does."""
+        if question in self.answers:
+            self._repeats += 1
+            if self._repeats == _SUSPECT_REPEATS and self.is_impossible():
+                self.refuse("this path cannot occur")
+            return self.answers[question]
+        depth = len(self.decisions)
+        if self._spent + depth >= self._longest:
             self.refuse(
                 f"more than {self._longest} branches on one path, as in a loop without end; "
                 "step from one event to the next, not by a fixed time"
             )
-        decision = self._script[depth] if depth < len(self._script) else self._decide(test)
-        if decision.test is not test:
+        if depth < len(self._script):
+            decision = self._script[depth]
+        else:
+            decision = self._decide(question, list(map(option, range(count))))
+        if decision.question != question:
             self.refuse(UNREPEATABLE)
-        self._decisions.append(decision)
-        self._known[test], self._known[terms.negate(test)] = decision.taken, not decision.taken
+        self.decisions.append(decision)
+        self.answers[question] = decision.taken
         if not decision.forced:
-            self._facts.append(decision.fact)
+            self.facts += [fact for fact in decision.facts if fact not in self._known]
+        self._known.update(decision.facts)
         return decision.taken
 
-    def _decide(self, test: Node) -> _Decision:
-        yes, no = _Decision(test, True), _Decision(test, False)
-        for side in (no, yes):
-            if self._pruner and self._pruner([*self._facts, side.fact]):
-                return _Decision(test, not side.taken, forced=True)
-        self.alternatives.append([*self._decisions, no])
-        return yes
+    def _decide(self, question: Hashable, options: list[Node]) -> Decision:
+        known, parts = self._known, list(map(terms.conjuncts, options))
+        left = [at for at, each in enumerate(parts) if known.issuperset(each)][:1] or [
+            at
+            for at, each in enumerate(parts)
+            if options[at] is not terms.FALSE and known.isdisjoint(map(terms.negate, each))
+        ]
+        if self._pruner and len(left) > 1:
+            left = self._pruner.possible(self.facts, known, {at: options[at] for at in left})
+        first, *others = (Decision(question, at, parts[at], len(left) < 2) for at in left or [0])
+        self.alternatives += [[*self.decisions, each] for each in reversed(others)]
+        return first
 
-    def guard(self) -> Condition:
-        return condition(terms.connect("and", self._facts))
+    def is_impossible(self) -> bool:
+        """The pruner may have let it by."""
+        return self._pruner is not None and self._pruner.refutes(self.facts)
 
     def followed_script(self) -> bool:
-        return len(self._decisions) >= len(self._script)
+        return len(self.decisions) >= len(self._script)
 
 
 UNREPEATABLE = (
     "two runs on the same input differ; remove randomness and state that is kept between calls"
 )
+
+
+class TooManyPaths(Untraceable):
+    """No other way to trace it would do better."""
+
+
+def too_many(place: str, limit: int) -> TooManyPaths:
+    return TooManyPaths(f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n")
 
 
 def explore(
@@ -154,9 +176,7 @@ def explore(
     place = place_of(code) if code else ""
     every = list(islice(paths(run, code, assuming), limit + 1))
     if len(every) > limit:
-        raise Untraceable(
-            f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n"
-        )
+        raise too_many(place, limit)
     if place in doubted.get():
         raise Untraceable(f"{place}: {UNREPEATABLE}")
     failures = [Path(path.guard, None, path.error) for path in every if path.error is not None]
@@ -170,28 +190,41 @@ def paths(
     sampling: bool = False,
 ) -> Iterator[Path[T]]:
     """One by one. For `sampling`, early alternatives come first and long paths are refused soon."""
-    pruner = None if assuming is None else _pruner(assuming)
-    place = place_of(code) if code else ""
-    suspect = may_be_unrepeatable(code)
-    scripts: deque[list[_Decision]] = deque([[]])
+    pruner = None
+    if assuming is not None:
+        from tdcheck.usercode.pruning import Pruner
+
+        pruner = Pruner(list(map(formula, assuming)), may_skip=not sampling)
+    scripts: deque[list[Decision]] = deque([[]])
     done = 0
     while scripts:
         script = scripts.popleft() if sampling else scripts.pop()
-        current = _Run(script, pruner, MAX_BRANCHES // 5 if sampling else MAX_BRANCHES)
-        closely = suspect or (code is not None and done < _CLOSELY_WATCHED_RUNS)
-        value, error = _attempt(run, code, current, closely)
-        if not current.followed_script():
-            raise Untraceable(f"{place}: {UNREPEATABLE}")
-        yield Path(current.guard(), value, error)
+        current = Run(script, pruner, MAX_BRANCHES // 5 if sampling else MAX_BRANCHES)
+        if (ending := attempt(run, code, current, done)) is not None:
+            yield Path(condition(terms.connect("and", current.facts)), *ending)
         scripts.extend(current.alternatives)
         done += 1
 
 
-def _attempt(
-    run: Callable[[], Any], code: Callable[..., Any] | None, current: _Run, closely: bool
+def attempt(
+    run: Callable[[], Any], code: Callable[..., Any] | None, current: Run, done: int
+) -> tuple[Any, str | None] | None:
+    """The value and the error of one run, after `done` others; None if it went wrong in vain."""
+    try:
+        value, error = _watched(run, code, current, done)
+    except Untraceable:
+        if current.is_impossible():
+            return None
+        raise
+    return None if error is not None and current.is_impossible() else (value, error)
+
+
+def _watched(
+    run: Callable[[], Any], code: Callable[..., Any] | None, current: Run, done: int
 ) -> tuple[Any, str | None]:
     value, error = None, None
     place, sites = place_of(code) if code else "", identity_tests(code)
+    closely = may_be_unrepeatable(code) or (code is not None and done < _CLOSELY_WATCHED_RUNS)
     token = oracle.set(current)
     try:
         with (
@@ -209,4 +242,6 @@ def _attempt(
         oracle.reset(token)
     if current.refusal:
         raise Untraceable(current.refusal)
+    if not current.followed_script():
+        raise Untraceable(f"{place}: {UNREPEATABLE}")
     return value, error

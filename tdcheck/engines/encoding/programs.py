@@ -13,13 +13,15 @@ from tdcheck.model.jobs import ONE, Job, default_name, instance_in, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Delayed
 from tdcheck.modelling.space import Instances
-from tdcheck.modelling.templates import mismatch
+from tdcheck.modelling.templates import bindings, mismatch, roles
 from tdcheck.symbolic.solver import Answer, questions
-from tdcheck.symbolic.transform import is_linear
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, is_linear, walk
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
     any_of,
+    condition,
     first_case,
     formula,
     number,
@@ -31,6 +33,7 @@ from tdcheck.symbolic.values import (
 from tdcheck.usercode.tracer import Path, explore
 
 _SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
+_SHARED_RATE = "all.beta"
 # The input positions in the order returned, and their machines if the program names them.
 Plan: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
@@ -61,14 +64,12 @@ def traced_program(program: Program, layout: Layout) -> TracedProgram:
     return _traced_program(program, layout.n, beta, layout.space)
 
 
-@lru_cache(maxsize=16)
-def _traced_program(
-    program: Program, n: int, beta: Exact | None, space: Instances
-) -> TracedProgram:
-    shared = real("in0.beta") if beta is None else beta
+def input_jobs(n: int, beta: Exact | None, space: Instances, kind: type[Job] = Job) -> list[Job]:
+    """What a program is traced on."""
+    shared = real(_SHARED_RATE) if beta is None else beta
     common = space.release_times == 1 and not space.positive_releases
-    jobs = [
-        Job(
+    return [
+        kind(
             ZERO if common else real(f"in{at}.release"),
             ZERO if space.zero_alpha else real(f"in{at}.alpha"),
             shared if space.rates is None else _drawn(real(f"in{at}.beta"), space.rate_set),
@@ -80,13 +81,27 @@ def _traced_program(
         )
         for at in range(n)
     ]
+
+
+def _drawn(variable: Sym, listed: Sequence[Exact]) -> Number:
+    """A listed value is a choice among constants, which keeps its products with times linear."""
+    return first_case((variable <= value, value) for value in listed) if listed else variable
+
+
+def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
+    """These jobs' data, for the variables of `input_jobs`."""
+    return bindings(**roles(jobs)) | {_SHARED_RATE: jobs[0].beta}
+
+
+@lru_cache(maxsize=16)
+def _traced_program(
+    program: Program, n: int, beta: Exact | None, space: Instances
+) -> TracedProgram:
+    jobs = input_jobs(n, beta, space)
     trace = explore(lambda: program.order(jobs), program.function, assuming=[])
     alike = defaultdict(list)
     for path in trace.paths:
-        order = tuple(entry.job.index for entry in path.value)
-        named = (entry.machine for entry in path.value if space.shop.machines > 1)
-        plan = order, tuple(machine for machine in named if machine is not None)
-        alike[plan, tuple(term(entry.time) for entry in path.value)].append(path)
+        alike[_plan(path.value), tuple(term(entry.time) for entry in path.value)].append(path)
     outcomes = defaultdict(list)
     check = questions()
     for (plan, nodes), paths in alike.items():
@@ -99,31 +114,43 @@ def _traced_program(
     return TracedProgram(dict(outcomes), trace.fails)
 
 
-def _drawn(variable: Sym, listed: Sequence[Exact]) -> Number:
-    """A listed value is a choice among constants, which keeps its products with times linear."""
-    return first_case((variable <= value, value) for value in listed) if listed else variable
+def _plan(entries: Sequence[Delayed]) -> Plan:
+    named = (entry.machine for entry in entries if entry.job.shop.machines > 1)
+    order = tuple(entry.job.index for entry in entries)
+    return order, tuple(machine for machine in named if machine is not None)
 
 
 def _spot_check(
     program: Program, jobs: list[Job], path: Path[Any], check: Callable[..., Answer]
 ) -> None:
     """Run the real function on one input of the path."""
-    # Fixed rates and weights are the commonest way to make it linear, and one input is enough.
-    factors = (f"in{job.index}.{name}" for job in jobs for name in ("beta", "weight"))
-    put = substitution({} if is_linear([formula(path.guard)]) else dict.fromkeys(factors, ONE))
-    guard = formula(put(path.guard))
-    point = check(guard, seconds=0.2).point
-    if point is None or not point(guard):
+    if (point := point_of(formula(path.guard), check)) is None:
         return
-    rows = ([value_at(point, put(value)) for value in values_of(job)] for job in jobs)
-    exact_jobs = instance_in(jobs[0].shop, rows).jobs
-    expected = path.value and [
-        Delayed(exact_jobs[entry.job.index], value_at(point, put(entry.time)), entry.machine)
-        for entry in path.value
-    ]
-    try:
-        actual = program.plan(exact_jobs)
-    except InputError:
-        actual = None
-    if actual != expected:
+    entries = path.value
+    expected = entries and (_plan(entries), tuple(value_at(point, each.time) for each in entries))
+    if plan_on(program, exact_jobs(jobs, point)) != expected:
         raise Untraceable(mismatch(program.function))
+
+
+def point_of(guard: Node, check: Callable[..., Answer]) -> Point | None:
+    """An input that meets the guard, if one is soon found."""
+    # Fixed rates and weights are the commonest way to make it linear, and one input is enough.
+    names = () if is_linear([guard]) else (n.args[0] for n in walk([guard]) if n.op == "var")
+    fixed = {name: ONE for name in names if name.endswith((".beta", ".weight"))}
+    found = check(formula(substitution(fixed)(condition(guard))) if fixed else guard, seconds=0.2)
+    point = found.point and Point({**found.point.values, **fixed})
+    return point if point and point(guard) else None
+
+
+def exact_jobs(jobs: Sequence[Job], point: Point) -> Sequence[Job]:
+    rows = ([value_at(point, value) for value in values_of(job)] for job in jobs)
+    return instance_in(jobs[0].shop, rows).jobs
+
+
+def plan_on(program: Program, jobs: Sequence[Job]) -> tuple[Plan, tuple[Number, ...]] | None:
+    """What a real run returns, with its holds; None if it raises an error."""
+    try:
+        entries = program.plan(jobs)
+    except InputError:
+        return None
+    return _plan(entries), tuple(entry.time for entry in entries)

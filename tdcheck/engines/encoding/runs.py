@@ -23,13 +23,14 @@ from tdcheck.engines.encoding.layout import (
     mixed_job,
 )
 from tdcheck.engines.encoding.machines import timed
+from tdcheck.engines.encoding.merged import MergedRun, merged_trace
 from tdcheck.engines.encoding.preemption import (
     Preempted,
     any_preemptive,
     check_preemption,
     preemptive_run,
 )
-from tdcheck.engines.encoding.programs import traced_program
+from tdcheck.engines.encoding.programs import input_values, traced_program
 from tdcheck.engines.encoding.references import any_loads, any_schedule, only_loads_matter
 from tdcheck.engines.encoding.rules import rule_run
 from tdcheck.engines.encoding.shortcuts import (
@@ -44,7 +45,7 @@ from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Schedule, assigned, assignments, placed
 from tdcheck.modelling.facts import Model, waiting_may_pay
 from tdcheck.modelling.space import Instances
-from tdcheck.modelling.templates import bindings, iff, proves, roles
+from tdcheck.modelling.templates import iff, proves
 from tdcheck.symbolic.shapes import is_scale_free
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
@@ -95,6 +96,7 @@ class Encoding:
         self.fails: Condition = False
         self._optimal: list[tuple[Schedule, Objective]] = []
         self._input: Order | None = None
+        self._merged: MergedRun | None = None
         # Flags whose values share out the solutions evenly, for a split among workers.
         self.splitters: list[Condition] = []
         numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
@@ -107,13 +109,17 @@ class Encoding:
         self.fails = any_of([self.fails, *layout.faults, *map(objective.fails, self.schedules)])
         self._add_premise()
 
-    def _add_premise(self) -> None:
+    @cached_property
+    def _premise_ignores_listing(self) -> bool:
         space, jobs = self.layout.space, self.layout.jobs
         met, raises = space.premise_at(jobs)
         # A swap and a rotation generate every other listing.
         relisted = map(space.premise_at, ([*jobs[:2][::-1], *jobs[2:]], [*jobs[1:], jobs[0]]))
-        if not all(proves(iff(met, a)) and proves(iff(raises, b)) for a, b in relisted):
-            met, raises = space.premise_at(self._listing().jobs)
+        return all(proves(iff(met, a)) and proves(iff(raises, b)) for a, b in relisted)
+
+    def _add_premise(self) -> None:
+        jobs = self.layout.jobs if self._premise_ignores_listing else self._listing().jobs
+        met, raises = self.layout.space.premise_at(jobs)
         self.constraints.append(any_of([met, raises]))
         self.fails = any_of([self.fails, raises])
 
@@ -174,7 +180,9 @@ class Encoding:
         """The instance at a solution, and the numbers of its jobs in input order."""
         jobs = self.layout.jobs
         values = [[value_at(point, value) for value in values_of(job)] for job in jobs]
-        if self._input is None:
+        if self._merged is not None:
+            listing = self._merged.listing(point)
+        elif self._input is None:
             listing = sorted(range(len(jobs)), key=values.__getitem__)
         else:
             listing = [job.number(point) for job in self._input.jobs]
@@ -203,6 +211,10 @@ class Encoding:
             schedule, fails = preemptive_run(source, layout, label)
             self.fails = any_of([self.fails, fails])
             return schedule
+        if isinstance(source, Program) and numbered and (trace := self._merged_trace(source)):
+            self._merged = MergedRun(trace, layout, label)
+            self.fails = any_of([self.fails, self._merged.fails])
+            return self._merged.schedule
         any_timing = isinstance(source, AnyOrder) and source.may_wait
         is_reference = self._costs_only and label == f"s{len(self.sources)}"
         if is_reference and only_loads_matter(layout):
@@ -252,6 +264,10 @@ class Encoding:
         self._optimal.append((schedule, objective))
         return schedule
 
+    def _merged_trace(self, program: Program) -> Any:
+        alone = sum(map(_programs, self.sources)) == 1 and self._premise_ignores_listing
+        return merged_trace(program, self.layout) if self._costs_only and alone else None
+
     def _program(self, program: Program, order: Order, label: str) -> Schedule:
         """Each path, with its inputs renamed to the positions that it gives them."""
         traced = traced_program(program, self.layout)
@@ -269,7 +285,7 @@ class Encoding:
         taken = self._one_of(len(layouts), f"{label}.machines")
         paths = []
         for (places, machines), outcomes in traced.outcomes.items():
-            put = substitution(bindings(**roles([order.jobs[places.index(p)] for p in range(n)])))
+            put = substitution(input_values([order.jobs[places.index(p)] for p in range(n)]))
             cases = [
                 all_of([put(each.guard), *map(equal, holds, map(put, each.holds))])
                 if traced.waits
@@ -278,7 +294,7 @@ class Encoding:
             ]
             moves = (came_from[k][p] for k, p in enumerate(places))
             paths.append(all_of([any_of(cases), *moves, taken[layouts.index(machines)]]))
-        fails = substitution(bindings(**roles(listed)))(traced.fails)
+        fails = substitution(input_values(listed))(traced.fails)
         self.fails = any_of([self.fails, fails])
         self.constraints.append(any_of([fails, *paths]))
         runs = [
@@ -316,6 +332,10 @@ class Encoding:
         self.fails = any_of([self.fails, *map(self.objective.fails, runs)])
         self.constraints += [self.objective(best) <= self.objective(run) for run in runs]
         return best
+
+
+def _programs(source: Algorithm) -> int:
+    return sum(map(_programs, source.parts)) if isinstance(source, BestOf) else isinstance(source, Program)
 
 
 def _replayed(schedule: Schedule, point: Point, jobs: Sequence[Job]) -> Schedule:

@@ -1,0 +1,84 @@
+"""Renaming conditions quickly, and writing a union of them as plainly as it allows."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
+from typing import TypeAlias
+
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.solver import Screen
+from tdcheck.symbolic.terms import Node
+
+# Conditions that all hold.
+Facts: TypeAlias = tuple[Node, ...]
+_PATIENCE, _MOST_CANDIDATES = 8, 200
+
+
+class Renamer:
+    """Many renamings give the same few terms, so each of those is built once."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[Hashable, int] = {}
+        self._kind_of: dict[Node, int] = {}
+        self._built: dict[tuple[int, tuple[Node, ...]], Node] = {}
+
+    def __call__(self, variables: dict[Node, Node]) -> Callable[[Node], Node]:
+        """For a permutation of `var` nodes."""
+        done = dict(variables)
+
+        def renamed(node: Node) -> Node:
+            if (result := done.get(node)) is None:
+                children = tuple(map(renamed, node.children))
+                result = node if children == node.children else self._like(node, children)
+                done[node] = result
+            return result
+
+        return renamed
+
+    def _like(self, node: Node, children: tuple[Node, ...]) -> Node:
+        if node not in self._kind_of:
+            if node.op == "poly":
+                rest = tuple((len(m), *weight.as_integer_ratio()) for m, weight in node.args)
+            else:
+                rest = node.args[: len(node.args) - len(children)]
+            self._kind_of[node] = self._kinds.setdefault((node.op, rest), len(self._kinds))
+        key = self._kind_of[node], children
+        if key not in self._built:
+            self._built[key] = terms.with_children(node, children)
+        return self._built[key]
+
+
+@lru_cache(maxsize=4096)
+def _weakened(fact: Node) -> Node:
+    """What follows from it if the last tie may go either way."""
+    if fact.op == "<":
+        return terms.compare("<=", fact.args[0])
+    if fact.op in ("and", "or") and fact.args:
+        return terms.connect(fact.op, [*fact.args[:-1], _weakened(fact.args[-1])])
+    return fact
+
+
+class Joiner:
+    """Writes unions without an `or` where it can show that to be exact. It tires of failing."""
+
+    def __init__(self, screen: Screen) -> None:
+        self._screen, self._failures = screen, 0
+
+    def __call__(self, cases: Sequence[Facts], insist: bool = False) -> Facts:
+        """Facts that hold exactly when some case does."""
+        if len(cases) == 1:
+            return cases[0]
+        implied = [dict.fromkeys([*case, *map(_weakened, case)]) for case in cases]
+        common = {fact: None for fact in implied[0] if all(fact in each for each in implied)}
+        rests = {tuple(fact for fact in case if fact not in common): None for case in cases}
+        if () in rests:
+            return tuple(common)
+        some_case = terms.connect("or", (terms.connect("and", rest) for rest in rests))
+        others = {fact: None for each in implied for fact in each if fact not in common}
+        self._failures += 1
+        is_due = insist or self._failures <= _PATIENCE or self._failures % _PATIENCE == 0
+        if is_due and len(others) <= _MOST_CANDIDATES:
+            hull = self._screen.implied([*common, some_case], list(others))
+            if self._screen.refutes([*common, *hull, terms.negate(some_case)]):
+                self._failures //= 2
+                return *common, *hull
+        return *common, some_case

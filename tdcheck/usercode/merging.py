@@ -1,0 +1,253 @@
+"""Trace a function of the jobs on every input order, and go on once from states that are alike.
+
+Runs stop at checkpoints. Those that hold the same values there, once their jobs are renamed, go on
+as one, under the union of their conditions. The code cannot tell them apart unless it reads a
+job's place in the input; if it does, the trace starts again and renames only after that.
+"""
+
+import heapq
+import inspect
+import random
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from tdcheck.errors import Untraceable
+from tdcheck.model.jobs import Job, values_of
+from tdcheck.model.schedule import Delayed
+from tdcheck.model.shop import MAX_MACHINES
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, walk
+from tdcheck.symbolic.unions import Facts, Joiner, Renamer
+from tdcheck.symbolic.values import term
+from tdcheck.usercode.calls import place_of
+from tdcheck.usercode.checkpoints import OBSERVER, twin_of
+from tdcheck.usercode.pruning import Pruner
+from tdcheck.usercode.states import Opaque, Snapshot, Surroundings, number_of
+from tdcheck.usercode.stretches import Clock, Observer, Stretch, Way
+from tdcheck.usercode.tracer import MAX_PATHS, UNREPEATABLE, Decision, attempt, doubted, too_many
+
+# A checkpoint is passed by once it has had so many stops, and so many more for each merge.
+_FREE_STOPS, _STOPS_PER_MERGE = 64, 8
+
+
+@dataclass(eq=False)
+class State:
+    """Runs that go on as one. Their `numbers` are equal where their `guard` holds.
+
+    `arrivals` has, by its facts in this state's names, where each came from and what it called
+    `jobs`.
+    """
+
+    jobs: tuple[int, ...]
+    numbers: Sequence[Node] = ()
+    way: Way = ()
+    arrivals: dict[Facts, tuple["State", tuple[int, ...]]] = field(default_factory=dict)
+    is_renamed: bool = False
+    guard: Facts = ()
+
+
+class Ending(NamedTuple):
+    """The jobs as they are returned, and their machines if any. The state's numbers are holds."""
+
+    order: tuple[int, ...]
+    machines: tuple[int, ...]
+    state: State
+
+
+class _Stop(BaseException):
+    """Ends a run at a checkpoint. Its arguments are the site, the clock and the snapshot."""
+
+
+class MergedTrace:
+    """Every input, with its jobs renamed, meets the guard of its ending or of a failure.
+
+    And whatever meets such a guard does end so, in the input order that `listing` gives.
+    `order` runs what it is given in place of `function`, on `jobs`. They are `WatchedJob`s that
+    differ only in their variables.
+    """
+
+    def __init__(
+        self,
+        order: Callable[[Callable[..., Any]], list[Delayed]],
+        function: Callable[..., Any],
+        jobs: Sequence[Job],
+    ) -> None:
+        self._order, self._function, self._jobs = order, function, jobs
+        used = [[n for n in walk(map(term, values_of(job))) if n.op == "var"] for job in jobs]
+        self._variables = [[each for each in row if each not in used[0] or each not in used[-1]] for row in used]
+        self._same = tuple(range(len(jobs)))
+        self._pruner, self._renamer, self._twin = Pruner(), Renamer(), twin_of(function)
+        self._joiner = Joiner(self._pruner.screen)
+        self._surroundings: Surroundings | None = None
+        draw, names = random.Random(0), [each.args[0] for row in used for each in row]
+        self._probes = [
+            Point({name: Fraction(draw.randrange(2 ** draw.randint(8, 16))) for name in names})
+            for _ in range(2)
+        ]
+        self.runs, self._listed_until = 0, -1
+        if place_of(function) in doubted.get():
+            raise Untraceable(f"{place_of(function)}: {UNREPEATABLE}")
+        while not self._explore():
+            pass
+
+    def _explore(self) -> bool:
+        """False if it has to start again."""
+        self.endings: list[Ending] = []
+        self.failures: list[State] = []
+        self._alike: dict[Hashable, list[State]] = defaultdict(list)
+        self._credit: Counter[Hashable] = Counter()
+        self._waiting: list[tuple[Clock, int, Hashable, State]] = [((), 0, None, State(self._same))]
+        while self._waiting:
+            *_, key, start = heapq.heappop(self._waiting)
+            self._alike[key] = [each for each in self._alike[key] if each is not start]
+            self._join(start)
+            self._scripts: list[list[Decision]] = [[]]
+            while self._scripts:
+                if not self._go_on(start, self._scripts.pop()):
+                    return False
+        for ending in self.endings:
+            self._join(ending.state, insist=len(self.endings) == 1)
+        return True
+
+    def _join(self, state: State, insist: bool = False) -> None:
+        if state.arrivals:
+            state.guard = self._joiner(list(state.arrivals), insist)
+
+    def _go_on(self, start: State, script: list[Decision]) -> bool:
+        if self.runs == MAX_PATHS:
+            raise too_many(place_of(self._function), MAX_PATHS)
+        run = Stretch(start.way, start.guard, script, self._pruner)
+        outcome = attempt(partial(self._result, run), self._function, run, self.runs)
+        self.runs += 1
+        if start.is_renamed and run.listing_read is not None:
+            self._listed_until = max(run.listing_read, self._listed_until + 1)
+            return False
+        self._scripts += run.alternatives
+        if outcome is None:
+            return True
+        result, error = outcome
+        if error is not None:
+            facts = tuple(run.facts)
+            self.failures.append(State(self._same, (), (), {facts: (start, self._same)}, guard=facts))
+        elif isinstance(result, _Stop):
+            self._stopped(start, run, *result.args)
+        else:
+            self._ended(start, run, result)
+        return True
+
+    def _result(self, run: Stretch) -> list[Delayed] | _Stop:
+        self._surroundings = self._surroundings or Surroundings(self._function)
+        twin, yielded = self._twin, list[Any]()
+        observer = Observer(run, partial(self._reached, run), (yielded,), ())
+
+        def call(*arguments: Any) -> Any:
+            if twin is None:
+                return self._function(*arguments)
+            result = twin(*arguments, **{OBSERVER: observer})
+            if not inspect.isgeneratorfunction(twin):
+                return result
+            for item in islice(result, len(self._jobs) + MAX_MACHINES + 1):
+                yielded.append(item)  # noqa: PERF402 (each checkpoint must see those so far)
+            return yielded
+
+        try:
+            return self._order(call)
+        except _Stop as stop:
+            return stop.with_traceback(None)
+
+    def _reached(self, run: Stretch, site: Hashable, clock: Clock, live: object) -> None:
+        has_company = self._scripts or run.alternatives or self._waiting
+        if not has_company or self._credit[site] <= -_FREE_STOPS:
+            return
+        self._credit[site] -= 1
+        assert self._surroundings is not None
+        try:
+            held = Snapshot(live, self._jobs, self._surroundings, clock[0] <= self._listed_until)
+        except Opaque:
+            return
+        if self._surroundings.are_unchanged():
+            raise _Stop(site, clock, held)
+
+    def _stopped(
+        self, start: State, run: Stretch, site: Hashable, clock: Clock, held: Snapshot
+    ) -> None:
+        key = site, held.shape, self._probed(held.jobs, held.numbers)
+        if self._merged(key, start, run, held.jobs, held.numbers):
+            self._credit[site] += _STOPS_PER_MERGE
+            return
+        state = State(held.jobs, held.numbers, run.way, is_renamed=start.is_renamed)
+        state.arrivals[tuple(run.facts)] = start, held.jobs
+        self._alike[key].append(state)
+        heapq.heappush(self._waiting, (clock, self.runs, key, state))
+
+    def _ended(self, start: State, run: Stretch, entries: list[Delayed]) -> None:
+        """Jobs are named in the order returned, unless that would scatter a sorted order."""
+        order = tuple(number_of(entry.job) for entry in entries)
+        several = self._jobs[0].shop.machines > 1
+        machines = tuple(each.machine for each in entries if several and each.machine is not None)
+        jobs, order = (self._same, order) if machines and start.is_renamed else (order, self._same)
+        holds = [term(entry.time) for entry in entries]
+        key = order, machines, self._probed(jobs, holds)
+        if not self._merged(key, start, run, jobs, holds):
+            rename = self._renaming(jobs, self._same)
+            state = State(self._same, list(map(rename, holds)))
+            state.arrivals[tuple(map(rename, run.facts))] = start, jobs
+            self._alike[key].append(state)
+            self.endings.append(Ending(order, machines, state))
+
+    def _probed(self, jobs: Sequence[int], numbers: Sequence[Node]) -> Hashable:
+        """Equal for numbers that are equal but spelt differently, as a nested minimum may be."""
+        rename = self._renaming(jobs, self._same)
+        renamed = list(map(rename, numbers))
+        return tuple(probe(each).as_integer_ratio() for each in renamed for probe in self._probes)
+
+    def _merged(
+        self,
+        key: Hashable,
+        start: State,
+        run: Stretch,
+        jobs: tuple[int, ...],
+        numbers: Sequence[Node],
+    ) -> bool:
+        """Whether the run has joined a state."""
+        for at, state in enumerate(self._alike[key]):
+            rename = self._renaming(jobs, state.jobs)
+            pairs = zip(map(rename, numbers), state.numbers, strict=True)
+            differences = [terms.subtract(a, b) for a, b in pairs if a is not b]
+            if differences and at > 1:
+                continue
+            facts = tuple(map(rename, run.facts))
+            if differences:
+                equal = terms.connect("and", (terms.compare("==", each) for each in differences))
+                if not self._pruner.screen.refutes([*facts, terms.negate(equal)]):
+                    continue
+            state.arrivals.setdefault(facts, (start, jobs))
+            state.is_renamed |= start.is_renamed or jobs != state.jobs
+            return True
+        return False
+
+    def _renaming(self, old: Sequence[int], new: Sequence[int]) -> Callable[[Node], Node]:
+        if old == new:
+            return lambda node: node
+        rows = ((self._variables[a], self._variables[b]) for a, b in zip(old, new, strict=True))
+        return self._renamer({a: b for row in rows for a, b in zip(*row, strict=True)})
+
+    def listing(self, state: State, values: Mapping[str, Any]) -> list[int]:
+        """The state's jobs in an input order that leads to it, where these values meet its guard."""
+        listed = list(self._same)
+        while state.arrivals:
+            rows = zip(self._variables, map(self._variables.__getitem__, listed), strict=True)
+            moved = {a.args[0]: values.get(b.args[0], 0) for row in rows for a, b in zip(*row, strict=True)}
+            point = Point({**values, **moved})
+            met = (source for facts, source in state.arrivals.items() if all(map(point, facts)))
+            if (source := next(met, None)) is None:
+                break
+            here = dict(zip(source[1], state.jobs, strict=True))
+            listed, state = [listed[here[job]] for job in self._same], source[0]
+        return listed
