@@ -71,7 +71,9 @@ def _compiled(tree: ast.Module, like: CodeType) -> CodeType | None:
     with warnings.catch_warnings(action="ignore"):  # they were given when it was loaded
         module = compile(tree, like.co_filename, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, True)
     place = like.co_qualname, like.co_firstlineno
-    return next((c for c in nested_code(module) if (c.co_qualname, c.co_firstlineno) == place), None)
+    return next(
+        (c for c in nested_code(module) if (c.co_qualname, c.co_firstlineno) == place), None
+    )
 
 
 class _Rewriter:
@@ -121,7 +123,9 @@ class _Rewriter:
             case ast.Assign(targets=targets, value=call):
                 self._entering(call, exposed([ast.Assign(targets, ast.Constant(0)), *rest]) | after)
             case ast.AnnAssign(target=target, value=ast.Call() as call):
-                self._entering(call, exposed([ast.Assign([target], ast.Constant(0)), *rest]) | after)
+                self._entering(
+                    call, exposed([ast.Assign([target], ast.Constant(0)), *rest]) | after
+                )
         return [node]
 
     def _loop(
@@ -145,7 +149,9 @@ class _Rewriter:
 
     def _closure(self, live: set[str]) -> ast.expr:
         names: list[ast.expr] = [ast.Name(n, ast.Load()) for n in sorted(live & self._variables)]
-        return ast.Lambda(ast.arguments([], [], None, [], [], None, []), ast.Tuple(names, ast.Load()))
+        return ast.Lambda(
+            ast.arguments([], [], None, [], [], None, []), ast.Tuple(names, ast.Load())
+        )
 
 
 def _told(method: str, *arguments: ast.expr) -> ast.expr:

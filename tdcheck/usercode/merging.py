@@ -78,9 +78,11 @@ class MergedTrace:
         function: Callable[..., Any],
         jobs: Sequence[Job],
     ) -> None:
-        self._order, self._function, self._jobs = order, function, jobs
+        self._order, self._function, self.jobs = order, function, jobs
         used = [[n for n in walk(map(term, values_of(job))) if n.op == "var"] for job in jobs]
-        self._variables = [[each for each in row if each not in used[0] or each not in used[-1]] for row in used]
+        self._variables = [
+            [each for each in row if each not in used[0] or each not in used[-1]] for row in used
+        ]
         self._same = tuple(range(len(jobs)))
         self._pruner, self._renamer, self._twin = Pruner(), Renamer(), twin_of(function)
         self._joiner = Joiner(self._pruner.screen)
@@ -134,7 +136,9 @@ class MergedTrace:
         result, error = outcome
         if error is not None:
             facts = tuple(run.facts)
-            self.failures.append(State(self._same, (), (), {facts: (start, self._same)}, guard=facts))
+            self.failures.append(
+                State(self._same, (), (), {facts: (start, self._same)}, guard=facts)
+            )
         elif isinstance(result, _Stop):
             self._stopped(start, run, *result.args)
         else:
@@ -152,8 +156,8 @@ class MergedTrace:
             result = twin(*arguments, **{OBSERVER: observer})
             if not inspect.isgeneratorfunction(twin):
                 return result
-            for item in islice(result, len(self._jobs) + MAX_MACHINES + 1):
-                yielded.append(item)  # noqa: PERF402 (each checkpoint must see those so far)
+            for item in islice(result, len(self.jobs) + MAX_MACHINES + 1):
+                yielded.append(item)
             return yielded
 
         try:
@@ -168,7 +172,7 @@ class MergedTrace:
         self._credit[site] -= 1
         assert self._surroundings is not None
         try:
-            held = Snapshot(live, self._jobs, self._surroundings, clock[0] <= self._listed_until)
+            held = Snapshot(live, self.jobs, self._surroundings, clock[0] <= self._listed_until)
         except Opaque:
             return
         if self._surroundings.are_unchanged():
@@ -189,7 +193,7 @@ class MergedTrace:
     def _ended(self, start: State, run: Stretch, entries: list[Delayed]) -> None:
         """Jobs are named in the order returned, unless that would scatter a sorted order."""
         order = tuple(number_of(entry.job) for entry in entries)
-        several = self._jobs[0].shop.machines > 1
+        several = self.jobs[0].shop.machines > 1
         machines = tuple(each.machine for each in entries if several and each.machine is not None)
         jobs, order = (self._same, order) if machines and start.is_renamed else (order, self._same)
         holds = [term(entry.time) for entry in entries]
@@ -239,11 +243,15 @@ class MergedTrace:
         return self._renamer({a: b for row in rows for a, b in zip(*row, strict=True)})
 
     def listing(self, state: State, values: Mapping[str, Any]) -> list[int]:
-        """The state's jobs in an input order that leads to it, where these values meet its guard."""
+        """The state's jobs in an input order that leads to it, if these values meet its guard."""
         listed = list(self._same)
         while state.arrivals:
             rows = zip(self._variables, map(self._variables.__getitem__, listed), strict=True)
-            moved = {a.args[0]: values.get(b.args[0], 0) for row in rows for a, b in zip(*row, strict=True)}
+            moved = {
+                a.args[0]: values.get(b.args[0], 0)
+                for row in rows
+                for a, b in zip(*row, strict=True)
+            }
             point = Point({**values, **moved})
             met = (source for facts, source in state.arrivals.items() if all(map(point, facts)))
             if (source := next(met, None)) is None:

@@ -78,13 +78,14 @@ def _before(left: Row, right: Row, on_tie: bool) -> Node:
     return formula(result)
 
 
-def _winner(rows: list[Row], largest: bool, shaped: Callable[[Node], Node] = lambda x: x) -> int:
+def _winner(rows: list[Row], largest: bool, by_cases: bool = False) -> int:
     """The place of the first least row, or of the first largest."""
 
     def wins(at: int) -> Node:
         pairs = ((rows[at], row)[:: -1 if largest else 1] for row in rows)
         ahead = (_before(a, b, other > at) for other, (a, b) in enumerate(pairs) if other != at)
-        return shaped(terms.connect("and", ahead))
+        every = terms.connect("and", ahead)
+        return split_cases(every) if by_cases else every
 
     select = getattr(oracle.get(), "select", None)
     if select and len(rows) > 1:
@@ -113,7 +114,8 @@ class Extreme(Sym):
     def _settle(self, other: object) -> None:
         while isinstance(other, Sym) and self._may_be(other.node):
             rows = [(term(each),) for each in self.candidates]
-            winner = self.candidates[_winner(rows, self.largest, split_cases)]
+            nested = any(type(each) is Extreme and each.candidates for each in self.candidates)
+            winner = self.candidates[_winner(rows, self.largest, by_cases=nested)]
             self.node, self.candidates = term(winner), []
             if type(winner) is Extreme:
                 self.candidates, self.largest = winner.candidates, winner.largest

@@ -32,7 +32,9 @@ class Pruner:
         self._streak = self._to_skip = 0
         return True
 
-    def possible(self, facts: Sequence[Node], known: Set[Node], options: dict[int, Node]) -> list[int]:
+    def possible(
+        self, facts: Sequence[Node], known: Set[Node], options: dict[int, Node]
+    ) -> list[int]:
         """Of options that cover all cases, at least one. `known` follows from the facts."""
         left = [at for at, option in options.items() if not self._conflicting(known, option)]
         if len(left) < 2:

@@ -1,7 +1,7 @@
 """What a traced run holds at a checkpoint, in a form that ignores which job is which."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import FrozenInstanceError
 from fractions import Fraction
 from types import BuiltinFunctionType, CellType, FunctionType, MethodType, ModuleType
@@ -18,8 +18,8 @@ from tdcheck.usercode.sandbox import CACHE
 _LISTING = ("index", "name")
 _CONSTANTS = {type(None), bool, int, str, bytes, Fraction, Exact}
 _ITERATORS = {
-    *(type(iter(each)) for each in ([], (), range(0))),
-    *(type(reversed(each)) for each in ([], ())),
+    *map(type, (iter([0]), iter((0,)), iter(range(0)), reversed([0]))),
+    reversed,
     enumerate,
     zip,
 }
@@ -84,7 +84,9 @@ def _outline(values: Iterable[Any]) -> list[object]:
 def _is_record(kind: type) -> bool:
     """Whether its instances keep everything in their `__dict__`."""
     return kind is not object and all(
-        "__new__" not in vars(base) and not vars(base).get("__slots__") and base.__flags__ & _HEAP_TYPE
+        "__new__" not in vars(base)
+        and not vars(base).get("__slots__")
+        and base.__flags__ & _HEAP_TYPE
         for base in kind.__mro__[:-1]
     )
 
@@ -107,12 +109,12 @@ class Snapshot:
             raise Opaque from None
         self.jobs = (*self._slots, *(at for at in range(n) if at not in self._slots))
 
-    def _shape(self, value: Any) -> Hashable:
+    def _shape(self, value: Any) -> object:
         kind = type(value)
         if kind in _CONSTANTS:
             return kind, value
         if isinstance(value, Sym | SymBool | Node):
-            self.numbers.append(value if kind is Node else term(value))
+            self.numbers.append(value if isinstance(value, Node) else term(value))
             return Sym if isinstance(value, Sym) else kind
         if kind is WatchedJob and any(value is job for job in self._jobs):
             return kind, self._slots.setdefault(number_of(value), len(self._slots))
@@ -129,7 +131,7 @@ class Snapshot:
         self._seen[id(value)] = len(self._seen), value
         return kind, *self._contents(value, kind)
 
-    def _contents(self, value: Any, kind: type) -> list[Hashable]:
+    def _contents(self, value: Any, kind: type) -> list[object]:
         if kind is WatchedJob:
             fields = object.__getattribute__(value, "__dict__")
             if type(number := fields["index"]) is not int or not 0 <= number < len(self._jobs):

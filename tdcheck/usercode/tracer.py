@@ -159,7 +159,9 @@ class TooManyPaths(Untraceable):
 
 
 def too_many(place: str, limit: int) -> TooManyPaths:
-    return TooManyPaths(f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n")
+    return TooManyPaths(
+        f"{place or 'a formula'}: more than {limit:,} paths; branch less, or lower n"
+    )
 
 
 def explore(

@@ -5,10 +5,12 @@ The jobs are numbered as its merged trace names them, so the solver is spared th
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import BestOf
 from tdcheck.algorithms.program import Program
 from tdcheck.engines.encoding.layout import Layout, PlacedJob, equal, mixed_job
 from tdcheck.engines.encoding.machines import timed
@@ -55,9 +57,20 @@ _CHECKED_PATHS = 40
 _CHECKED_INPUTS = 40
 
 
-def merged_trace(program: Program, layout: Layout) -> MergedTrace | None:
-    """None leaves the program, and whatever is wrong with it, to the plain encoding."""
-    return _merged_trace(program, layout.n, exact_or_none(layout.beta), layout.space)
+def merged_trace(sources: Sequence[Algorithm], layout: Layout) -> MergedTrace | None:
+    """Of the first source or its first part, if that is the only program.
+
+    None leaves the program, and whatever is wrong with it, to the plain encoding.
+    """
+    first, *others = _parts(sources)
+    if not isinstance(first, Program) or any(isinstance(each, Program) for each in others):
+        return None
+    return _merged_trace(first, layout.n, exact_or_none(layout.beta), layout.space)
+
+
+def _parts(sources: Sequence[Algorithm]) -> Iterator[Algorithm]:
+    for source in sources:
+        yield from _parts(source.parts) if isinstance(source, BestOf) else [source]
 
 
 @lru_cache(maxsize=16)
@@ -111,20 +124,35 @@ def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> 
             if not trace.failures:
                 raise Untraceable(mismatch(program.function))
             continue
-        (order, machines), holds = actual
-        for ending in trace.endings:
-            if ending.machines == machines:
-                named = [given[order[ending.order.index(j)]] for j in range(len(jobs))]
-                point = Point(input_values(named))
-                if all(map(point, ending.state.guard)):
-                    if tuple(map(point, ending.state.numbers)) == holds:
-                        break
-        else:
+        if not any(covers(ending, given, *actual) for ending in trace.endings):
             raise Untraceable(mismatch(program.function))
+
+
+def covers(ending: Ending, jobs: Sequence[Job], plan: Plan, holds: Sequence[Number]) -> bool:
+    """Whether this result on these exact jobs is the ending's, once the jobs are renamed."""
+    order, machines = plan
+    if ending.machines != machines:
+        return False
+    point = Point(input_values([jobs[order[ending.order.index(j)]] for j in range(len(jobs))]))
+    return all(map(point, ending.state.guard)) and [*map(point, ending.state.numbers)] == [*holds]
 
 
 def _guard(state: State) -> Condition:
     return condition(terms.connect("and", state.guard))
+
+
+def _listing(
+    trace: MergedTrace, state: State | None, jobs: Sequence[Any], point: Point
+) -> list[int]:
+    """`jobs` are placed jobs, in the order in which the state names them."""
+    values = {name: value_at(point, value) for name, value in input_values(jobs).items()}
+    listed = trace.listing(state, values) if state else range(len(jobs))
+    return [jobs[at].number(point) for at in listed]
+
+
+def listing_for(trace: MergedTrace, schedule: Schedule, point: Point) -> list[int]:
+    """An input order in which the program does as its rule's schedule does at this solution."""
+    return _listing(trace, trace.endings[0].state, schedule.jobs, point)
 
 
 class MergedRun:
@@ -155,10 +183,8 @@ class MergedRun:
 
     def listing(self, point: Point) -> list[int]:
         """An input order in which the program does what it does at this solution."""
-        values = input_values(self._layout.jobs)
-        exact = {name: value_at(point, value) for name, value in values.items()}
         state = next((state for case, state in self._cases if value_at(point, case)), None)
-        return self._trace.listing(state, exact) if state else list(range(self._layout.n))
+        return _listing(self._trace, state, self._layout.numbering().jobs, point)
 
     def _holds(self, put: Callable[[Any], Any]) -> list[Number]:
         """A variable for each that is not the same in all endings."""

@@ -1,8 +1,8 @@
 """The runs of each kind of algorithm, on a layout of symbolic jobs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
@@ -23,7 +23,7 @@ from tdcheck.engines.encoding.layout import (
     mixed_job,
 )
 from tdcheck.engines.encoding.machines import timed
-from tdcheck.engines.encoding.merged import MergedRun, merged_trace
+from tdcheck.engines.encoding.merged import MergedRun, listing_for, merged_trace
 from tdcheck.engines.encoding.preemption import (
     Preempted,
     any_preemptive,
@@ -31,6 +31,7 @@ from tdcheck.engines.encoding.preemption import (
     preemptive_run,
 )
 from tdcheck.engines.encoding.programs import input_values, traced_program
+from tdcheck.engines.encoding.recognition import rule_of
 from tdcheck.engines.encoding.references import any_loads, any_schedule, only_loads_matter
 from tdcheck.engines.encoding.rules import rule_run
 from tdcheck.engines.encoding.shortcuts import (
@@ -96,7 +97,12 @@ class Encoding:
         self.fails: Condition = False
         self._optimal: list[tuple[Schedule, Objective]] = []
         self._input: Order | None = None
-        self._merged: MergedRun | None = None
+        # Where one program alone reads the input order, that is worked out from each solution.
+        self._listing_at: Callable[[Point], list[int]] | None = None
+        may_merge = costs_only and self._premise_ignores_listing
+        self._merged = merged_trace(sources, layout) if may_merge else None
+        if self._merged and isinstance(sources[0], Program) and (rule := rule_of(self._merged)):
+            sources = (rule, *sources[1:])
         # Flags whose values share out the solutions evenly, for a split among workers.
         self.splitters: list[Condition] = []
         numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
@@ -105,6 +111,8 @@ class Encoding:
             self._run(source, f"s{at + 1}", numbered=at == numbering)
             for at, source in enumerate(sources)
         ]
+        if self._merged and self._listing_at is None:
+            self._listing_at = partial(listing_for, self._merged, self.schedules[0])
         self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
         self.fails = any_of([self.fails, *layout.faults, *map(objective.fails, self.schedules)])
         self._add_premise()
@@ -180,8 +188,8 @@ class Encoding:
         """The instance at a solution, and the numbers of its jobs in input order."""
         jobs = self.layout.jobs
         values = [[value_at(point, value) for value in values_of(job)] for job in jobs]
-        if self._merged is not None:
-            listing = self._merged.listing(point)
+        if self._listing_at is not None:
+            listing = self._listing_at(point)
         elif self._input is None:
             listing = sorted(range(len(jobs)), key=values.__getitem__)
         else:
@@ -211,10 +219,11 @@ class Encoding:
             schedule, fails = preemptive_run(source, layout, label)
             self.fails = any_of([self.fails, fails])
             return schedule
-        if isinstance(source, Program) and numbered and (trace := self._merged_trace(source)):
-            self._merged = MergedRun(trace, layout, label)
-            self.fails = any_of([self.fails, self._merged.fails])
-            return self._merged.schedule
+        if isinstance(source, Program) and self._merged:
+            assert numbered
+            run = MergedRun(self._merged, layout, label)
+            self.fails, self._listing_at = any_of([self.fails, run.fails]), run.listing
+            return run.schedule
         any_timing = isinstance(source, AnyOrder) and source.may_wait
         is_reference = self._costs_only and label == f"s{len(self.sources)}"
         if is_reference and only_loads_matter(layout):
@@ -263,10 +272,6 @@ class Encoding:
             schedule = any_schedule(layout, order, label, may_wait=False)
         self._optimal.append((schedule, objective))
         return schedule
-
-    def _merged_trace(self, program: Program) -> Any:
-        alone = sum(map(_programs, self.sources)) == 1 and self._premise_ignores_listing
-        return merged_trace(program, self.layout) if self._costs_only and alone else None
 
     def _program(self, program: Program, order: Order, label: str) -> Schedule:
         """Each path, with its inputs renamed to the positions that it gives them."""
@@ -332,10 +337,6 @@ class Encoding:
         self.fails = any_of([self.fails, *map(self.objective.fails, runs)])
         self.constraints += [self.objective(best) <= self.objective(run) for run in runs]
         return best
-
-
-def _programs(source: Algorithm) -> int:
-    return sum(map(_programs, source.parts)) if isinstance(source, BestOf) else isinstance(source, Program)
 
 
 def _replayed(schedule: Schedule, point: Point, jobs: Sequence[Job]) -> Schedule:
