@@ -9,6 +9,7 @@ z3.Optimize pushes the algorithm's cost up while the reference's is at most 1.
 import sys
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import z3
@@ -110,6 +111,29 @@ def worst_ratio(name: str, n: int, beta: Fraction, objective: str) -> Fraction:
     if model.solver.check() != z3.sat:
         raise SystemExit("no answer")
     return Fraction(goal.upper_values()[1].as_string())
+
+
+def lpt_bound(m: int, n: int) -> z3.Solver:
+    """That LPT exceeds 4/3 − 1/(3m), which has no solution.
+
+    Free times are kept sorted, and job j takes one of the reference's first j machines.
+    """
+    solver, times = z3.Solver(), [z3.Real(f"p{j}") for j in range(n)]
+    solver.add([longer >= shorter for longer, shorter in pairwise([*times, 0])])
+    free = [z3.RealVal(0)] * m
+    for time in times:
+        end, rest, free = free[0] + time, free[1:], []
+        for other in rest:
+            free.append(z3.If(end <= other, end, other))
+            end = z3.If(end <= other, other, end)
+        free.append(end)
+    takes = [[z3.Bool(f"on{j}.{at}") for at in range(min(j + 1, m))] for j in range(n)]
+    solver.add([z3.Or(row) for row in takes])
+    for at in range(min(m, n)):
+        load = [z3.If(row[at], time, 0) for row, time in zip(takes[at:], times[at:], strict=True)]
+        solver.add(z3.Sum(load) <= 1)
+    solver.add(free[-1] > z3.RealVal(Fraction(4, 3) - Fraction(1, 3 * m)))
+    return solver
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from tdcheck.symbolic.values import (
     Condition,
     all_of,
     any_of,
+    by_cases,
     exactly,
     first_case,
     flag,
@@ -101,6 +102,7 @@ class Layout:
         self.shop = self.space.shop
         self.model = Model(self.shop, self.objective, self.n, exact_or_none(self.beta))
         self.positions = range(1, 2 if self.knows(Model.ignores_position) else self.n + 1)
+        self.levels = self._levels()
         self.jobs = [self._job(f"{j + 1}") for j in range(self.n)]
         self.constraints += self._premises()
         self.rates = self._rate_range()
@@ -110,11 +112,20 @@ class Layout:
         models = [replace(self.model, beta=rate) for rate in self.space.rate_set] or [self.model]
         return all(fact(model) for fact in facts for model in models)
 
+    def _levels(self) -> list[Number]:
+        """The release times in rising order, if there are fewer than jobs."""
+        count = self.space.release_times
+        if count is None or count >= max(self.n, 2):
+            return []
+        levels: list[Number] = [real(f"level{i}") for i in range(count)]
+        return levels if self.space.positive_releases else [ZERO, *levels[1:]]
+
     def _job(self, label: str) -> Job:
         space = self.space
-        common = space.release_times == 1 and not space.positive_releases
+        # A choice among levels, unlike a variable, shares its comparisons with the other jobs'.
+        levels = [(flag(f"level{i}.{label}"), each) for i, each in enumerate(self.levels)]
         return AnonymousJob(
-            ZERO if common else real(f"r{label}"),
+            first_case(reversed(levels)) if levels else real(f"r{label}"),
             ZERO if space.zero_alpha else real(f"a{label}"),
             self.beta if space.rates is None else self._drawn(f"rate{label}", space.rate_set),
             self._drawn(f"weight{label}", space.weight_set),
@@ -147,18 +158,13 @@ class Layout:
         else:
             premises = [any_of(release <= 0 for release in releases)]
             if self.space.excludes_void:
-                premises.append(sum(job.release + job.alpha for job in self.jobs) > 0)
-        count = self.space.release_times
-        if count is not None and count < self.n:
-            levels: list[Number] = [real(f"level{i}") for i in range(count)]
-            if not self.space.positive_releases:
-                levels[0] = ZERO
-            premises += [low < high for low, high in pairwise(levels)]
-            for j, release in enumerate(releases):
-                at = [flag(f"level{i}.{j + 1}") for i in range(count)]
-                premises += [exactly(1, at), levels[0] <= release, release <= levels[-1]]
-                premises += map(implies, at, (equal(release, level) for level in levels))
-        return premises
+                alphas = [job.alpha for job in self.jobs]
+                if self.levels:
+                    premises.append(any_of(each > 0 for each in (sum(alphas), *releases)))
+                else:
+                    premises.append(sum(alphas + releases) > 0)
+        premises += [low < high for low, high in pairwise(self.levels)]
+        return list(map(by_cases, premises))
 
     def _rate_range(self) -> tuple[Number, Number]:
         rates = [job.beta for job in self.jobs]
@@ -196,7 +202,8 @@ class Layout:
             if copies:
                 here = self._job(f"{k + 1}.{label}")
                 for pick, job in zip(picks, self.jobs, strict=True):
-                    add(implies(pick, all_of(map(equal, values_of(here), values_of(job)))))
+                    same = all_of(map(equal, values_of(here), values_of(job)))
+                    add(implies(pick, same))
             else:
                 here = mixed_job(picks, self.jobs)
             placed.append(PlacedJob(here, picks))

@@ -9,7 +9,6 @@ from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
 from tdcheck.symbolic.values import (
     Condition,
-    Sym,
     all_of,
     any_of,
     by_cases,
@@ -65,21 +64,28 @@ class SymbolicFloor:
         for at, here in enumerate(place.chosen):
             self._free[at] = choose(here, end, self._free[at])
             self._next[at] = advanced(self._next[at], here, self._next[at])
-        rest, merged = self._sorted[1:], []
-        for at in range(len(self._sorted)):
-            capped = -later(-end, -rest[at]) if at < len(rest) else end
-            merged.append(self._named(later(rest[at - 1], capped) if at else capped, at))
-        self._sorted = merged
+        rest = self._sorted[1:]
+        self._sorted = [self._merged(rest, end, at) for at in range(len(self._sorted))]
+        # Redundant: it shows without cases that the first free time is at most the mean.
+        self._layout.constraints.append(by_cases(equal(sum(self._sorted), sum(rest) + end)))
 
-    def _named(self, time: Number, at: int) -> Number:
-        """A variable for it, so that the next step's terms do not nest."""
-        if len(self._free) == 1 or not isinstance(time, Sym):
+    def _merged(self, rest: Sequence[Number], end: Number, at: int) -> Number:
+        """The time at this place once `end` is put among the sorted `rest`."""
+        below, above = rest[at - 1 : at] if at else [], rest[at : at + 1]
+        capped = -later(-end, -above[0]) if above else end
+        time = later(below[0], capped) if below else capped
+        if not rest or all(atom.op == "var" for atom in term(time).children):
             return time
-        if all(atom.op == "var" for atom in term(time).children):
-            return time
-        variable = real(f"free{at + 1}.{len(self._runs)}.{self._label}")
-        self._layout.constraints.append(by_cases(equal(variable, time)))
-        return variable
+        # A variable, so that the next step's terms do not nest.
+        time = real(f"free{at + 1}.{len(self._runs)}.{self._label}")
+        bounds = [
+            *(each <= time for each in below),
+            *(time <= each for each in above),
+            any_of(time <= each for each in (end, *below)),
+            any_of(each <= time for each in (end, *above)),
+        ]
+        self._layout.constraints += map(by_cases, bounds)
+        return time
 
     def schedule(self) -> Schedule:
         jobs, starts, ends, on = zip(*self._runs, strict=True)

@@ -1,5 +1,8 @@
 """Any feasible schedule, as a reference is."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 from tdcheck.engines.encoding.layout import Layout, Order, Positions, equal
 from tdcheck.engines.encoding.machines import advanced
 from tdcheck.model.jobs import completion_time
@@ -10,6 +13,7 @@ from tdcheck.model.shop import LINEAR
 from tdcheck.modelling.facts import Model
 from tdcheck.symbolic.values import (
     Condition,
+    all_of,
     any_of,
     by_cases,
     choose,
@@ -20,6 +24,7 @@ from tdcheck.symbolic.values import (
     inverse,
     negation,
     real,
+    term,
 )
 
 
@@ -36,7 +41,7 @@ def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Sc
         now, end = choose(cut, ZERO, ends[-1]) if k else ZERO, real(f"end{k + 1}.{label}")
         positions = advanced(positions, negation(cut), {1: True}) if k else positions
         if may_wait and layout.shop.law is LINEAR:
-            start = _ending_after(layout, order, k, now, end)
+            start = _ending_after(layout, order, k, now, end, label)
         else:
             start = real(f"start{k + 1}.{label}")
             for job, pick in zip(layout.jobs, order.jobs[k].picks, strict=True):
@@ -49,19 +54,25 @@ def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Sc
     return layout.schedule(order.jobs, starts, ends, on)
 
 
-def _ending_after(layout: Layout, order: Order, k: int, now: Number, end: Number) -> Number:
+def _ending_after(
+    layout: Layout, order: Order, k: int, now: Number, end: Number, label: str
+) -> Number:
     """The default law can be solved for the start, so lower bounds on the end are enough.
 
     Then no maximum needs a case split.
     """
     add, picks = layout.constraints.append, order.jobs[k].picks
     ended = order.done[k + 1] if layout.shop.machines == 1 else picks
+    # With few release times, a start of its own is compared with each of them and not each job.
+    start = real(f"start{k + 1}.{label}") if layout.levels[1:] else now
+    add(by_cases(start >= now))
     if layout.beta is not None:
-        add(by_cases(end >= completion_time(now, ZERO, layout.beta)))
+        add(by_cases(end >= completion_time(start, ZERO, layout.beta)))
     for job, pick, done in zip(layout.jobs, picks, ended, strict=True):
-        add(implies(pick, by_cases(end >= completion_time(now, job.alpha, job.beta))))
+        add(implies(pick, by_cases(end >= completion_time(start, job.alpha, job.beta))))
         if pick is not False:
-            add(implies(done, end >= job.completion(ZERO)))
+            released = end >= job.completion(ZERO) if start is now else start >= job.release
+            add(implies(done, by_cases(released)))
     each = ((end - job.alpha) * inverse(1 + job.beta) for job in layout.jobs)
     return first_case(zip(picks, each, strict=True))
 
@@ -77,22 +88,44 @@ def only_loads_matter(layout: Layout) -> bool:
 
 
 def any_loads(layout: Layout, label: str) -> tuple[Schedule, list[Condition]]:
-    """Only which machine takes each job, and the flags that say so. Job j takes one of the first j.
+    """Only which machine takes each job, and the flags that say so.
 
-    Each job is given a completion that no machine's load exceeds.
+    Machines are numbered as they are first used. Each job is given a completion that no machine's
+    load exceeds.
     """
-    used = min(layout.shop.machines, layout.n)
+    add, used = layout.constraints.append, min(layout.shop.machines, layout.n)
     takes = [
         [flag(f"{label}.on{at + 1}.{j + 1}") for at in range(min(j + 1, used))]
         for j in range(layout.n)
     ]
-    layout.constraints += [exactly(1, row) for row in takes]
+    for j, row in enumerate(takes):
+        add(exactly(1, row))
+        for at in range(1, len(row)):
+            add(implies(row[at], any_of(before[at - 1] for before in takes[at - 1 : j])))
     last = real(f"end.{label}")
     for at in range(used):
         now = layout.jobs[0].release
-        for job, row in zip(layout.jobs[at:], takes[at:], strict=True):
-            now += choose(row[at], layout.shop.law.end(job, now, 1) - now, ZERO)
-        layout.constraints.append(now <= last)
+        for j in range(at, layout.n):
+            share, end = real(f"share{at + 1}.{j + 1}.{label}"), layout.shop.law.end
+            add(implies(takes[j][at], now + share >= end(layout.jobs[j], now, 1)))
+            now += share
+        add(now <= last)
+    layout.constraints += _counted_loads(layout, used, last - layout.jobs[0].release)
     on = [first_case((each, at) for at, each in enumerate(row)) for row in takes]
     schedule = layout.schedule(layout.numbering().jobs, [ZERO] * layout.n, [last] * layout.n, on)
     return schedule, [row[0] for row in takes[1:]]
+
+
+def _counted_loads(layout: Layout, m: int, most: Number) -> Iterator[Condition]:
+    """Redundant, for times that do not depend on the start: what counting says of the loads."""
+    early, late = (
+        [layout.shop.law.end(job, start, 1) - start for job in layout.jobs]
+        for start in (real("early"), real("late"))
+    )
+    if list(map(term, early)) != list(map(term, late)):
+        return
+    yield sum(early) <= m * most
+    # Some machine takes k + 1 of the first km + 1 jobs.
+    falling = all_of(longer >= shorter for longer, shorter in pairwise(early))
+    for k in range((layout.n - 1) // m + 1):
+        yield implies(falling, sum(early[k * m - k : k * m + 1]) <= most)
