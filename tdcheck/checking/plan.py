@@ -3,6 +3,7 @@
 All that is given up as soon as the case that is sought is found.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from tdcheck.checking import clarity, work
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.steps import Step, Steps, follow, only
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
+from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
 from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.crosscheck.opinion import has_cvc5
 from tdcheck.engines.proof.seeds import try_seeds
@@ -22,6 +23,8 @@ from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
 # Without --timeout, one task that a verdict needs is given up after this long.
 _TASK_SECONDS = 600.0
+# And without -n, a question that multiplies variables; the less once one has been given up.
+_NONLINEAR_SECONDS = 10.0, 2.0
 # Optional work, in seconds: every β (by default, and with -n), a tightest case, a clearer case.
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
@@ -111,13 +114,21 @@ def _search_at(inquiry: Inquiry, beta: Exact | None) -> Steps:
     claim, size = inquiry.claim, inquiry.size
     at = "" if beta is None else f", β = {short_text(beta)}"
     for n in range(inquiry.searched_to(beta) + 1, size + 1):
-        arguments = (claim, n, beta, inquiry.options.exporting, None)
+        arguments = (claim, n, beta, inquiry.options.exporting, None, _nonlinear_seconds(inquiry))
         ended = yield Step(f"search at n = {n}{at}", work.search, arguments, n)
         if not ended or inquiry.searched_to(beta) < n:
             return
     if isinstance(claim, RatioClaim) and not claim.existential:
         case = (claim, size, beta)
         yield Step(f"tightest case{at}", work.tightest, case, size + 2, _TIGHTEST_SECONDS)
+
+
+def _nonlinear_seconds(inquiry: Inquiry) -> float:
+    """Such questions about schedules, as any weights give, tend to be settled at once or never."""
+    options = inquiry.options
+    if options.n or not options.limit_tasks or not isinstance(inquiry.claim, InstanceClaim):
+        return math.inf
+    return _NONLINEAR_SECONDS[any(each.out_of_time for each in inquiry.all(Undecided))]
 
 
 def _search_every_beta(inquiry: Inquiry, plan: Plan) -> Steps:
@@ -170,7 +181,7 @@ def _second_opinions(inquiry: Inquiry) -> list[Steps]:
 
 def begin(inquiry: Inquiry) -> None:
     """Put the plan's first task on the inquiry's pool; running the pool does the rest."""
-    limit = _TASK_SECONDS if inquiry.options.limit_tasks else float("inf")
+    limit = _TASK_SECONDS if inquiry.options.limit_tasks else math.inf
 
     def start(step: Step, resume: Callable[[bool], None]) -> None:
         def ended(problem: str | None) -> None:

@@ -1,5 +1,6 @@
 """What workers do for `verify` and `fuzz`. Engines load here, so the parent stays light."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -28,6 +29,7 @@ from tdcheck.modelling.space import Instances
 
 # Sizes that are searched in a fixed order, so that the first counterexample is a smallest one.
 SCOUTED = 3
+_SCOUTED_NONLINEAR_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -77,25 +79,37 @@ def scout(
         yield AnyFirstRelease()
     for n in range(1, min(size - 1, SCOUTED) + 1):
         for beta in plan.betas:
-            for finding in search(claim, n, beta, export, None):
+            for finding in search(claim, n, beta, export, None, _SCOUTED_NONLINEAR_SECONDS):
+                if isinstance(finding, Undecided) and finding.out_of_time:
+                    return  # the full search tries again, and a proof need not wait for it
                 yield finding
                 if not isinstance(finding, Exhausted):
                     return
 
 
 def search(
-    claim: Checkable, n: int, beta: Exact | None, export: bool, seconds: float | None
+    claim: Checkable,
+    n: int,
+    beta: Exact | None,
+    export: bool,
+    seconds: float | None,
+    nonlinear_seconds: float = math.inf,
 ) -> Iterator[Found | Exhausted | Undecided]:
     """With `seconds` the search is optional, and yields nothing if it cannot be done."""
     from tdcheck.engines.bounded import decision
 
     deadline = None if seconds is None else time.monotonic() + seconds
+    where = f"n = {n}" + ("" if beta is None else f", β = {short_text(beta)}")
     try:
-        yield decision.decide(claim, n, beta, export=export, deadline=deadline)
+        yield decision.decide(
+            claim, n, beta, export=export, deadline=deadline, nonlinear_seconds=nonlinear_seconds
+        )
+    except decision.TooNonlinear:
+        reason = f"variables are multiplied, and Z3 gave no quick answer at {where}"
+        yield Undecided(reason, out_of_time=True)
     except decision.OutOfTime:
         if seconds is None:
-            at = "" if beta is None else f", β = {short_text(beta)}"
-            yield Undecided(f"Z3 gave no answer at n = {n}{at}")
+            yield Undecided(f"Z3 gave no answer at {where}")
     except Untraceable as refusal:
         if seconds is None:
             yield Undecided(str(refusal), untraceable=True)

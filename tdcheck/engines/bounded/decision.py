@@ -1,5 +1,6 @@
 """Decide a claim for all cases of one size."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -16,8 +17,9 @@ from tdcheck.model.numbers import Exact, short_text
 from tdcheck.symbolic import enclosures
 from tdcheck.symbolic.ghosts import settle
 from tdcheck.symbolic.smtlib import script
+from tdcheck.symbolic.solver import Answer
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.transform import Point, is_linear
 from tdcheck.symbolic.values import Condition, formula
 
 ENGINE = "z3"
@@ -25,6 +27,10 @@ ENGINE = "z3"
 
 class OutOfTime(Exception):
     """The solver gave no answer."""
+
+
+class TooNonlinear(OutOfTime):
+    """It gave none in the time allowed to a question in which variables are multiplied."""
 
 
 class _Unreplayable(Exception):
@@ -38,6 +44,7 @@ def decide(
     *,
     export: bool = False,
     deadline: float | None = None,
+    nonlinear_seconds: float = math.inf,
 ) -> Found | Exhausted | Undecided:
     """Look for a case of size n that breaks the claim, at `beta` or else at every rate."""
     if isinstance(claim, FamilyClaim):
@@ -47,7 +54,7 @@ def decide(
     obligations: list[Obligation] = []
     met: bool | None = False
     for query in queries(claim, n, beta):
-        seeker = _Seeker(claim, query, n, deadline)
+        seeker = _Seeker(claim, query, n, deadline, nonlinear_seconds)
         try:
             seeker.raise_faults()
             witness = seeker.seek(query.violation, lambda judgement: bool(judgement.failure))
@@ -81,8 +88,11 @@ def _run_family(claim: FamilyClaim, k: int, beta: Exact) -> Found | Exhausted:
 class _Seeker:
     """Finds solutions of one query, and believes only those that replay."""
 
-    def __init__(self, claim: Checkable, query: Query, n: int, deadline: float | None) -> None:
+    def __init__(
+        self, claim: Checkable, query: Query, n: int, deadline: float | None, nonlinear: float
+    ) -> None:
         self._claim, self._query, self._n, self._deadline = claim, query, n, deadline
+        self._nonlinear_seconds = nonlinear
         self._last: Sequence[Node] = ()
 
     def _solutions(self, goal: Condition) -> Iterator[Point]:
@@ -93,8 +103,7 @@ class _Seeker:
         refined = False
         precisions = list(enclosures.PRECISIONS if enclosures.can_relax(conditions) else [0])
         while precisions:
-            left = None if self._deadline is None else self._deadline - time.monotonic()
-            answer, self._last, _ = settle(enclosures.relaxed(conditions, precisions[0]), left)
+            answer = self._answer(enclosures.relaxed(conditions, precisions[0]))
             if answer.status == "unsat":
                 return
             if answer.point is None:
@@ -107,6 +116,15 @@ class _Seeker:
             del precisions[0]
         raise _Unreplayable
 
+    def _answer(self, conditions: Sequence[Node]) -> Answer:
+        left = math.inf if self._deadline is None else self._deadline - time.monotonic()
+        hurried = self._nonlinear_seconds < left and not is_linear(conditions)
+        seconds = self._nonlinear_seconds if hurried else left
+        answer, self._last, _ = settle(conditions, None if seconds == math.inf else seconds)
+        if hurried and answer.status == "unknown":
+            raise TooNonlinear
+        return answer
+
     def seek(self, goal: Condition, wanted: Callable[[Judgement], bool]) -> Witness | None:
         for point in self._solutions(goal):
             for witness in self._exact_cases(point, goal is self._query.premise):
@@ -118,7 +136,7 @@ class _Seeker:
         """With β symbolic its value may be unwieldy or irrational, so try simple ones near it."""
         for beta in _simple_near(point.values.get(BETA)):
             for query in queries(self._claim, self._n, beta):
-                fixed = _Seeker(self._claim, query, self._n, self._deadline)
+                fixed = _Seeker(self._claim, query, self._n, self._deadline, math.inf)
                 near = next(fixed._solutions(query.premise if premise else query.violation), None)
                 if near is not None:
                     yield query.decode(near)
