@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from copy import copy
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -31,7 +32,11 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         if cmd_name not in _COMMANDS:
             raise unknown_name("command", cmd_name, _COMMANDS)
-        return import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command
+        from tdcheck.report.terminal import reserved
+
+        command = copy(import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command)
+        command.callback = reserved()(command.callback)
+        return command
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,9 +1,8 @@
 """Options and plumbing that several commands have in common."""
 
 import os
-import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -149,8 +148,8 @@ def draw(file: str | None, witness: Witness | None, labels: Sequence[str]) -> No
 
 @contextmanager
 def working(given: Resources, open_ended: bool = False) -> Iterator[Pool]:
-    """A pool that shows its progress. What users' code prints goes to standard error."""
-    with redirect_stdout(sys.stderr), terminal.progress() as watch, Pool(given, watch) as pool:
+    """A pool that shows its progress."""
+    with terminal.progress() as watch, Pool(given, watch) as pool:
         yield pool
     if pool.interrupted:
         terminal.warn("interrupted; this is what was established")
@@ -159,4 +158,4 @@ def working(given: Resources, open_ended: bool = False) -> Iterator[Pool]:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    click.echo(readable_json({"format": FORMAT, **document}))
+    click.echo(readable_json({"format": FORMAT, **document}), terminal.output())

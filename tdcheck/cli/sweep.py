@@ -91,7 +91,7 @@ def command(
         if as_json:
             shared.print_json(sweep_document(sweep))
         elif as_csv:
-            click.echo(sweep_csv(sweep), nl=False)
+            click.echo(sweep_csv(sweep), terminal.output(), nl=False)
         else:
             show_sweep(sweep)
     finally:  # a closed pipe must not cost the files

@@ -1,8 +1,6 @@
 """Worst ratios over a table of sizes and rates, and what can be guessed from them."""
 
-import io
 from collections.abc import Iterator, Sequence
-from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -89,10 +87,6 @@ class Sweeper:
         return {name: value for name, value in values.items() if value is not None}
 
     def sweep(self, problems: Sequence[Problem]) -> Sweep:
-        with redirect_stdout(io.StringIO()):  # what the user's code prints, as it is run here
-            return self._sweep(problems)
-
-    def _sweep(self, problems: Sequence[Problem]) -> Sweep:
         cells = _with_samples(self._cells(problems))
         cells = [_raised_by_smaller(cell, cells) for cell in cells]
         result = Sweep(

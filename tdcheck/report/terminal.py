@@ -1,9 +1,12 @@
 """Printing to a terminal or a pipe. Text is never read as markup."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from pathlib import Path
 from typing import TextIO
 
 from rich.console import Console
@@ -26,11 +29,27 @@ STYLES = {
 }
 Cell = str | Text
 _DRAWN_JOBS = 40
+_reserved: ContextVar[TextIO | None] = ContextVar("reserved", default=None)
+
+
+def output() -> TextIO:
+    return _reserved.get() or sys.stdout
+
+
+@contextmanager
+def reserved() -> Iterator[None]:
+    """Keep standard output for results. What users' code prints there is dropped."""
+    token = _reserved.set(output())
+    try:
+        with Path(os.devnull).open("w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
+            yield
+    finally:
+        _reserved.reset(token)
 
 
 def _console(file: TextIO) -> Console:
     console = Console(file=file, markup=False, highlight=False, emoji=False)
-    if not any(stream and stream.isatty() for stream in (sys.stdout, sys.stderr)):
+    if not any(stream and stream.isatty() for stream in (output(), sys.stderr)):
         console.width = max(console.width, 100)  # no screen is in sight
     return console
 
@@ -46,7 +65,7 @@ def _line(file: TextIO, text: Text) -> None:
 
 
 def say(*pieces: Cell) -> None:
-    _line(sys.stdout, Text.assemble(*map(styled, pieces)))
+    _line(output(), Text.assemble(*map(styled, pieces)))
 
 
 def warn(text: str, kind: str = "warning") -> None:
@@ -64,7 +83,7 @@ def table(
     listed = [list(map(styled, row)) for row in rows]
     if not listed:
         return
-    console = _console(sys.stdout)
+    console = _console(output())
     grid = Table(box=None, show_header=bool(header), pad_edge=False, header_style="bold")
     count = len(listed[0])
     for at in range(count):
@@ -88,7 +107,7 @@ def strips(
     if not schedules or len(schedules[0]) > _DRAWN_JOBS:
         return []
     chart = chart_of(schedules, labels, objective)
-    width = max(10, min(64, _console(sys.stdout).width - max(map(len, labels)) - 12))
+    width = max(10, min(64, _console(output()).width - max(map(len, labels)) - 12))
     return drawing.strips(chart, labels, width)
 
 
