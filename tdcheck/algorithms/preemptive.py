@@ -10,6 +10,7 @@ from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.preemption import following, has_fixed_times, preempted
 from tdcheck.model.schedule import Schedule
 from tdcheck.modelling.functions import check_parameters, name_of
+from tdcheck.usercode.sandbox import uncached
 
 
 class PreemptiveRule(Algorithm):
@@ -20,7 +21,7 @@ class PreemptiveRule(Algorithm):
 
     def __init__(self, key: Key) -> None:
         check_parameters(key, "job", "now")
-        self.key, self.name = key, name_of(key)
+        self.key, self.name = uncached(key), name_of(key)
 
     @property
     def code(self) -> Key:

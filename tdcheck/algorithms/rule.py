@@ -16,6 +16,7 @@ from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Floor, Schedule, placed
 from tdcheck.modelling.functions import check_parameters, name_of
 from tdcheck.symbolic.values import oracle
+from tdcheck.usercode.sandbox import uncached
 
 _FEW = 60
 MAX_PLAIN_JOBS = 2000
@@ -30,7 +31,7 @@ class PriorityRule(Algorithm):
             check_parameters(yields_to, "job", "other", "now")
         if not_before is not None:
             check_parameters(not_before, "job")
-        self.key, self.yields_to, self.not_before = key, yields_to, not_before
+        self.key, self.yields_to, self.not_before = map(uncached, (key, yields_to, not_before))
         self.name = name_of(key)
 
     @property

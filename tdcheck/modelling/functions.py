@@ -26,12 +26,13 @@ from tdcheck.modelling.templates import (
     variables,
 )
 from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, negation, oracle, real
-from tdcheck.usercode.calls import Endless, describe, patience, place_of
+from tdcheck.usercode.calls import Endless, describe, patience, patiently, place_of
 from tdcheck.usercode.homing import Homing
 from tdcheck.usercode.loading import load_file
 from tdcheck.usercode.sandbox import uncached
 
 Function: TypeAlias = Callable[..., Any]
+_SMALL = 30  # jobs; the cost of more may rightly take seconds
 
 
 def check_parameters(function: Function, *names: str) -> None:
@@ -94,7 +95,7 @@ class UserLaw(Homing, Law):
 
     def __call__(self, job: Job, start: Number, position: Any) -> Number:
         """The processing time, so that one law can call another."""
-        return number_from(self.function(job, start, position), "the processing time")
+        return number_from(patiently(self.function, job, start, position), "the processing time")
 
     def end(self, job: Job, start: Number, position: int | None) -> Number:
         if position is not None and _by_template(start, *values_of(job)):
@@ -159,7 +160,9 @@ class UserObjective(Homing, Objective):
         if _by_template(*schedule_bindings(schedule).values()):
             return self._at(schedule)[0]
         try:
-            return number_from(self.function(schedule), "the cost")
+            small = len(schedule) <= _SMALL
+            cost = patiently(self.function, schedule) if small else self.function(schedule)
+            return number_from(cost, "the cost")
         except Untraceable:
             raise
         except (Exception, SystemExit) as error:

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import traceback
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -16,6 +17,8 @@ from tdcheck.usercode.watchdog import watched
 
 # Processor seconds after which one call on a small instance counts as a loop without end.
 PATIENCE = 5.0
+_TIMED_CALLS = 20_000
+_returned: Counter[object] = Counter()
 
 
 class Endless(BaseException):
@@ -57,17 +60,20 @@ def describe(error: BaseException, fallback: str) -> str:
 
 
 @contextmanager
-def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[None]:
-    """Raise `Endless` in code that computes too long; with `waiting`, sleep counts too."""
+def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[bool]:
+    """Raise `Endless` in code that computes too long; with `waiting`, sleep counts too.
+
+    The outermost limit stands. The block is told whether that is its own.
+    """
     limit = seconds or PATIENCE
     if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        with watched(limit, waiting, Endless):
-            yield
+        with watched(limit, waiting, Endless) as outermost:
+            yield outermost
         return
     timer = signal.ITIMER_REAL if waiting else signal.ITIMER_VIRTUAL
     alarm = signal.SIGALRM if waiting else signal.SIGVTALRM
     if signal.getitimer(timer)[0]:
-        yield
+        yield False
         return
 
     def give_up(_: int, frame: FrameType | None) -> None:
@@ -78,10 +84,26 @@ def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[No
     previous = signal.signal(alarm, give_up)
     signal.setitimer(timer, limit, 0.1)
     try:
-        yield
+        yield True
     finally:
         signal.setitimer(timer, 0)
         signal.signal(alarm, previous)
+
+
+def patiently(function: Callable[..., Any], *arguments: Any) -> Any:
+    """For code that is called too often to set a timer each time: the first calls get one."""
+    code, outermost = getattr(function, "__code__", None), False
+    if _returned[code] >= _TIMED_CALLS:
+        return function(*arguments)
+    try:
+        with patience() as outermost:
+            result = function(*arguments)
+    except Endless as endless:
+        if outermost:
+            raise InputError(describe(endless, place_of(function))) from endless
+        raise
+    _returned[code] += 1
+    return result
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def _start() -> None:
 
 
 @contextmanager
-def watched(seconds: float, waiting: bool, error: type[BaseException]) -> Iterator[None]:
+def watched(seconds: float, waiting: bool, error: type[BaseException]) -> Iterator[bool]:
     """Raise `error(seconds)` in the block once its time is up, and again until it has ended."""
     _start()
     key = threading.get_ident(), waiting
@@ -58,7 +58,7 @@ def watched(seconds: float, waiting: bool, error: type[BaseException]) -> Iterat
     with _lock:
         outermost = _limits.setdefault(key, limit) is limit
     try:
-        yield
+        yield outermost
     finally:
         if outermost:
             _limits.pop(key)  # first of all, since an error may still strike here
