@@ -1,12 +1,13 @@
 """A whole Coq file: the statement, the parts of the library that it needs, and the proof."""
 
 import re
-from importlib.resources import files
 
 from tdcheck.claims.base import Checkable
+from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.coq.arguments import ARGUMENTS, proof_by
 from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.coq.instances import Case, small_case
+from tdcheck.engines.coq.model import library
 from tdcheck.engines.coq.statement import Statement
 from tdcheck.engines.coq.syntax import NotExportable
 from tdcheck.engines.shared.findings import Found, Proof
@@ -19,8 +20,11 @@ _END_OF_STATEMENT = (
 
 
 def export(claim: Checkable, name: str, basis: Proof | Found) -> CoqFile:
+    if not isinstance(claim, RatioClaim):
+        return CoqFile(obstacle="the Coq library states ratios, and this is another kind of claim")
     try:
-        return CoqFile(_text(Statement(claim), name, basis))
+        instance = basis.witness.instance if isinstance(basis, Found) else None
+        return CoqFile(_text(Statement(claim, instance), name, basis))
     except (NotExportable, Untraceable) as obstacle:
         return CoqFile(obstacle=str(obstacle))
 
@@ -37,21 +41,25 @@ def _text(statement: Statement, name: str, basis: Proof | Found) -> str:
     refuted = isinstance(basis, Found) and not claim.existential
     theorem = "claim_fails : ~ claim" if refuted else "claim_holds : claim"
     about = [name, claim.title, ", ".join([claim.statement, *claim.premises()])]
+    if statement.one_size:
+        about.append(f"It is stated for {statement.model.size} jobs, and is decided there already.")
+    elif callable(claim.over.premise):
+        about.append("It is stated without the premise on the jobs, which it does not need.")
     stated, proved = statement.text(list(case.on_jobs)), "\n".join(proofs)
     return "\n".join(
         [
             "(* " + "\n   ".join(inert(line) for line in about if line),
             f"   The last theorem of this file is [{theorem}]. Check it with coqc. *)\n",
-            _library("model"),
-            *[_library("yielding")] * (statement.rule.yields_to is not None),
-            *[_library("rounding")] * bool(rounds := re.search(r"\b(floor|ceil)\b", stated)),
+            statement.model.text(),
+            *[library("yielding")] * (statement.rule.yields_to is not None),
+            *[library("rounding")] * bool(rounds := re.search(r"\b(floor|ceil)\b", stated)),
             stated,
             *shown,
             _END_OF_STATEMENT,
-            *[_library("rounding")] * (not rounds and "ceil" in proved),
-            _library("arithmetic"),
-            *[_library("euler")] * ("e_facts" in proved),
-            _library("evaluation"),
+            *[library("rounding")] * (not rounds and "ceil" in proved),
+            library("arithmetic"),
+            *[library("euler")] * ("e_facts" in proved),
+            library("evaluation"),
             proved,
             f"Print Assumptions {theorem.split()[0]}.\n",
         ]
@@ -65,17 +73,11 @@ def _proof(statement: Statement, record: Record) -> str:
     obstacles = {}
     for name in sorted(ARGUMENTS, key=lambda name: name != record.argument):
         try:
-            proof = proof_by(name, statement, record.given)
+            return proof_by(name, statement, record.given)
         except NotExportable as obstacle:
             obstacles[name] = str(obstacle)
-        else:
-            return "\n".join([_library("counting"), _library(name), "End Argument.\n", proof])
     lacking = f"the Coq library lacks the argument that proved it ({record.argument or 'lemmas'})"
     raise NotExportable(obstacles.get(record.argument, lacking))
-
-
-def _library(part: str) -> str:
-    return (files(__package__) / "library" / f"{part}.v").read_text(encoding="utf-8")
 
 
 def inert(text: str) -> str:

@@ -4,26 +4,28 @@ from collections.abc import Iterator, Sequence
 
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.coq.lemmas import lemma
+from tdcheck.engines.coq.model import Job
 from tdcheck.engines.coq.statement import Statement
 from tdcheck.engines.coq.syntax import NotExportable, Piece, piece
 from tdcheck.engines.shared.rates import betas_for
-from tdcheck.model.jobs import data
+from tdcheck.model.jobs import ONE, values_of
 from tdcheck.model.numbers import Exact
-from tdcheck.model.schedule import Schedule, schedule_of
+from tdcheck.model.schedule import Schedule, placed
 
 # Coq compares each pair of jobs, and where they may yield, each triple.
 _MAX_JOBS, _MAX_YIELDING_JOBS = 30, 12
 
 
 def small_case(statement: Statement) -> Witness:
-    claim, over = statement.claim, statement.over
+    claim, over, shop = statement.claim, statement.over, statement.model.shop
+    weight = next(iter(over.weight_set), ONE)
     for n in (2, 1, *range(3, _MAX_JOBS + 1)):
         rates = betas_for(claim, n) if statement.shared else over.rate_set or betas_for(claim, n)
         for rate in sorted(rates, key=lambda each: sum(each.as_integer_ratio())):
-            instance = over.nearest([[Exact(at), Exact(n - at), rate] for at in range(n)])
-            schedules = statement.rule.run(instance.jobs), schedule_of(instance.jobs)
-            if claim.judge(witness := Witness(instance, schedules, claim.cost)).applies:
-                return witness
+            if claim.limit(Exact(n), rate, rate, shop.machines) is not None:
+                rows = [[Exact(at), Exact(n - at), rate, weight] for at in range(n)]
+                jobs = (instance := over.nearest(rows, shop)).jobs
+                return Witness(instance, (statement.rule.run(jobs), placed(jobs)), claim.cost)
     raise NotExportable(f"no case of up to {_MAX_JOBS} jobs was found to meet the premises")
 
 
@@ -39,12 +41,15 @@ class Case:
         rates = [job.beta for job in self._jobs]
         self._exact = {"beta": rates[0], "beta_min": min(rates), "beta_max": max(rates)}
         self._exact |= {"common": self._jobs[0].release, "n": Exact(witness.size)}
+        self._machines = witness.instance.machines
+        self._exact |= {"m": Exact(self._machines)} if statement.model.has_slots else {}
         # In brackets, so that a power with such an exponent is written as in the statement.
         self._values = {
             name: Piece(f"({piece(value).text})", piece(value).node)
             for name, value in self._exact.items()
         }
         self._arguments = [str(piece(self._exact[name])) for name in statement.parameters]
+        self._arguments += [f"{self._machines}%nat"] * statement.model.has_slots
         self._arguments += ["the_jobs", "the_run", "the_reference"]
         self.on_jobs = dict(self._on_jobs()) if whole else {}
 
@@ -69,29 +74,41 @@ class Case:
                 "    Forall (fun j => In (release j) times) jobs)",
                 f"exists [{times}]; split; [simpl; lia | check]",
             )
+        if callable(over.premise):
+            yield self._statement.own_premise(), "check"
 
     def definitions(self) -> str:
+        model = self._statement.model
+        entry = "Slot J{0} {1} {2} {3}" if model.has_slots else "(J{0}, {2.text})"
+
         def listed(schedule: Schedule) -> str:
-            pairs = zip(schedule.order, schedule.starts, strict=True)
-            return "; ".join(f"(J{at + 1}, {piece(start).text})" for at, start in pairs)
+            times = (map(piece, each) for each in (schedule.starts, schedule.completions))
+            rows = zip(schedule.order, schedule.machines, *times, strict=True)
+            return "; ".join(entry.format(at + 1, *rest) for at, *rest in rows)
 
         own, reference = map(listed, self._witness.schedules)
-        jobs = {f"J{job.index + 1}": map(str, map(piece, data(job))) for job in self._jobs}
-        lines = [f"{name} := Job {' '.join(values)}" for name, values in jobs.items()]
+        jobs = {f"J{job.index + 1}": Job(*map(piece, values_of(job))) for job in self._jobs}
+        lines = [
+            f"{name} := Job {' '.join(str(getattr(job, field)) for field in model.fields)}"
+            for name, job in jobs.items()
+        ]
         lines += [f"the_jobs := [{'; '.join(jobs)}]", f"the_run : schedule := [{own}]"]
         lines += [f"the_reference : schedule := [{reference}]"]
         return "".join(f"Definition {line}.\n" for line in lines)
 
     def meets_premises(self) -> str:
         own, reference = (_permutation(each.order) for each in self._witness.schedules)
-        proofs = ["use the_range", "check", *self.on_jobs.values(), own, "check", reference]
+        run = ["check"] * (1 + self._statement.model.has_slots)
+        proofs = ["use the_range", "check", *self.on_jobs.values(), own, *run, reference]
         return "\n".join(
             [
                 f"Lemma the_size : INR (length the_jobs) = {self._witness.size}.",
                 "Proof. simpl. lra. Qed.\n",
+                f"Lemma the_machines : INR {self._machines} = {self._machines}.",
+                "Proof. simpl. lra. Qed.\n",
                 lemma("the_range", [], [], self._statement.range_at(self._values)),
                 f"Example premises_are_met : premises {' '.join(self._arguments)}.",
-                "Proof.\n  unfold premises. rewrite the_size.",
+                "Proof.\n  unfold premises. rewrite the_size, ?the_machines.",
                 *(f"  split; [{each} |]." for each in proofs),
                 "  check.\nQed.\n",
             ]
@@ -117,7 +134,9 @@ class Case:
             start = (
                 f"intros Claim. generalize (Claim {' '.join(self._arguments)} premises_are_met)."
             )
-        end = "cbv zeta. rewrite ?the_size, Own, Ref. generalize the_gap; clear; lra."
+        end = (
+            "cbv zeta. rewrite ?the_size, ?the_machines, Own, Ref. generalize the_gap; clear; lra."
+        )
         body = "".join(f"  {each}\n" for each in (*costs, start, end))
         return f"{lemma('the_gap', [], [], gap)}\nTheorem {title}.\nProof.\n{body}Qed.\n"
 

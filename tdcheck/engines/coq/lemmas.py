@@ -5,12 +5,12 @@ from itertools import combinations
 
 from tdcheck.engines.certificates.cases import Certificate, Split, refutation, sources_of
 from tdcheck.engines.certificates.combination import Fact
-from tdcheck.engines.coq.syntax import Known, NotExportable, Piece, atoms_of, relation, some
+from tdcheck.engines.coq.syntax import Atom, Known, NotExportable, Piece, atoms_of, relation, some
 from tdcheck.engines.coq.translation import translated
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
-_MAX_CASES = 400
+_MAX_CASES, _MAX_STEPS = 400, 8
 
 
 def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
@@ -25,6 +25,19 @@ def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
             lemma = "equal_argument" + "s" * (len(one.arguments) > 1)
             proof = " ".join(map(str, [lemma, one.function, *one.arguments, *other.arguments]))
             yield Known(proof, terms.connect("or", [differ, same]))
+            if one.function == "Rpower":
+                yield from (*_higher_power(one, other), *_higher_power(other, one))
+
+
+def _higher_power(low: Atom, high: Atom) -> Iterator[Known]:
+    """Of one base, with exponents that differ by a small whole number."""
+    (base, less), (same, more) = low.arguments, high.arguments
+    steps = terms.value_of((more - less).node)
+    if base.text == same.text and steps is not None and steps in range(1, _MAX_STEPS):
+        grown = terms.multiply(low.node, (base ** int(steps)).node)
+        equal = terms.compare("==", terms.subtract(high.node, grown))
+        proof = f"higher_power {base} {less} {more} {steps} ltac:(simpl; lra)"
+        yield Known(proof, terms.connect("or", [(base <= 0).node, equal]))
 
 
 def certified(premises: Sequence[Piece], goal: Piece) -> tuple[Certificate | None, list[Known]]:

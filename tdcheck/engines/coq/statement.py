@@ -1,13 +1,14 @@
 """A ratio claim in Coq: the rule from its traced code, the premises and the bound."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import AnyOrder
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import traced_rule
-from tdcheck.claims.base import Checkable
+from tdcheck.algorithms.tracing import TracedRule, traced_rule
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.coq.lemmas import certified
+from tdcheck.engines.coq.model import Job, Model, code, on_list
 from tdcheck.engines.coq.syntax import (
     TRUE,
     NotExportable,
@@ -19,69 +20,50 @@ from tdcheck.engines.coq.syntax import (
     some,
     variable,
 )
-from tdcheck.engines.coq.translation import InCoq, translated
+from tdcheck.engines.coq.translation import InCoq
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
-from tdcheck.modelling.space import Instances
-from tdcheck.symbolic.terms import Node
+from tdcheck.model.jobs import Instance
+from tdcheck.model.numbers import Exact
+from tdcheck.modelling.templates import job_in, variables
 from tdcheck.symbolic.values import formula, real, term
 
 
-class Job(NamedTuple):
-    release: Piece
-    alpha: Piece
-    rate: Piece
-
-    def finish(self, start: Piece) -> Piece:
-        return (1 + self.rate) * start + self.alpha
-
-    def ready(self, now: Piece) -> Piece:
-        return maximum(now, self.release)
+def _as_rule(algorithm: Algorithm) -> PriorityRule:
+    if isinstance(algorithm, AnyOrder) and not algorithm.may_wait:
+        return PriorityRule(lambda job, now: 0)
+    if not isinstance(algorithm, PriorityRule):
+        raise NotExportable(f"the Coq library runs priority rules, and {algorithm.name} is none")
+    return algorithm
 
 
-def _record(name: str) -> Job:
-    return Job(*(variable(f"{field} {name}") for field in Job._fields))
-
-
-def _expressed(claim: Checkable) -> tuple[RatioClaim, PriorityRule]:
-    """Only what is listed here passes, so a model that is added later is refused."""
-    if not isinstance(claim, RatioClaim):
-        raise NotExportable("the Coq library states ratios, and this is another kind of claim")
-    rule, over = claim.subject, claim.over
-    if not isinstance(rule, PriorityRule):
-        raise NotExportable(f"the Coq library runs priority rules, and {rule.name} is none")
-    if claim.cost not in (MAKESPAN, TOTAL_COMPLETION):
-        raise NotExportable(f"the Coq model does not have the objective {claim.cost.name}")
-    plain = Instances(
-        release_times=over.release_times,
-        zero_alpha=over.zero_alpha,
-        positive_releases=over.positive_releases,
-        rates=over.rates,
-    )
-    if over != plain:
-        raise NotExportable(
-            "the Coq model has one machine and the default law, with no weights, delivery times "
-            "or premise on the jobs"
-        )
-    return claim, rule
+def _one_of(value: Piece, listed: Sequence[Exact | int]) -> Piece:
+    """Any positive number, if none is listed."""
+    return some([relation(value, "==", each) for each in listed]) if listed else value > 0
 
 
 class Statement:
-    """`parameters` are the reals that it quantifies over, beside the jobs and the schedules."""
+    """`parameters` are the reals that it quantifies over, beside the jobs and the schedules.
 
-    def __init__(self, claim: Checkable) -> None:
-        self.claim, self.rule = _expressed(claim)
-        self.over, self.cost = self.claim.over, self.claim.cost.total
-        self._traced = traced_rule(self.rule, real("beta"))
-        formulas = [self.claim.bound, self.claim.premise, *self.claim.abbreviations.values()]
+    `sizes` are the whole numbers, as reals: n, and m where there are machines.
+    """
+
+    def __init__(self, claim: RatioClaim, witness: Instance | None) -> None:
+        self.claim, self.over, self.model = claim, claim.over, Model(claim, witness)
+        self.rule, self.cost = _as_rule(claim.subject), self.model.cost
+        formulas = [claim.bound, claim.premise, *claim.abbreviations.values()]
         names = {name for each in formulas if each for name in each.names}
         self.shared = self.over.rates is None
         self.parameters = ["beta"] if self.shared else sorted(names & {"beta_min", "beta_max"})
         if self.over.release_times == 1 and self.over.positive_releases:
             self.parameters.append("common")
-        self.values = {name: variable(name) for name in (*self.parameters, "n")}
+        self.sizes = ["n", *["m"] * self.model.has_slots]
+        # What was traced for the witness's size is stated for that size alone.
+        self.one_size = bool(witness) and (
+            self.model.by_position or callable(self.over.premise) or not claim.cost.is_built_in
+        )
+        self.values = {name: variable(name) for name in (*self.parameters, *self.sizes)}
         arithmetic = InCoq()
-        self.bound = self.at(self.claim.bound, self.values, arithmetic)
+        self.bound = self.at(claim.bound, self.values, arithmetic)
         self.range = self.range_at(self.values, arithmetic)
         own_rates = [self.values[name] > 0 for name in self.parameters if name.startswith("beta_")]
         for needed in arithmetic.needed:
@@ -96,8 +78,11 @@ class Statement:
         return what(self.claim.expand({"m": piece(1), **rates, **values}, arithmetic), arithmetic)
 
     def range_at(self, values: Mapping[str, Piece], arithmetic: InCoq | None = None) -> Piece:
-        """What is assumed of β and n."""
-        parts = [values["n"] >= 1]
+        """What is assumed of β, n and m."""
+        n = values["n"]
+        parts = [relation(n, "==", self.model.size) if self.one_size else n >= 1]
+        if self.model.has_slots:
+            parts.append(_one_of(values["m"], self.model.machines))
         if self.shared:
             parts.append(values["beta"] >= 0 if self.claim.allows_zero_rate else values["beta"] > 0)
         if self.claim.premise is not None:
@@ -116,20 +101,19 @@ class Statement:
         parts.append(job.alpha >= 0)
         parts += [relation(getattr(job, name), "==", to) for name, to in self.fixed().items()]
         if not self.shared:
-            listed = [relation(job.rate, "==", each) for each in self.over.rate_set]
-            parts.append(some(listed) if listed else job.rate > 0)
+            parts.append(_one_of(job.rate, self.over.rate_set))
             for name, op in (("beta_min", ">="), ("beta_max", "<=")):
                 parts += [relation(job.rate, op, self.values[name])] if name in self.values else []
-        return parts
+        if self.over.weights:
+            parts.append(_one_of(job.weight, self.over.weight_set))
+        return parts + [job.delivery >= 0] * self.over.deliveries
 
-    def _code(self, node: Node, now: Piece, **jobs: Job) -> Piece:
-        names = {"key.now": now}
-        for role, job in jobs.items():
-            names |= zip((f"{role}.release", f"{role}.alpha", f"{role}.beta"), job, strict=True)
-        return translated(node, names.get)
+    def _traced(self, position: int = 1) -> TracedRule:
+        return traced_rule(self.rule, real("beta"), self.model.shop, position)
 
-    def key(self, job: Job, now: Piece) -> list[Piece]:
-        return [self._code(term(part), now, this=job) for part in self._traced.parts]
+    def key(self, job: Job, now: Piece, position: int = 1) -> list[Piece]:
+        parts = self._traced(position).parts
+        return [code(term(part), {"key.now": now}, this=job) for part in parts]
 
     def prefers(self, job: Job, other: Job, now: Piece) -> Piece:
         rest = TRUE
@@ -140,49 +124,74 @@ class Statement:
     def begins(self, job: Job, now: Piece) -> Piece:
         if not self.rule.holds_back:
             return job.ready(now)
-        return maximum(job.ready(now), self._code(term(self._traced.holding.value), now, this=job))
+        return maximum(job.ready(now), code(term(self._traced().holding.value), {}, this=job))
 
     @property
     def binders(self) -> str:
         return "".join(f" {name}" for name in self.parameters)
 
     def _rule(self) -> Iterator[str]:
-        j, k, now = _record("j"), _record("k"), variable("now")
-        parts = ";\n   ".join(each.text for each in self.key(j, now))
-        yield f"Definition key (j : job) (now : R) : list R :=\n  [{parts}]."
+        model, now = self.model, variable("now")
+        j, k, position = model.record("j"), model.record("k"), " position" * model.by_position
+
+        def key(at: int) -> str:
+            return "[" + ";\n   ".join(each.text for each in self.key(j, now, at)) + "]"
+
+        def yields(at: int) -> str:
+            return code(formula(self._traced(at).yielding), {"key.now": now}, this=j, that=k).text
+
+        yield f"Definition key{position} (j : job) (now : R) : list R :=\n  {model.by_cases(key)}."
         yield f"Definition begins (j : job) (now : R) := {self.begins(j, now).text}."
         if self.rule.yields_to is not None:
-            test = self._code(formula(self._traced.yielding), now, this=j, that=k)
-            yield f"Definition yields (j k : job) (now : R) :=\n  {test.text}."
+            yield f"Definition yields{position} (j k : job) (now : R) :="
+            yield f"  {model.by_cases(yields)}."
+
+    def own_premise(self) -> str:
+        """The user's condition on the jobs, at the witness's size."""
+        jobs = self.model.numbered()
+        given = variables(*jobs)
+        holds, _ = self.over.premise_at([job_in(given, role, self.model.shop) for role in jobs])
+        patterns = [f"j{at + 1}" for at in range(len(jobs))]
+        return on_list("jobs", patterns, code(formula(holds), {}, **jobs).text, "False")
+
+    def _schedules(self) -> list[str]:
+        model = self.model
+        named = "({} position)" if model.by_position else "{}"
+        picks = "least " if self.rule.yields_to is None else f"least_free {named.format('yields')} "
+        picks += named.format("key")
+        run, feasible = f"run ({picks}) begins 0 own", "feasible 0"
+        if model.has_slots:
+            feasible = "feasible machines []"
+            run = f"{feasible} own /\\\n  run machines (fun position => {picks}) begins [] own"
+        return [
+            f"Permutation (jobs_of own) jobs /\\ {run}",
+            f"Permutation (jobs_of ref) jobs /\\ {feasible} ref",
+        ]
 
     def text(self, on_jobs: Sequence[str] = ()) -> str:
         """`on_jobs` are premises on the whole list, which a proof does not need."""
+        slots = self.model.has_slots
         reals = f" ({self.binders.strip()} : R)" if self.parameters else ""
-        picks = "least key" if self.rule.yields_to is None else "least_free yields key"
         own, bound = f"{self.cost} own", (self.bound * variable(f"{self.cost} ref")).text
-        size = "let n := INR (length jobs) in"
-        given = f"premises{self.binders} jobs own ref"
-        claim = f"forall{self.binders} jobs own ref,\n  {given} ->\n  {size} {own} <= {bound}"
+        size = "let n := INR (length jobs) in" + " let m := INR machines in" * slots
+        every_name = f"{self.binders}{' machines' * slots} jobs own ref"
+        claim = f"forall{every_name},\n  premises{every_name} ->\n  {size} {own} <= {bound}"
         if self.claim.existential:
             claim = (
-                f"exists{self.binders} jobs own ref,\n  {given} /\\\n"
+                f"exists{every_name},\n  premises{every_name} /\\\n"
                 f"  {size} 0 < {own} /\\ {bound} <= {own}"
             )
-        premises = [
-            str(self.range),
-            f"Forall (valid{self.binders}) jobs",
-            *on_jobs,
-            f"Permutation (jobs_of own) jobs /\\ run ({picks}) begins 0 own",
-            "Permutation (jobs_of ref) jobs /\\ feasible 0 ref",
-        ]
+        valid = every(self.valid(self.model.record("j")))
+        premises = [str(self.range), f"Forall (valid{self.binders}) jobs", *on_jobs]
         return "\n".join(
             [
                 "(** * The rule, from its traced code *)\n",
                 *self._rule(),
                 "\n(** * The claim: [own] is any run of the rule, and [ref] is any schedule *)\n",
-                f"Definition valid{reals} (j : job) :=\n  {every(self.valid(_record('j'))).text}.",
-                f"Definition premises{reals} (jobs : list job) (own ref : schedule) :=",
-                f"  {size}\n  " + " /\\\n  ".join(premises) + ".\n",
+                f"Definition valid{reals} (j : job) :=\n  {valid.text}.",
+                f"Definition premises{reals}{' (machines : nat)' * slots} (jobs : list job) "
+                "(own ref : schedule) :=",
+                f"  {size}\n  " + " /\\\n  ".join([*premises, *self._schedules()]) + ".\n",
                 f"Definition claim := {claim}.\n",
             ]
         )

@@ -23,6 +23,9 @@ Proof. pose proof (sqrt_pos a). pose proof (sqrt_sqrt a). lra. Qed.
 Lemma whole_power a b j k : 0 < a -> b + INR j = INR k -> Rpower a b * a ^ j = a ^ k.
 Proof. intros A H. now rewrite <- !Rpower_pow, <- Rpower_plus, H. Qed.
 
+Lemma higher_power a b c k : c = b + INR k -> a <= 0 \/ Rpower a c = Rpower a b * a ^ k.
+Proof. intros ->. destruct (Rle_lt_dec a 0); auto. right. now rewrite Rpower_plus, Rpower_pow. Qed.
+
 Lemma equal_arguments (f : R -> R -> R) a b a' b' : a <> a' \/ b <> b' \/ f a b = f a' b'.
 Proof. destruct (Req_dec a a') as [-> |], (Req_dec b b') as [-> |]; auto. Qed.
 

@@ -58,7 +58,8 @@ Proof.
 Qed.
 
 (* Positions count from 0, and [time s k] is when the first k jobs are done. *)
-Definition entry (s : schedule) k := nth k s (Job 0 0 0, 0).
+Definition no_job : job := ltac:(constructor; exact 0).
+Definition entry (s : schedule) k := nth k s (no_job, 0).
 Definition job_at s k := fst (entry s k).
 Definition start_at s k := snd (entry s k).
 Definition time s k := nth k (0 :: completions s) 0.
@@ -73,9 +74,6 @@ Proof.
   destruct (IH k) as (T & B & F); [lia |]. repeat split; auto.
   exact (f_equal (cons (fst p)) B).
 Qed.
-
-Lemma size_of_jobs s : length (jobs_of s) = length s.
-Proof. induction s; simpl; auto. Qed.
 
 Lemma size_before s k : (k <= length s)%nat -> length (before s k) = k.
 Proof. intros. apply firstn_length_le. now rewrite size_of_jobs. Qed.
@@ -237,3 +235,19 @@ Qed.
 
 Lemma within_more rho more : within rho own ref -> rho <= more -> within more own ref.
 Proof. pose proof costs_nonneg. unfold within. nra. Qed.
+
+Definition step t x := if Rle_dec t x then 1 else 0.
+
+Lemma step_range t x : 0 <= step t x <= 1.
+Proof. unfold step. destruct Rle_dec; lra. Qed.
+
+(* Jobs that cannot start before kappa / (1 + beta) add their work to kappa. *)
+Lemma released_late kappa i : (i <= n)%nat ->
+  kappa + sum (fun j => step kappa ((1 + rate j) * release j) * alpha j) (before ref i)
+  <= Rmax kappa (C i).
+Proof.
+  induction i; intros H; [simpl; rewrite Rplus_0_r; apply Rmax_l |].
+  specialize (IHi ltac:(lia)). destruct (ref_step i H) as (O%signs & F & R & -> & ->).
+  rewrite sum_app. simpl. unfold step at 2. unfold finish, Rmax in *.
+  set (rest := sum _ _) in *. clearbody rest. repeat destruct Rle_dec; nra.
+Qed.

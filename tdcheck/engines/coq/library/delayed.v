@@ -12,11 +12,7 @@ Hypothesis late : forall j k now t, ok j -> ok k -> 0 <= now -> lex (key j now) 
   finish k (release k) <= t -> (rho - 1) * t < due j now ->
   alpha j <= alpha k /\ finish j (begins j now) <= (1 + beta) * now + alpha j.
 
-Definition step t x := if Rle_dec t x then 1 else 0.
 Notation long t := (sum (fun j => step t (alpha j))).
-
-Lemma step_range t x : 0 <= step t x <= 1.
-Proof. unfold step. destruct Rle_dec; lra. Qed.
 
 Lemma largest (l : list job) : l <> [] ->
   exists j rest, Permutation l (j :: rest) /\ forall k, In k rest -> alpha k <= alpha j.
@@ -59,17 +55,6 @@ Proof.
       * apply (Rle_trans _ 0), long_nonneg. apply none_long. intros x I%M. lra.
   - specialize (H (alpha j)). rewrite (sum_perm _ _ _ U) in H. simpl in H.
     pose proof (long_nonneg (alpha j) u'). unfold step at 1 in H. destruct Rle_dec in H; lra.
-Qed.
-
-(* Jobs that cannot start before kappa / (1 + beta) add their work to kappa. *)
-Lemma released_late kappa i : (i <= n)%nat ->
-  kappa + sum (fun j => step kappa ((1 + rate j) * release j) * alpha j) (before ref i)
-  <= Rmax kappa (C i).
-Proof.
-  induction i; intros H; [simpl; rewrite Rplus_0_r; apply Rmax_l |].
-  specialize (IHi ltac:(lia)). destruct (ref_step i H) as (O%signs & F & R & -> & ->).
-  rewrite sum_app. simpl. unfold step at 2. unfold finish, Rmax in *.
-  set (rest := sum _ _) in *. clearbody rest. repeat destruct Rle_dec; nra.
 Qed.
 
 (* The credit is B = work of v - work of u, which thresholds show is not negative. *)

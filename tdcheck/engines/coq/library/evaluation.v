@@ -6,6 +6,9 @@ Proof. now destruct test. Qed.
 Lemma if_no {P} (test : {P} + {~ P}) (a b : R) : ~ P -> (if test then a else b) = b.
 Proof. now destruct test. Qed.
 
+Lemma size_of_jobs s : length (jobs_of s) = length s.
+Proof. induction s; simpl; auto. Qed.
+
 Lemma pick {A} k (x : A) r l : nth_error l k = Some x ->
   Permutation r (firstn k l ++ skipn (S k) l) -> Permutation (x :: r) l.
 Proof.
@@ -31,4 +34,4 @@ Ltac compute_all :=
 
 Ltac check :=
   compute_all; repeat first [apply Forall_cons | apply Forall_nil | apply conj | exact I];
-  compute_all; evaluate; lra.
+  compute_all; evaluate; first [lra | lia].

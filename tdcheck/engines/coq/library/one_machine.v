@@ -1,12 +1,3 @@
-From Coq Require Import Reals List Permutation Lra Lia.
-Import ListNotations.
-Open Scope R_scope.
-
-(** * The model: one machine, and jobs that take longer the later they start *)
-
-Record job := Job { release : R; alpha : R; rate : R }.
-Definition finish (j : job) (start : R) := (1 + rate j) * start + alpha j.
-
 (* A schedule lists its jobs in order, each with its start. *)
 Definition schedule := list (job * R).
 Definition jobs_of (s : schedule) := map fst s.
@@ -28,9 +19,3 @@ Fixpoint run (may_pick : job -> list job -> R -> Prop) (begins : job -> R -> R) 
       may_pick j (jobs_of rest) now /\ start = begins j now /\
       run may_pick begins (finish j start) rest
   end.
-
-(* Keys are compared as tuples. Any job with a least key may be picked. *)
-Fixpoint lex (a b : list R) : Prop :=
-  match a, b with x :: a', y :: b' => x < y \/ x = y /\ lex a' b' | _, _ => True end.
-Definition least (key : job -> R -> list R) j others now :=
-  Forall (fun k => lex (key j now) (key k now)) others.
