@@ -141,6 +141,10 @@ class _Case:
             if -side not in signs
         ]
 
+    def nonzero(self) -> list[Node]:
+        """These give no inequality until they are split."""
+        return [poly for poly, (signs, *_) in self.known.items() if signs == _ANY - {0}]
+
     def tests(self, condition: _Condition) -> Iterator[Node]:
         """Comparisons that bring an undecided condition nearer to a decision."""
         if self._truth(condition) is not None:
@@ -185,6 +189,7 @@ class _Search:
             return Sum(products)
         undecided = [each for _, each in case.open if not (point and _holds(each, point))]
         tests = list(dict.fromkeys(test for each in undecided for test in case.tests(each)))
+        tests += [terms.compare("<", p) for p in case.nonzero() if not (point and point(p))]
         self._cases_left -= 1 if point else 8  # a failed linear program is slow
         if not tests or self._cases_left <= 0:
             raise _TooHard

@@ -8,7 +8,16 @@ from tdcheck.engines.coq.lemmas import certified
 from tdcheck.engines.coq.model import Job, library
 from tdcheck.engines.coq.script import NOW, SHARED, Script, T
 from tdcheck.engines.coq.statement import Statement
-from tdcheck.engines.coq.syntax import E, NotExportable, Piece, every, maximum, piece, variable
+from tdcheck.engines.coq.syntax import (
+    E,
+    NotExportable,
+    Piece,
+    every,
+    maximum,
+    piece,
+    relation,
+    variable,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
@@ -17,8 +26,8 @@ _LONGEST_TAIL = 12
 
 def exchange(script: Script) -> list[str]:
     statement, model = script.statement, script.statement.model
-    if statement.rule.holds_back or model.has_slots:
-        raise NotExportable("the Coq library's exchange is for one machine, with no waiting")
+    if statement.rule.holds_back:
+        raise NotExportable("the Coq library's exchange is for rules that do not wait on purpose")
     last = model.cost == "makespan"
     join = "second" if last else model.join
     due = "(fun _ stop => stop)" if model.objective.total else "due"
@@ -52,19 +61,48 @@ def exchange(script: Script) -> list[str]:
     ]
 
 
+def _never_idle(script: Script) -> str:
+    begins = script.statement.begins
+    return script.on_choice("the_choice", [], lambda j, k: ([], begins(j, NOW) <= k.ready(NOW)))
+
+
+def loads(script: Script) -> list[str]:
+    statement, model, j = script.statement, script.statement.model, script.job("j")
+    if model.join != "Rmax":
+        raise NotExportable("the argument by loads is for the largest of the jobs' costs")
+    m, rho, best = statement.values["m"], statement.bound, variable("best")
+    size, end = model.finish(j, piece(0)), model.finish(j, T)
+    fixed = [
+        relation(end, "==", T + size),
+        size >= 0,
+        j.release >= 0,
+        T + size <= model.due(j, end),
+    ]
+    waited = m * maximum(NOW - j.release, piece(0)) + syntax.minimum(NOW, j.release) + size
+    known = [NOW >= 0, waited <= m * best, j.release <= T, model.due(j, end) <= best]
+    within = model.due(j, model.finish(j, statement.begins(j, NOW))) <= rho * best
+    head = f"loads _ key begins due machines {script.instance(rho)} _ _ _ _ _ _ _ _"
+    return [
+        *script.opening("Valid & Run"),
+        f"refine ({head} Jobs Own Valid Run Ref Feasible).",
+        f"- {script.show('the_count', [], [], (m >= 1) & (rho >= 0))}.",
+        f"- {script.show('the_law', [j, T], [j.release <= T], every(fixed))}.",
+        "- reflexivity.",
+        f"- {_never_idle(script)}.",
+        f"- {script.show('the_end', [j, NOW, T, best], known, within)}.",
+    ]
+
+
 def busy_block(script: Script) -> list[str]:
     if script.statement.cost != "makespan":
         raise NotExportable("the last busy block bounds the makespan alone")
-
-    def busy(j: Job, k: Job) -> tuple[list[Piece], Piece]:
-        return [], script.statement.begins(j, NOW) <= k.ready(NOW)
 
     n = script.statement.values["n"]
     return script.at_most(
         syntax.real_power(1 + script.beta, n - 1),
         "last_block _ _ _ _ _ Both beta _ _ _",
         SHARED,
-        script.on_choice("the_choice", [], busy),
+        _never_idle(script),
         script.show("the_count", [], [], n >= 1),
     )
 
@@ -123,14 +161,14 @@ def delayed(script: Script) -> list[str]:
     value = terms.value_of(factor.node)
     rho = piece(1 + max(value, 1 / value)) if value else 1 + maximum(factor, piece(1) / factor)
 
-    def due(j: Job) -> Piece:
+    def level(j: Job) -> Piece:
         return maximum((1 + j.rate) * j.ready(NOW), factor * j.alpha)
 
     def passed_over(j: Job, k: Job) -> tuple[list[Piece], Piece]:
-        return [k.alpha < j.alpha], due(j) <= (1 + k.rate) * k.release
+        return [k.alpha < j.alpha], level(j) <= (1 + k.rate) * k.release
 
     def late(j: Job, k: Job) -> tuple[list[Piece], Piece]:
-        premises = [k.finish(k.release) <= T, (rho - 1) * T < due(j)]
+        premises = [k.finish(k.release) <= T, (rho - 1) * T < level(j)]
         return premises, (j.alpha <= k.alpha) & (script.end(j) <= (1 + beta) * NOW + j.alpha)
 
     job = script.job("j")
@@ -139,37 +177,39 @@ def delayed(script: Script) -> list[str]:
         f"delayed _ _ _ _ _ Both beta {factor} {rho} _ _ _ _ _",
         SHARED,
         script.show("the_factor", [], [], (rho >= 2) & ((rho - 1) * factor >= 1)),
-        script.show("the_end", [job, NOW], [NOW >= 0], script.end(job) <= due(job) + job.alpha),
+        script.show("the_end", [job, NOW], [NOW >= 0], script.end(job) <= level(job) + job.alpha),
         script.on_choice("the_early_step", [], passed_over),
         script.on_choice("the_late_step", [T], late),
     )
 
 
 class Argument(NamedTuple):
-    """`part` of the library states its hypotheses with the definitions in `unfolded`."""
+    """Its `parts` of the library state their hypotheses with the definitions in `unfolded`."""
 
     apply: Callable[[Script], list[str]]
-    part: str
+    parts: str
     unfolded: str = ""
-    counts: bool = True
+    on_machines: bool = False
 
 
 # By the names that the prover records.
 ARGUMENTS = {
-    "exchange": Argument(exchange, "exchange", "next second", counts=False),
-    "lockstep": Argument(lockstep.lockstep, "lockstep", lockstep.UNFOLDED),
-    "busy-block": Argument(busy_block, "blocks"),
-    "merge": Argument(merge, "merge"),
-    "delayed": Argument(delayed, "delayed", "due"),
+    "exchange": Argument(exchange, "exchange", "next second"),
+    "lockstep": Argument(lockstep.lockstep, "sums counting lockstep", lockstep.UNFOLDED),
+    "busy-block": Argument(busy_block, "sums counting blocks"),
+    "merge": Argument(merge, "sums counting merge"),
+    "delayed": Argument(delayed, "sums counting delayed", "level"),
+    "loads": Argument(loads, "sums loads", "beyond", on_machines=True),
 }
 
 
-def proof_by(name: str, statement: Statement, given: Mapping[str, Node]) -> str:
+def proof_by(argument: Argument, statement: Statement, given: Mapping[str, Node]) -> str:
     """The parts of the library that it needs, the lemmas and the theorem."""
-    apply, part, unfolded, counts = ARGUMENTS[name]
-    script = Script(statement, given, unfolded)
-    tactics = [*(script.side_by_side() if counts else []), *apply(script)]
-    parts = [library("counting"), library(part), "End Argument.\n"] if counts else [library(part)]
+    if statement.model.has_slots and not argument.on_machines:
+        raise NotExportable("the Coq library has this argument for one machine")
+    script, parts = Script(statement, given, argument.unfolded), argument.parts.split()
+    counts = "counting" in parts
+    tactics = [*(script.side_by_side() if counts else []), *argument.apply(script)]
     body = "".join(f"  {each}\n" for each in tactics)
     theorem = f"Theorem claim_holds : claim.\nProof.\n{body}Qed.\n"
-    return "\n".join([*parts, *script.lemmas, theorem])
+    return "\n".join([*map(library, parts), *["End Argument.\n"] * counts, *script.lemmas, theorem])

@@ -2,12 +2,13 @@
 
 import re
 
+from tdcheck.algorithms.program import Program
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.coq.arguments import ARGUMENTS, proof_by
 from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.coq.instances import Case, small_case
-from tdcheck.engines.coq.model import library
+from tdcheck.engines.coq.model import Model, library
 from tdcheck.engines.coq.statement import Statement
 from tdcheck.engines.coq.syntax import NotExportable
 from tdcheck.engines.shared.findings import Found, Proof
@@ -23,19 +24,18 @@ def export(claim: Checkable, name: str, basis: Proof | Found) -> CoqFile:
     if not isinstance(claim, RatioClaim):
         return CoqFile(obstacle="the Coq library states ratios, and this is another kind of claim")
     try:
-        instance = basis.witness.instance if isinstance(basis, Found) else None
-        return CoqFile(_text(Statement(claim, instance), name, basis))
+        return CoqFile(_text(claim, name, basis))
     except (NotExportable, Untraceable) as obstacle:
         return CoqFile(obstacle=str(obstacle))
 
 
-def _text(statement: Statement, name: str, basis: Proof | Found) -> str:
-    claim = statement.claim
+def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
     if isinstance(basis, Found):
+        statement = Statement(claim, Model(claim, basis.witness.instance))
         case = Case(statement, basis.witness, whole=True)
         shown, proofs = [case.definitions()], [case.meets_premises(), case.decides()]
     else:
-        proof = _proof(statement, basis.record)
+        statement, proof = _proof(claim, basis.record)
         case = Case(statement, small_case(statement), whole=False)
         shown, proofs = [], [case.definitions(), case.meets_premises(), proof]
     refuted = isinstance(basis, Found) and not claim.existential
@@ -45,6 +45,8 @@ def _text(statement: Statement, name: str, basis: Proof | Found) -> str:
         about.append(f"It is stated for {statement.model.size} jobs, and is decided there already.")
     elif callable(claim.over.premise):
         about.append("It is stated without the premise on the jobs, which it does not need.")
+    if isinstance(claim.subject, Program):
+        about.append("The algorithm only sorts. The key is that of its sort, and ties are open.")
     stated, proved = statement.text(list(case.on_jobs)), "\n".join(proofs)
     return "\n".join(
         [
@@ -66,14 +68,16 @@ def _text(statement: Statement, name: str, basis: Proof | Found) -> str:
     )
 
 
-def _proof(statement: Statement, record: Record) -> str:
+def _proof(claim: RatioClaim, record: Record) -> tuple[Statement, str]:
     """By the argument that proved the claim, or else by any other that the library has."""
-    if statement.rule.yields_to is not None:
-        raise NotExportable("the Coq library has no argument for a rule that yields")
     obstacles = {}
     for name in sorted(ARGUMENTS, key=lambda name: name != record.argument):
+        argument = ARGUMENTS[name]
+        statement = Statement(claim, Model(claim, None, argument.on_machines))
+        if statement.rule.yields_to is not None:
+            raise NotExportable("the Coq library has no argument for a rule that yields")
         try:
-            return proof_by(name, statement, record.given)
+            return statement, proof_by(argument, statement, record.given)
         except NotExportable as obstacle:
             obstacles[name] = str(obstacle)
     lacking = f"the Coq library lacks the argument that proved it ({record.argument or 'lemmas'})"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.coq.syntax import NotExportable, Piece, maximum, piece, variable
 from tdcheck.engines.coq.translation import translated
+from tdcheck.engines.proof.uniform import fold_of
 from tdcheck.model.jobs import FIELDS, Instance
 from tdcheck.model.numbers import Number
 from tdcheck.model.shop import LINEAR
@@ -58,9 +59,12 @@ def code(node: Node, times: Mapping[str, Piece], **jobs: Job) -> Piece:
 
 
 class Model:
-    """With a `witness`, code that depends on the position or on n is traced for its size alone."""
+    """With a `witness`, code that depends on the position or on n is traced for its size alone.
 
-    def __init__(self, claim: RatioClaim, witness: Instance | None) -> None:
+    A schedule has `slots`, which name the machine, on demand and where it needs them.
+    """
+
+    def __init__(self, claim: RatioClaim, witness: Instance | None, slots: bool = False) -> None:
         over, self.objective = claim.over, claim.cost
         if over.preemption:
             raise NotExportable("the Coq model has no preemption")
@@ -76,16 +80,15 @@ class Model:
         self.by_position = self._reads_position()
         if self.by_position and not witness:
             raise NotExportable("no argument of the Coq library has a law that reads the position")
-        if not (self.objective.is_built_in or witness):
-            raise NotExportable("no argument of the Coq library has an objective of your own")
-        self.has_slots = self.by_position or self.machines != [1]
-        self.cost = self.objective.name.replace("-", "_") if self.objective.is_built_in else "cost"
+        built_in = self.objective.is_built_in
+        fold = fold_of(self.objective, self.shop) if built_in or not witness else None
+        if not (fold or witness):
+            raise NotExportable("its objective is neither a sum nor a maximum over the jobs")
+        self.join = {"sum": "Rplus", "max": "Rmax", None: ""}[fold]
+        self.has_slots = slots or self.by_position or self.machines != [1]
+        self.cost = self.objective.name.replace("-", "_") if built_in else "cost"
         self._has_due = self.has_slots or not self.objective.total
         self.defined = ["finish", *self.fields, *["due"] * self._has_due]
-        self.join = "Rmax" if self._is_largest() else "Rplus"
-
-    def _is_largest(self) -> bool:
-        return self.objective.is_built_in and self.objective.fold(1, self.shop) == "max"
 
     def _reads_position(self) -> bool:
         """Using a position that is not given is an error."""
@@ -105,7 +108,7 @@ class Model:
         return start + code(term(time), {"start": start}, this=job)
 
     def due(self, job: Job, stop: Piece) -> Piece:
-        """What the job costs, in a built-in objective."""
+        """What the job costs, if the objective joins such costs."""
         cost: Number = self.objective.of_job(self._job, real("start"), real("stop"))
         return code(term(cost), {"stop": stop}, this=job)
 
@@ -134,7 +137,7 @@ class Model:
         return on_list("s", patterns, code(term(traced), times, **jobs).text, "0")
 
     def _objective(self) -> Iterator[str]:
-        if not self.objective.is_built_in:
+        if not self.join:
             yield f"Definition cost (s : schedule) :=\n  {self._own_cost()}."
         elif self._has_due:
             due = self.due(self.record("j"), variable("stop"))

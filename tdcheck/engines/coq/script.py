@@ -17,6 +17,7 @@ from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
 N = "(INR (length ref))"
+_SIZES = {"n": N, "m": "(INR machines)"}
 NOW, T = variable("now"), variable("t")
 
 
@@ -63,7 +64,8 @@ class Script:
             else:
                 free.append(each.text)
                 patterns.append(each.text)
-        variables = [*statement.parameters, "n", *free]
+        sizes = [_SIZES[each] for each in statement.sizes]
+        variables = [*statement.parameters, *statement.sizes, *free]
         self.lemmas.append(lemma(name, variables, [statement.range, *valid, *premises], goal))
         return "; ".join(
             [
@@ -72,7 +74,7 @@ class Script:
                 f"cbv [{self._unfolded.strip()}]",
                 "unpack",
                 *[f"subst {' '.join(replaced)}"] * bool(replaced),
-                f"use ({' '.join([name, *statement.parameters, N, *free])})",
+                f"use ({' '.join([name, *statement.parameters, *sizes, *free])})",
             ]
         )
 
@@ -86,10 +88,9 @@ class Script:
     def end(self, job: Job, now: Piece = NOW) -> Piece:
         return job.finish(self.statement.begins(job, now))
 
-    def opening(self) -> list[str]:
+    def opening(self, run: str = "Run") -> list[str]:
         return [
-            f"intros{self.statement.binders} jobs own ref "
-            "(Range & Jobs & Own & Run & Ref & Feasible).",
+            f"intros{self.statement.quantified} (Range & Jobs & Own & {run} & Ref & Feasible).",
             "rewrite <- (Permutation_length Ref), size_of_jobs in *. cbv zeta.",
         ]
 
@@ -128,7 +129,7 @@ class Script:
         ]
 
     def instance(self, value: Piece) -> str:
-        return re.sub(r"\bn\b", N, str(value))
+        return re.sub(r"\b[nm]\b", lambda size: _SIZES[size[0]], str(value))
 
     @property
     def beta(self) -> Piece:

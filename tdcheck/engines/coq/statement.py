@@ -1,9 +1,11 @@
 """A ratio claim in Coq: the rule from its traced code, the premises and the bound."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder
+from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import TracedRule, traced_rule
 from tdcheck.claims.schedules import RatioClaim
@@ -21,14 +23,19 @@ from tdcheck.engines.coq.syntax import (
     variable,
 )
 from tdcheck.engines.coq.translation import InCoq
+from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.uniform import as_rule
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 from tdcheck.modelling.templates import job_in, variables
 from tdcheck.symbolic.values import formula, real, term
 
 
-def _as_rule(algorithm: Algorithm) -> PriorityRule:
+def _as_rule(algorithm: Algorithm, model: Model) -> PriorityRule:
+    """A sort's rule may break ties in more ways than the sort, and so serves only a proof."""
+    if isinstance(algorithm, Program) and not model.size:
+        with suppress(Stuck):
+            return as_rule(algorithm, model.shop)
     if isinstance(algorithm, AnyOrder) and not algorithm.may_wait:
         return PriorityRule(lambda job, now: 0)
     if not isinstance(algorithm, PriorityRule):
@@ -47,9 +54,9 @@ class Statement:
     `sizes` are the whole numbers, as reals: n, and m where there are machines.
     """
 
-    def __init__(self, claim: RatioClaim, witness: Instance | None) -> None:
-        self.claim, self.over, self.model = claim, claim.over, Model(claim, witness)
-        self.rule, self.cost = _as_rule(claim.subject), self.model.cost
+    def __init__(self, claim: RatioClaim, model: Model) -> None:
+        self.claim, self.over, self.model = claim, claim.over, model
+        self.rule, self.cost = _as_rule(claim.subject, model), model.cost
         formulas = [claim.bound, claim.premise, *claim.abbreviations.values()]
         names = {name for each in formulas if each for name in each.names}
         self.shared = self.over.rates is None
@@ -58,7 +65,7 @@ class Statement:
             self.parameters.append("common")
         self.sizes = ["n", *["m"] * self.model.has_slots]
         # What was traced for the witness's size is stated for that size alone.
-        self.one_size = bool(witness) and (
+        self.one_size = model.size > 0 and (
             self.model.by_position or callable(self.over.premise) or not claim.cost.is_built_in
         )
         self.values = {name: variable(name) for name in (*self.parameters, *self.sizes)}
@@ -130,6 +137,10 @@ class Statement:
     def binders(self) -> str:
         return "".join(f" {name}" for name in self.parameters)
 
+    @property
+    def quantified(self) -> str:
+        return f"{self.binders}{' machines' * self.model.has_slots} jobs own ref"
+
     def _rule(self) -> Iterator[str]:
         model, now = self.model, variable("now")
         j, k, position = model.record("j"), model.record("k"), " position" * model.by_position
@@ -174,7 +185,7 @@ class Statement:
         reals = f" ({self.binders.strip()} : R)" if self.parameters else ""
         own, bound = f"{self.cost} own", (self.bound * variable(f"{self.cost} ref")).text
         size = "let n := INR (length jobs) in" + " let m := INR machines in" * slots
-        every_name = f"{self.binders}{' machines' * slots} jobs own ref"
+        every_name = self.quantified
         claim = f"forall{every_name},\n  premises{every_name} ->\n  {size} {own} <= {bound}"
         if self.claim.existential:
             claim = (

@@ -3,13 +3,13 @@
 Variables beta factor rho : R.
 Hypothesis shared : forall j, ok j -> rate j = beta.
 Hypothesis large : 2 <= rho /\ 1 <= (rho - 1) * factor.
-Definition due j now := Rmax ((1 + rate j) * Rmax now (release j)) (factor * alpha j).
+Definition level j now := Rmax ((1 + rate j) * Rmax now (release j)) (factor * alpha j).
 Hypothesis prompt : forall j now, ok j -> 0 <= now ->
-  finish j (begins j now) <= due j now + alpha j.
+  finish j (begins j now) <= level j now + alpha j.
 Hypothesis passed_over : forall j k now, ok j -> ok k -> 0 <= now -> lex (key j now) (key k now) ->
-  alpha k < alpha j -> due j now <= (1 + rate k) * release k.
+  alpha k < alpha j -> level j now <= (1 + rate k) * release k.
 Hypothesis late : forall j k now t, ok j -> ok k -> 0 <= now -> lex (key j now) (key k now) ->
-  finish k (release k) <= t -> (rho - 1) * t < due j now ->
+  finish k (release k) <= t -> (rho - 1) * t < level j now ->
   alpha j <= alpha k /\ finish j (begins j now) <= (1 + beta) * now + alpha j.
 
 Notation long t := (sum (fun j => step t (alpha j))).
@@ -80,7 +80,7 @@ Proof.
   { rewrite S_INR in Size. destruct p as [| j p]; [simpl in Size; lra | exists j; now left]. }
   assert (Signs : forall j, In j (before ref (S i)) -> 0 <= alpha j)
     by (intros j I%ok_ref%signs; lra).
-  destruct (Rle_lt_dec (due c (E i)) ((rho - 1) * C (S i))) as [Early | Late].
+  destruct (Rle_lt_dec (level c (E i)) ((rho - 1) * C (S i))) as [Early | Late].
   - assert (Rest : forall t, long t (before ref (S i)) <= long t p + long t (before own i)).
     { intros t. rewrite (sum_perm _ _ _ Split), sum_app.
       apply Rplus_le_compat_l, part_sum; auto. intros. apply step_range. }
@@ -92,7 +92,7 @@ Proof.
       simpl. unfold step at 1 2. do 2 destruct Rle_dec; lra.
     + exists [], p. split; [| split; [eauto using part_in |]].
       * assert (Far := fun j I => passed_over c j _ O (Ok j I) Now (Prefers j I) (Shorter j I)).
-        pose proof (released_late (due c (E i)) (S i) H) as R. rewrite Rmax_right in R.
+        pose proof (released_late (level c (E i)) (S i) H) as R. rewrite Rmax_right in R.
         2: { specialize (Far _ First). pose proof (part_in _ _ _ Done First) as D.
           specialize (Ready _ D). specialize (Signs _ D). unfold finish in Ready. lra. }
         set (f := fun j => _) in R. assert (sum alpha p <= sum f p).
@@ -100,8 +100,8 @@ Proof.
         assert (sum f p <= sum f (before ref (S i))).
         { apply part_sum; auto. intros j I%Signs. apply Rmult_le_pos; auto. apply step_range. }
         assert (0 <= sum alpha p) by eauto using sum_nonneg, part_in.
-        assert (Due : factor * alpha c <= due c (E i)) by apply Rmax_r.
-        apply (Rmult_le_compat_l (rho - 1)) in Due; [| lra].
+        assert (Level : factor * alpha c <= level c (E i)) by apply Rmax_r.
+        apply (Rmult_le_compat_l (rho - 1)) in Level; [| lra].
         apply (Rmult_le_compat_l (rho - 1)) in R as R'; [| lra].
         pose proof (signs c O). simpl. nra.
       * intros t. specialize (Rest t). rewrite Own, sum_app.
