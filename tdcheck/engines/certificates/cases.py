@@ -15,6 +15,7 @@ from tdcheck.symbolic.transform import Point
 
 _SECONDS = 0.5
 _LOOK_AHEAD = 8
+_FEW_COLUMNS, _MANY_COLUMNS = 2500, 9000
 
 _Signs: TypeAlias = frozenset[int]
 _ANY = frozenset((-1, 0, 1))
@@ -185,7 +186,7 @@ class _Search:
         if case.absurd:
             return Sum((Product(Fraction(1), (case.absurd,)), Product(Fraction(1), ())))
         point = self._ask(case).point
-        if point is None and (products := contradiction(case.facts())):
+        if point is None and (products := self._sum(case.facts())):
             return Sum(products)
         undecided = [each for _, each in case.open if not (point and _holds(each, point))]
         tests = list(dict.fromkeys(test for each in undecided for test in case.tests(each)))
@@ -200,6 +201,19 @@ class _Search:
             if source not in sources_of(closed[-1]):
                 return closed[-1]
         return Split(test, source, *closed)
+
+    def _sum(self, facts: list[Fact]) -> tuple[Product, ...] | None:
+        """Products of many facts are too many, so long ones take only the facts that matter."""
+        if found := contradiction(facts, _FEW_COLUMNS):
+            return found
+        core = list(facts)
+        for fact in sorted(facts, key=lambda each: -len(each.poly.args)):
+            rest = [each for each in core if each is not fact]
+            answer = self._solver.check(*(each.condition for each in rest), seconds=_SECONDS / 5)
+            core = rest if answer.status == "unsat" else core
+        atoms = {atom for each in core for atom in each.poly.children}
+        signs = [f for f in facts if len(f.poly.children) == 1 and f.poly.children[0] in atoms]
+        return contradiction(list(dict.fromkeys(core + signs)), _MANY_COLUMNS)
 
     def _best(self, case: _Case, source: int, tests: list[Node]) -> tuple[Node, list[_Case]]:
         """The first test that settles one of its sides, or else the first."""

@@ -19,8 +19,6 @@ from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
 
-_MAX_COLUMNS = 9000
-_MAX_DEGREE = 24
 _EXACT_COLUMNS = 400  # so few are tried exactly as well, where floats are too coarse
 _SECONDS = 5.0
 _STRICT_COST = 20  # keeps the multiplier of the goal, whose negation is strict, plain
@@ -62,8 +60,8 @@ def is_contradiction(products: Sequence[Product]) -> bool:
     )
 
 
-def contradiction(facts: Sequence[Fact]) -> tuple[Product, ...] | None:
-    for columns in _ever_more_products(facts):
+def contradiction(facts: Sequence[Fact], max_columns: int) -> tuple[Product, ...] | None:
+    for columns in _ever_more_products(facts, max_columns):
         if found := _sum_of(facts, columns):
             # Strict facts are cheap to the linear program, which so takes detours through them.
             used = {fact for each in found for fact in each.factors if fact.poly.args[1:]}
@@ -98,7 +96,7 @@ def scalars_of(polys: Sequence[Node]) -> set[Node]:
         scalars.add(counts.most_common(1)[0][0])
 
 
-def _ever_more_products(facts: Sequence[Fact]) -> Iterator[dict[_Choice, _Sparse]]:
+def _ever_more_products(facts: Sequence[Fact], most: int) -> Iterator[dict[_Choice, _Sparse]]:
     """Each fact, times up to 0, 1, 2, ... facts on scalars."""
     scalars = scalars_of([each.poly for each in facts])
     numbers: dict[Node, int] = defaultdict(lambda: len(numbers))
@@ -112,8 +110,9 @@ def _ever_more_products(facts: Sequence[Fact]) -> Iterator[dict[_Choice, _Sparse
     factors = [at for at, each in enumerate(facts) if scalars.issuperset(each.poly.children)]
     others = [at for at in range(len(facts)) if at not in factors]
     columns: dict[_Choice, _Sparse] = {(): {(): 1}}
-    for degree in range(_MAX_DEGREE if factors else 1):
-        if comb(len(factors) + degree, degree) * len(facts) > _MAX_COLUMNS:
+    highest = max((len(monomial) for poly in sparse for monomial in poly), default=0)
+    for degree in range(2 * highest + 1 if factors else 1):
+        if comb(len(factors) + degree, degree) * len(facts) > most:
             return
         for chosen in combinations_with_replacement(factors, degree):
             for last in (*others, *(at for at in factors if not chosen or at >= chosen[-1])):

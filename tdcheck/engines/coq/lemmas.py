@@ -26,18 +26,22 @@ def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
             proof = " ".join(map(str, [lemma, one.function, *one.arguments, *other.arguments]))
             yield Known(proof, terms.connect("or", [differ, same]))
             if one.function == "Rpower":
-                yield from (*_higher_power(one, other), *_higher_power(other, one))
+                yield from _related_powers(one, other)
 
 
-def _higher_power(low: Atom, high: Atom) -> Iterator[Known]:
-    """Of one base, with exponents that differ by a small whole number."""
-    (base, less), (same, more) = low.arguments, high.arguments
-    steps = terms.value_of((more - less).node)
-    if base.text == same.text and steps is not None and steps in range(1, _MAX_STEPS):
-        grown = terms.multiply(low.node, (base ** int(steps)).node)
-        equal = terms.compare("==", terms.subtract(high.node, grown))
-        proof = f"higher_power {base} {less} {more} {steps} ltac:(simpl; lra)"
-        yield Known(proof, terms.connect("or", [(base <= 0).node, equal]))
+def _related_powers(one: Atom, other: Atom) -> Iterator[Known]:
+    """Of one base, with exponents whose difference or sum is a small whole number."""
+    (base, b), (same, c) = one.arguments, other.arguments
+    p, q = (Piece("", each.node) for each in (one, other))
+    for k in range(_MAX_STEPS if base.text == same.text else 0):
+        for proof, exponent, left, right in (
+            (f"higher_power {base} {b} {c}", c - b, q, p * base**k),
+            (f"higher_power {base} {c} {b}", b - c, p, q * base**k),
+            (f"opposite_power {base} {b} {c}", b + c, p * q, base**k),
+        ):
+            if terms.value_of(exponent.node) == k:
+                shown = (base <= 0) | relation(left, "==", right)
+                yield Known(f"{proof} {k} ltac:(simpl; lra)", shown.node)
 
 
 def certified(premises: Sequence[Piece], goal: Piece) -> tuple[Certificate | None, list[Known]]:

@@ -64,7 +64,7 @@ def lockstep(script: Script) -> list[str]:
 
     text = invariant(totals("{} mine"), totals("{} theirs")).text
     script.lemmas.append(
-        f"Definition invariant{statement.binders} (n : R) mine theirs :=\n  {text}.\n"
+        f"Definition invariant ({statement.binders.strip()} n : R) (mine theirs : totals) :=\n  {text}.\n"
     )
     mine, theirs, nothing = totals("own_{}"), totals("ref_{}"), Totals(*[piece(0)] * len(_FIELDS))
     chosen, rival, job = map(script.job, ("chosen", "rival", "j"))
@@ -88,17 +88,19 @@ def lockstep(script: Script) -> list[str]:
         script.show("the_step", [mine, theirs, chosen, rival, job, T], step, kept),
     ]
     rho, n = statement.bound, statement.values["n"]
+    common.append(script.show("the_rate", [], [], beta >= 0))
+    power = syntax.real_power(1 + beta, n)
     try:
-        each = script.show("the_end", [mine, theirs], state, mine.makespan <= rho * theirs.makespan)
-        return script.within(rho, f"lockstep_everywhere {head} _ _", *common, each)
+        known = [*state, *[1 + mine.growth <= power] * ("Rpower" in rho.text)]
+        each = script.show("the_end", [mine, theirs], known, mine.makespan <= rho * theirs.makespan)
+        return script.within(rho, f"lockstep_everywhere {head} _ _ _", *common, each)
     except NotExportable:
         state += [
             relation(mine.total_alpha, "==", theirs.total_alpha),
-            relation(1 + mine.growth, "==", syntax.real_power(1 + beta, n)),
+            relation(1 + mine.growth, "==", power),
             (n * beta > 1) | (1 + mine.growth <= E),
         ]
     at = Totals._fields.index(statement.cost)
     goal = f"fun a0 a1 b0 b1 : R => a{at} <= {script.instance(rho)} * b{at}"
-    common.append(script.show("the_rate", [], [], beta >= 0))
     common.append(script.show("the_end", [mine, theirs], state, mine[at] <= rho * theirs[at]))
     return [f"refine (lockstep_at_end {head} ({goal}) _ _).", *(f"- {each}." for each in common)]

@@ -54,7 +54,7 @@ class Script:
         for each in bound:
             if isinstance(each, Job):
                 names = {field: f"{self._jobs[each]}_{field}" for field in statement.model.fields}
-                valid += statement.valid(each)
+                valid += [*statement.signs(each), *statement.valid(each)]
                 replaced += [names[field] for field in fixed]
                 free += [name for field, name in names.items() if field not in fixed]
                 patterns.append(f"[{' '.join(names.values())}]")

@@ -115,6 +115,11 @@ class Statement:
             parts.append(_one_of(job.weight, self.over.weight_set))
         return parts + [job.delivery >= 0] * self.over.deliveries
 
+    def signs(self, job: Job) -> list[Piece]:
+        """Of values from a list. They follow from `valid`, and spare a proof most of its cases."""
+        listed = (job.rate, self.over.rate_set), (job.weight, self.over.weight_set)
+        return [value > 0 if min(among) else value >= 0 for value, among in listed if among[1:]]
+
     def _traced(self, position: int = 1) -> TracedRule:
         return traced_rule(self.rule, real("beta"), self.model.shop, position)
 

@@ -26,6 +26,11 @@ Proof. intros A H. now rewrite <- !Rpower_pow, <- Rpower_plus, H. Qed.
 Lemma higher_power a b c k : c = b + INR k -> a <= 0 \/ Rpower a c = Rpower a b * a ^ k.
 Proof. intros ->. destruct (Rle_lt_dec a 0); auto. right. now rewrite Rpower_plus, Rpower_pow. Qed.
 
+Lemma opposite_power a b c k : b + c = INR k -> a <= 0 \/ Rpower a b * Rpower a c = a ^ k.
+Proof.
+  intros H. destruct (Rle_lt_dec a 0); auto. right. now rewrite <- Rpower_plus, H, Rpower_pow.
+Qed.
+
 Lemma equal_arguments (f : R -> R -> R) a b a' b' : a <> a' \/ b <> b' \/ f a b = f a' b'.
 Proof. destruct (Req_dec a a') as [-> |], (Req_dec b b') as [-> |]; auto. Qed.
 

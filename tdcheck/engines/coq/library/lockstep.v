@@ -93,12 +93,14 @@ Proof.
      now apply (ref_known _ K) | apply IHk; lia].
 Qed.
 
-Theorem lockstep_everywhere rho :
+Theorem lockstep_everywhere rho : 0 <= beta ->
   (forall mine theirs, signed mine -> known theirs -> invariant mine theirs ->
+    1 + growth mine <= Rpower (1 + beta) (INR n) ->
     last_end mine <= rho * last_end theirs) -> within rho own ref.
 Proof.
-  intros H. apply every_position. intros i I. destruct (lockstep i I) as (S & K & Inv).
-  destruct (own_known i I) as [<- _], (totals_mean ref i I) as [<- _]. auto.
+  intros B H. apply every_position. intros i I. destruct (lockstep i I) as (S & K & Inv).
+  destruct (own_known i I) as (<- & _ & _ & _ & _ & G), (totals_mean ref i I) as [<- _].
+  apply H; auto. rewrite G, Rpower_pow by lra. apply Rle_pow; [lra | exact I].
 Qed.
 
 Theorem lockstep_at_end (goal : R -> R -> R -> R -> Prop) : 0 <= beta ->
