@@ -11,6 +11,7 @@ from tdcheck.engines.coq.instances import Case, small_case
 from tdcheck.engines.coq.model import Model, library
 from tdcheck.engines.coq.statement import Statement
 from tdcheck.engines.coq.syntax import NotExportable
+from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.shared.findings import Found, Proof
 from tdcheck.engines.shared.record import Record
 from tdcheck.errors import Untraceable, clip
@@ -25,7 +26,7 @@ def export(claim: Checkable, name: str, basis: Proof | Found) -> CoqFile:
         return CoqFile(obstacle="the Coq library states ratios, and this is another kind of claim")
     try:
         return CoqFile(_text(claim, name, basis))
-    except (NotExportable, Untraceable) as obstacle:
+    except (NotExportable, Stuck, Untraceable) as obstacle:
         return CoqFile(obstacle=str(obstacle))
 
 

@@ -82,8 +82,6 @@ class Model:
             raise NotExportable("no argument of the Coq library has a law that reads the position")
         built_in = self.objective.is_built_in
         fold = fold_of(self.objective, self.shop) if built_in or not witness else None
-        if not (fold or witness):
-            raise NotExportable("its objective is neither a sum nor a maximum over the jobs")
         self.join = {"sum": "Rplus", "max": "Rmax", None: ""}[fold]
         self.has_slots = slots or self.by_position or self.machines != [1]
         self.cost = self.objective.name.replace("-", "_") if built_in else "cost"
