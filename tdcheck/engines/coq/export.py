@@ -43,7 +43,7 @@ def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
     theorem = "claim_fails : ~ claim" if refuted else "claim_holds : claim"
     about = [name, claim.title, ", ".join([claim.statement, *claim.premises()])]
     if statement.one_size:
-        about.append(f"It is stated for {statement.model.size} jobs, and is decided there already.")
+        about.append(f"It is stated for {statement.model.size} jobs, which is enough to decide it.")
     elif callable(claim.over.premise):
         about.append("It is stated without the premise on the jobs, which it does not need.")
     if isinstance(claim.subject, Program):

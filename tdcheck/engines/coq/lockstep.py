@@ -64,7 +64,8 @@ def lockstep(script: Script) -> list[str]:
 
     text = invariant(totals("{} mine"), totals("{} theirs")).text
     script.lemmas.append(
-        f"Definition invariant ({statement.binders.strip()} n : R) (mine theirs : totals) :=\n  {text}.\n"
+        f"Definition invariant ({statement.binders.strip()} n : R) (mine theirs : totals) :=\n"
+        f"  {text}.\n"
     )
     mine, theirs, nothing = totals("own_{}"), totals("ref_{}"), Totals(*[piece(0)] * len(_FIELDS))
     chosen, rival, job = map(script.job, ("chosen", "rival", "j"))

@@ -21,12 +21,16 @@ _MAX_POWER = 200
 def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
     """The shape of the text depends on the node alone, so `names` acts as Coq's substitution."""
 
+    minima: dict[Node, Node] = {}
+
     def of(node: Node) -> Piece:
         op, args = node.op, node.args
+        if node in minima:
+            return syntax.minimum(*sides(minima[node]))
         if op == "var" and (named := names(args[0]) or (args[0] == EULER and E)):
             return named
         if op == "poly":
-            return _polynomial(node, of)
+            return _polynomial(_with_minima(node, minima), of)
         if op in COMPARISONS:
             left, right = map(of, _sides(args[0]))
             return relation(left, op, right)
@@ -35,14 +39,15 @@ def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
         if op == "not":
             return ~of(args[0])
         if op == "max":
-            return syntax.maximum(
-                *map(of, sorted(args, key=lambda each: "now" not in text_of(each)))
-            )
+            return syntax.maximum(*sides(node))
         if op == "inv":
             return syntax.reciprocal(of(args[0]))
         if op == "ite":
             return branch(args[0], of(args[1]), of(args[2]))
         raise NotExportable(f"the Coq library knows nothing of {text_of(node)}")
+
+    def sides(atom: Node) -> Iterable[Piece]:
+        return map(of, sorted(atom.args, key=lambda each: "now" not in text_of(each)))
 
     def branch(test: Node, yes: Piece, no: Piece) -> Piece:
         if test.op == "not":
@@ -68,6 +73,22 @@ def _branch(left: Piece, op: str, right: Piece, yes: Piece, no: Piece) -> Piece:
 def _sides(poly: Node) -> tuple[Node, Node]:
     left = terms.polynomial(pair for pair in poly.args if pair[1] > 0)
     return left, terms.subtract(left, poly)
+
+
+def _with_minima(poly: Node, minima: dict[Node, Node]) -> Node:
+    """A trace spells min(a, b) as a + b - max(a, b). A variable stands for each that is shorter."""
+    for atom in [each for each in dict.fromkeys(poly.children) if each.op == "max"]:
+        least = terms.variable(f"min {text_of(atom)}", False)
+        change = terms.subtract(terms.add(*atom.args), terms.add(least, terms.product_of((atom,))))
+        factor = terms.polynomial(
+            (tuple(each for each in monomial if each is not atom), weight)
+            for monomial, weight in poly.args
+            if monomial.count(atom) == 1
+        )
+        other = terms.add(poly, terms.multiply(factor, change))
+        if len(other.args) < len(poly.args):
+            poly, minima[least.children[0]] = other, atom
+    return poly
 
 
 def _polynomial(poly: Node, of: Callable[[Node], Piece]) -> Piece:

@@ -18,19 +18,22 @@ Qed.
 
 Ltac settled t :=
   lazymatch t with
-  | context [Rmax _ _] => fail | context [if _ then _ else _] => fail | _ => idtac
+  | context [Rmax _ _] => fail | context [Rmin _ _] => fail
+  | context [if _ then _ else _] => fail | _ => idtac
   end.
 
 Ltac evaluate :=
   repeat match goal with
   | |- context [Rmax ?a ?b] => settled a; settled b;
       first [rewrite (Rmax_left a b) by lra | rewrite (Rmax_right a b) by lra]
+  | |- context [Rmin ?a ?b] => settled a; settled b;
+      first [rewrite (Rmin_left a b) by lra | rewrite (Rmin_right a b) by lra]
   | |- context [if ?test then ?a else ?b] => settled test;
       first [rewrite (if_yes test a b) by lra | rewrite (if_no test a b) by lra]
   end.
 
 Ltac compute_all :=
-  cbv -[Rplus Rminus Ropp Rmult Rdiv Rinv IZR pow Rmax Rle Rlt Rle_dec Rlt_dec not iff].
+  cbv -[Rplus Rminus Ropp Rmult Rdiv Rinv IZR pow Rmax Rmin Rle Rlt Rle_dec Rlt_dec not iff].
 
 Ltac check :=
   compute_all; repeat first [apply Forall_cons | apply Forall_nil | apply conj | exact I];
