@@ -1,6 +1,7 @@
 """A claim's model in Coq: what a job is, how long it takes, where it runs and what is minimised."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -93,7 +94,7 @@ class Model:
         law, start = self.shop.law, real("start")
         if law is LINEAR:
             return False
-        blind, first = (explore(lambda at=at: law.end(self._job, start, at)) for at in (None, 1))
+        blind, first = (explore(partial(law.end, self._job, start, at)) for at in (None, 1))
         return len(blind.failures) > len(first.failures) or len(blind.paths) != len(first.paths)
 
     def record(self, name: str) -> Job:
@@ -125,7 +126,8 @@ class Model:
     def _own_cost(self) -> str:
         size, shop, jobs = self.size, self.shop, self.numbered()
         traced = self.objective(schedule_in(schedule_variables(size, shop, None), size, shop))
-        times, patterns = {}, []
+        times: dict[str, Piece] = {}
+        patterns = []
         for at, role in enumerate(jobs, 1):
             stop = f"stop{at}" if self.has_slots else f"finish j{at} start{at}"
             named = {"start": f"start{at}", "end": stop, "on": f"INR i{at}"}
