@@ -1,5 +1,6 @@
 """Linear programs: solved in floats by HiGHS, and then exactly from the basis that it finds."""
 
+import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,6 +21,7 @@ Row: TypeAlias = tuple[Form, Literal["<", "<=", "==", ">=", ">"]]
 _MARGIN = 2.0**-20
 # No variable moves further than this from its usual size, which keeps the program bounded.
 _REACH = 2.0**16
+_BROKEN_ROWS = 8  # at most, since a row may have doubles
 _FREE = highspy.kHighsInf
 _LIMITS = {
     "<": (-_FREE, -_MARGIN),
@@ -113,11 +115,31 @@ class LinearProgram:
         lows, highest = self._limits.T.copy()
         highs.addRows(height, lows, highest, len(values), starts, self._column, values)
         highs.addRow(1.0, 1.0, len(budget), np.array(list(budget)), spent[list(budget)] / total)
+        return self._solution()
+
+    def _solution(self) -> Array | None:
+        highs = _highs()
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = np.array(highs.getSolution().col_value)
         return np.where(solution > 1e-9, solution, 0) * self.sizes
+
+    def beyond(self, rows: range, draw: random.Random) -> Array | None:
+        """Better than the latest solution, by breaking a few of these rows that hold it back."""
+        highs, slack, solution = _highs(), 10 ** draw.uniform(-5, -0.5), None
+        before, among = highs.getObjectiveValue(), np.array(rows, int)
+        for _ in range(_BROKEN_ROWS):
+            prices = np.abs(highs.getSolution().row_dual)[among]
+            if not prices.any():
+                break
+            (row,) = draw.choices(among.tolist(), prices.tolist())
+            low, high = self._limits[row]
+            highs.changeRowBounds(row, low - slack, high + slack)
+            solution, among = self._solution(), among[among != row]
+            if solution is None or highs.getObjectiveValue() < before - slack * 1e-3:
+                break
+        return solution
 
     def vertices(self) -> Iterator[list[Fraction]]:
         """The latest solution in exact numbers, if the weights were; it may be infeasible.

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 from itertools import count
 
-from tdcheck.engines.search.sketch import Clock, RoughJob, Sketch, release_levels
+from tdcheck.engines.search.sketch import Clock, RoughJob, Sketch, release_levels, rounded_kind
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import Exact
@@ -67,7 +67,7 @@ class Mover:
         if listed or near is None or self._draw.random() < 0.2:
             return self._draw.choice(listed or _ANY)
         factor = self._draw.lognormvariate(0, self._draw.choice((0.03, 0.2, 1)))
-        return Exact(f"{min(max(float(near) * factor, 1e-6), 1e6):.2e}")
+        return rounded_kind(float(near) * factor)
 
     def conformed(self, sketch: Sketch) -> Sketch:
         """The sketch, changed to keep to the model's premises on times, rates and weights."""
@@ -120,14 +120,19 @@ class Mover:
             around = [reference.index(job) for job in order[max(0, at - 1) : at + 2]]
             against = around == sorted(around, reverse=True)
             order.insert(at + (draw.random() < (0.2 if against else 0.8)), twin)
-        reference.insert(reference.index(original) + 1, twin)
+        reference.insert(at := reference.index(original) + 1, twin)
+        if not self._steered and draw.random() < 0.5:
+            # No program will break their tie, so the twin lies between its neighbours.
+            twin.alpha += draw.random() * (
+                reference[min(at + 1, len(reference) - 1)].alpha - twin.alpha
+            )
         if draw.random() < (0.1 if self._is_home and self._steered else 0.5):
             self._split(sketch, original, twin)
         elif draw.random() < 0.4 or self._machines > 1:
             self._place_well(sketch, twin)
         elif draw.random() < 0.8:
             # Each comes a little earlier than the last, so that none ties with a completion.
-            self._keep_on_time(reference, True, on_time.__contains__, count(-1e-6, -1e-6).__next__)
+            self._keep_on_time(reference, True, on_time.__contains__, count(-1e-4, -1e-5).__next__)
         if draw.random() < (0.1 if self._steered else 0.3):
             draw.choice(self._changes)(sketch, twin)
         return self._settled(sketch)

@@ -15,15 +15,22 @@ import numpy as np
 from tdcheck.algorithms.base import Algorithm, keeping_to
 from tdcheck.engines.search import steering
 from tdcheck.engines.search.linear import Array, LinearProgram, Rows
-from tdcheck.engines.search.sketch import Clock, RoughJob, Sketch, in_time_order, release_levels
-from tdcheck.engines.search.tape import ONE, Tape
+from tdcheck.engines.search.sketch import (
+    Clock,
+    RoughJob,
+    Sketch,
+    in_time_order,
+    release_levels,
+    rounded_kind,
+)
+from tdcheck.engines.search.tape import ONE, Tape, Tracked
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job, default_name, values_of
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority, replanned
 from tdcheck.model.schedule import Delayed, Schedule, placed
-from tdcheck.modelling.space import premise_on
+from tdcheck.modelling.space import ANY, premise_on
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import Endless, patience
 
@@ -32,7 +39,7 @@ class Region:
     """Raises `Untraceable` if some code fails on tracked numbers.
 
     The algorithm is not run if its `runs` on the sketch's values are given. The same seed gives the
-    same region, also with `exact` weights.
+    same region, also with `exact` coefficients. If `loose`, rates and weights that may be any vary too.
     """
 
     def __init__(
@@ -42,20 +49,23 @@ class Region:
         seed: int,
         runs: Sequence[Schedule] = (),
         exact: bool = False,
+        loose: bool = False,
     ) -> None:
         self._problem, self._sketch, self._clock = problem, sketch, Clock(problem)
         self._tape = tape = Tape(random.Random(seed), exact)
         self._blocks: list[Rows] = []
-        self._jobs = jobs = self._tracked_jobs()
+        self._jobs = jobs = self._tracked_jobs(loose)
         *orders, reference = sketch.numbered()
         with _following(tape, problem.algorithm.may_be_slow):
             premise = problem.space.premise
             if callable(premise) and not tape.insist(lambda: premise_on(premise, jobs)):
                 tape.refuse("the premise is not met")
             tape.linear &= not runs
+            first = len(tape.rows)
             self._runs = [replanned(run, [jobs[at] for at in run.order]) for run in runs] or [
                 self._run(part, order) for part, order in zip(problem.parts, orders, strict=True)
             ]
+            self._decisions = range(first, len(tape.rows))
             self._gain = self._least_cost()
             self._reference, self._budget = self._rival(reference)
 
@@ -64,7 +74,7 @@ class Region:
         """If not, the program is only right near the sketch."""
         return self._tape.linear
 
-    def _tracked_jobs(self) -> list[Job]:
+    def _tracked_jobs(self, loose: bool) -> list[Job]:
         tape, space, sketch = self._tape, self._problem.space, self._sketch
         ends = self._clock.times(sketch.orders[-1], True)[1]
         hints = dict(zip(sketch.orders[-1], ends, strict=True))
@@ -84,10 +94,10 @@ class Region:
             Job(
                 releases[job],
                 ZERO if space.zero_alpha else tape.variable(job.alpha, hints[job]),
-                job.kind[0],
+                tape.variable(job.beta) if loose and space.rates == ANY else job.kind[0],
                 at,
                 default_name(at),
-                weight=job.kind[1],
+                weight=tape.variable(job.weight) if loose and space.weights == ANY else job.kind[1],
                 delivery=tape.variable(job.delivery, horizon) if space.deliveries else ZERO,
                 shop=shop,
             )
@@ -149,18 +159,30 @@ class Region:
         solution = self._program.maximise(self._gain.form, self._budget.form)
         if solution is None or (cost := self._at(solution, self._budget)) <= 0:
             return None
-        unit = cost if self._scale_free else solution[ONE]
-        return self._at(solution, self._gain) / cost, self._moved_to((solution / unit).tolist())
+        return float(self._at(solution, self._gain) / cost), self._moved_to(solution)
+
+    def beyond(self, draw: random.Random) -> Sketch | None:
+        """Past the summit, where the algorithm decides otherwise on something that limits it."""
+        self._program.maximise(self._gain.form, self._budget.form)
+        solution = self._program.beyond(self._decisions, draw)
+        return None if solution is None else self._moved_to(solution)
 
     def _at(self, point: Array, number: Number) -> Number:
         return sum(weight * point[column] for column, weight in self._tape.of(number).form.items())
 
-    def _moved_to(self, point: list[float]) -> Sketch:
+    def _moved_to(self, solution: Array) -> Sketch:
+        unit = self._at(solution, self._budget) if self._scale_free else solution[ONE]
+        point = (solution / unit).tolist()
         sketch = self._sketch.copy()
         for rough, job in zip(sketch.jobs, self._jobs, strict=True):
             rough.release, rough.alpha, rough.delivery = (
                 float(self._at(point, time)) for time in (job.release, job.alpha, job.delivery)
             )
+            rate, weight = (
+                rounded_kind(self._at(point, each)) if type(each) is Tracked else each
+                for each in (job.beta, job.weight)
+            )
+            rough.become((rate, weight))
         orders = [
             [sketch.jobs[at] for at in in_time_order(run, lambda time: self._at(point, time))]
             for run in (*self._runs, self._reference)

@@ -17,7 +17,7 @@ from tdcheck.modelling.functions import UserLaw, UserObjective
 
 @dataclass(eq=False)
 class RoughJob:
-    """`kind` is its exact rate and weight, which no linear program changes.
+    """`kind` is its exact rate and weight, which are constants in an exact linear program.
 
     `machine` is the reference's. `waited_for`: the algorithm starts it at its release, after a gap.
     """
@@ -69,6 +69,11 @@ class Sketch:
         """The orders, as positions in the input."""
         number = {job: at for at, job in enumerate(self.jobs)}
         return [[number[job] for job in order] for order in self.orders]
+
+
+def rounded_kind(value: float) -> Exact:
+    """A rate or a weight that is positive, and short to read."""
+    return Exact(f"{min(max(value, 1e-6), 1e6):.2e}")
 
 
 def in_time_order(schedule: Schedule, value: Callable[[Number], Any] = float) -> list[int]:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -19,8 +19,10 @@ from tdcheck.model.jobs import instance_in
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority
 from tdcheck.model.schedule import Delayed, Schedule, placed
+from tdcheck.modelling.space import ANY
 
-_CLIMBS = 4
+# Programs after the first. A long climb also takes detours, until this many in a row have failed.
+_CLIMB, _LONG_CLIMB, _MISSES = 3, 24, 3
 _STEPS = 5  # where the code is not linear
 GAIN = 1e-9
 
@@ -32,6 +34,7 @@ class Candidate:
     ratio: float
     sketch: Sketch
     exact: Callable[[], Witness | None]
+    region: Region | None = None
 
 
 class Tuner:
@@ -40,6 +43,8 @@ class Tuner:
     def __init__(self, problem: Problem, draw: random.Random) -> None:
         self.problem, self._draw = problem, draw
         self._steered = all(can_steer(each, problem) for each in problem.parts)
+        self._is_loose = ANY in (problem.space.rates, problem.space.weights)
+        self._has_detours = self._is_loose or not self._steered
         self.mover = Mover(problem, draw, self._steered)
 
     def sketch(self, witness: Witness) -> Sketch:
@@ -47,16 +52,33 @@ class Tuner:
 
     def tuned(self, sketch: Sketch, wanted: float) -> Candidate | None:
         """The best sketch that a few linear programs lead to, while it reaches `wanted`."""
-        best = None
-        for _ in range(_CLIMBS):
-            solved = self._solve(sketch, wanted)
-            if solved is None or (best is not None and solved.ratio <= best.ratio * (1 + GAIN)):
+        best, misses = self._solve(sketch, wanted), 0
+        thorough = self._has_detours and (wanted <= 1 or self._draw.random() < 0.3)
+        for _ in range(_LONG_CLIMB if thorough else _CLIMB):
+            if best is None or best.ratio < wanted or misses > _MISSES * thorough:
                 break
-            best, sketch = solved, solved.sketch.copy()
-            if best.ratio < wanted:
-                break
-            self.mover.improve_reference(sketch)
+            if misses:
+                onward = self._detour(best)
+            else:
+                self.mover.improve_reference(onward := best.sketch.copy())
+            solved = onward and self._solve(onward, wanted)
+            if solved and solved.ratio > best.ratio * (1 + GAIN):
+                best, misses = solved, 0
+            else:
+                misses += 1
         return best
+
+    def _detour(self, here: Candidate) -> Sketch | None:
+        """With other rates or weights, or across a boundary of the region."""
+        draw = self._draw
+        if self._is_loose and (self._steered or draw.random() < 0.5):
+            with suppress(Untraceable):
+                region = Region(self.problem, here.sketch, draw.getrandbits(32), loose=True)
+                top = region.summit(10 ** draw.uniform(-2, 0))
+                return top[1] if top else None
+        if sketch := here.region and here.region.beyond(draw):
+            self.mover.improve_reference(sketch)
+        return sketch
 
     def _solve(self, sketch: Sketch, wanted: float) -> Candidate | None:
         seed = self._draw.getrandbits(32)
@@ -68,19 +90,31 @@ class Tuner:
             return self._by_steps(sketch, wanted)
         if (top := region.summit()) is None:
             return None
-        return Candidate(*top, partial(self._made_exact, sketch, seed, *top))
+        return Candidate(*top, partial(self._made_exact, sketch, seed, *top), region)
 
     def _made_exact(self, start: Sketch, seed: int, ratio: float, top: Sketch) -> Witness | None:
         found = []
         with suppress(Untraceable):
-            region = Region(self.problem, start, seed, exact=True)
-            if (again := region.summit()) is not None:
-                for rows, starts in region.corners():
-                    if witness := self._witness(rows, again[1], starts):
-                        if ratio_of(witness) >= ratio * (1 - GAIN):
-                            return witness
-                        found.append(witness)
+            for witness in filter(None, self._corners(start, seed)):
+                if ratio_of(witness) >= ratio * (1 - GAIN):
+                    return witness
+                found.append(witness)
         return max(filter(None, [*found, self._rounded(top)]), key=ratio_of, default=None)
+
+    def _corners(self, start: Sketch, seed: int) -> Iterator[Witness | None]:
+        region = Region(self.problem, start, seed, exact=True)
+        if (top := region.summit()) is None:
+            return
+        sketch = top[1]
+        # Plain code breaks ties by the input order, which may as well be the order that is wanted.
+        listings = [sketch.jobs, *[sketch.orders[0], sketch.orders[0][::-1]] * (not self._steered)]
+        for rows, starts in region.corners():
+            for listing in listings:
+                places = list(map(sketch.jobs.index, listing))
+                listed = replace(sketch, jobs=listing)
+                yield self._witness(
+                    [rows[at] for at in places], listed, [starts[at] for at in places]
+                )
 
     def _by_steps(self, sketch: Sketch, wanted: float) -> Candidate | None:
         """Each step is the best within a radius, were the code linear. A failed one shrinks it."""
