@@ -47,8 +47,7 @@ def command(
     with shared.working(limited, open_ended=True) as pool:
         worst = find_bad_instance(problem, pool, seed, stored)
     if found := worst.fewest or worst.witness:
-        engine = "highs" if problem.is_home else "z3"
-        entry = Entry(f"search {problem.algorithm.name}", "", RECORD, engine, found)
+        entry = Entry(f"search {problem.algorithm.name}", "", RECORD, "highs", found)
         if path := witnesses.save(entry):
             terminal.warn(f"witness saved in {path}", "note")
     show(problem, worst, plot, as_json)

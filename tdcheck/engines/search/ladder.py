@@ -5,6 +5,7 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.search.sketch import Sketch, sketch_of
@@ -16,6 +17,8 @@ from tdcheck.engines.shared.problem import Problem
 _SLIPS, _PROMISING = (0.004, 0.004, 0.1), 0.9
 _SMALL = 5  # up to this size, random sketches often succeed
 _LARGEST = 1e200
+# A pass with more effort than this also starts anew, on so many of the smallest sizes.
+_SCOUTING_EFFORT, _SCOUTED_SIZES = 24, range(4, 9)
 
 
 class Ladder:
@@ -40,6 +43,8 @@ class Ladder:
 
     def climb(self, sizes: Sequence[int], effort: int) -> Iterator[Witness]:
         """Try `effort` sketches at each size, or more where a gain is due. Yields records."""
+        if effort > _SCOUTING_EFFORT:
+            yield from self._scout(sizes[: self._draw.choice(_SCOUTED_SIZES)])
         for n in sizes:
             self._chase(n, effort)
             for turn in range(effort * 10):
@@ -48,6 +53,16 @@ class Ladder:
                     break
                 self._propose(n)
             yield from self._confirm(n)
+
+    def _scout(self, sizes: Sequence[int]) -> Iterator[Witness]:
+        """Climb small sizes from nothing, since all other tries stay near the records."""
+        scout = Ladder(self._problem, {}, str(self._draw.random()))
+        for witness in chain(*(scout.climb(sizes, _SCOUTING_EFFORT // 2) for _ in range(2))):
+            ratio, sketch = self._walkers[witness.size] = scout._confirmed[witness.size]
+            if ratio > self._ratio(witness.size) * (1 + GAIN):
+                self._records[witness.size] = self._confirmed[witness.size] = ratio, sketch
+                self._raised.add(witness.size)
+                yield witness
 
     def _chase(self, n: int, effort: int) -> None:
         """Where the gains break off, grow the last size: first in the ways that lately paid.

@@ -39,7 +39,7 @@ class Region:
     """Raises `Untraceable` if some code fails on tracked numbers.
 
     The algorithm is not run if its `runs` on the sketch's values are given. The same seed gives the
-    same region, also with `exact` coefficients. If `loose`, rates and weights that may be any vary too.
+    same region, also with `exact` coefficients. If `loose`, free rates and weights vary too.
     """
 
     def __init__(
