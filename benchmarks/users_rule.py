@@ -23,3 +23,8 @@ def plain_loop_ectf(jobs: list[Job]) -> list[Job]:
         order.append(best)
         now = soonest  # type: ignore[assignment]
     return order
+
+
+@priority_rule
+def longest_first(job: Job, now: Any) -> Any:
+    return -job.alpha

@@ -76,7 +76,7 @@ class Tuner:
                 region = Region(self.problem, here.sketch, draw.getrandbits(32), loose=True)
                 top = region.summit(10 ** draw.uniform(-2, 0))
                 return top[1] if top else None
-        if sketch := here.region and here.region.beyond(draw):
+        if sketch := here.region.beyond(draw) if here.region else None:
             self.mover.improve_reference(sketch)
         return sketch
 
