@@ -98,6 +98,12 @@ def test_an_optimum_of_zero_makes_the_ratio_unbounded():
     assert not refutes(RatioClaim("flow", shortest, at_least=3, **options), 2, 0)
 
 
+@pytest.mark.parametrize("cost", ["makespan", "total-completion"])
+def test_a_fixed_wait_counts_for_most_where_the_jobs_are_short(cost):
+    held = priority_rule(lambda job, now: job.alpha, not_before=lambda job: 1)
+    assert refutes(RatioClaim("c", held, 10, objective=cost, over=parallel(1)), 2, 1)
+
+
 def test_the_reference_waits_where_that_pays():
     found = supremum(shortest, 1, 0, over=Instances(law=rush_hour))
     assert (found.ratio, found.attained) == (10, False)

@@ -177,7 +177,9 @@ class Encoding:
     @cached_property
     def scale_free(self) -> bool:
         """Whether any solution can be rescaled, so that one cost may be fixed at 1."""
-        return self.objective.is_built_in and is_scale_free(map(formula, self.constraints), is_time)
+        # A constant, such as a time to wait for, may occur in a cost and nowhere else.
+        times = [*self.constraints, *(cost <= real("unit") for cost in self.costs)]
+        return self.objective.is_built_in and is_scale_free(map(formula, times), is_time)
 
     def listed_as(self, schedule: Schedule) -> list[Condition]:
         """Makes one schedule's order the input order, for the algorithms that depend on that."""
