@@ -49,7 +49,7 @@ class _Abstract:
     def may_wait(self) -> bool:
         if isinstance(self.source, AnyOrder):
             return self.source.may_wait
-        return not isinstance(self.source, PriorityRule | Optimal)
+        return self.source.holds_back or not isinstance(self.source, PriorityRule | Optimal)
 
     def comes_from(self, source: Algorithm, cost: Objective) -> bool:
         if isinstance(source, AnyOrder):
