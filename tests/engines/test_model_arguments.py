@@ -1,8 +1,9 @@
 """The arguments outside the home model: what they prove, and the near misses that they must not."""
 
+import fractions
 import math
 from fractions import Fraction
-from itertools import permutations
+from itertools import count, permutations
 
 import pytest
 from support import HAIR
@@ -57,6 +58,24 @@ def sorted_and_turned(jobs):
     return ranked
 
 
+@algorithm
+def sorted_while_counting(jobs):
+    seen = count()
+    return sorted(jobs, key=lambda job: job.alpha if next(seen) < 50 else 0)
+
+
+@objective
+def sum_while_counting(schedule):
+    seen = count()
+    return sum(end for end in schedule.completions if next(seen) < 50)
+
+
+@objective
+def sum_while_numbering(schedule):
+    at = 0
+    return sum(end for end in schedule.completions if (at := at + 1) < 50)
+
+
 @objective
 def squares(schedule):
     return sum(end**2 for end in schedule.completions)
@@ -82,6 +101,13 @@ def punctuality(schedule):
 @objective
 def earliness(schedule):
     return max(max(9 - end, 0) for end in schedule.completions)
+
+
+def late_by(due):
+    def tardiness(end):
+        return max(0, end - due)
+
+    return objective(lambda schedule: sum(tardiness(end) for end in schedule.completions))
 
 
 @law
@@ -151,6 +177,8 @@ HARMONIC = Instances(
         ("exchange", shortest, 1, factor(lambda k: max(k**-0.3, 0.2))),
         ("exchange", shortest, 1, factor(lambda k: 0.9 ** (k - 1))),
         ("exchange", shortest, 1, factor(lambda k: 1 / math.sqrt(k))),
+        ("exchange", shortest, 1, factor(lambda k: fractions.Fraction(1, k))),
+        ("exchange", shortest, 1, common(late_by(9))),
         ("exchange", shortest, 1, table(9, 7, 7, 4, 3, 1)),
         ("exchange", longest, 1, factor(lambda k: k**0.5, "makespan")),
         ("loads", schrage, 2, fixed(DELIVERY)),
@@ -187,6 +215,9 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
         ("the swap fails", shortest, 1, factor(lambda k: 1 / k if k < 10**6 else 1)),
         ("the swap fails", shortest, 1, common(punctuality)),
         ("the swap fails", sorted_and_turned, 1, common()),
+        ("the swap fails", shortest, 1, factor(lambda k: 1 + abs(k - 9), "makespan")),
+        ("the swap fails", longest, 1, factor(lambda k: fractions.Fraction(1, k), "makespan")),
+        ("every position at once", shortest, 1, factor(lambda k: k.numerator, "makespan")),
         ("used as an index", shortest, 1, factor(lambda k: 1 + (k % 50 == 0))),
         ("the law is defined", shortest, 1, factor(lambda k: 1 - k / 1000)),
         ("no waiting on purpose", held, 1, common()),
@@ -194,6 +225,9 @@ def test_true_bounds_are_proved_unaided(argument, rule, bound, options):
         ("ends no earlier", "any-order", 1, common(law=lambda job, s, k: max(1, 9 - 2 * s))),
         ("no cost is negative", jackson, 2, common(lateness)),
         ("not one sum", shortest, 1, common(sum_of_the_first_fifty)),
+        ("not one sum", shortest, 1, common(sum_while_counting)),
+        ("not one sum", shortest, 1, common(sum_while_numbering)),
+        ("does more than sort", sorted_while_counting, 1, common()),
         ("does more than sort", sorted_while_few, 1, common()),
         ("it gives 2,", schrage, "2 - 10^-9", fixed(DELIVERY)),
         ("it gives 3/2,", "any-order", "2 - 1/m - 10^-9", PARALLEL),

@@ -1,5 +1,6 @@
 """What a law is given for a position that is not fixed, and the factors that it makes of one."""
 
+import fractions
 import math
 import operator
 from collections.abc import Callable, Iterator
@@ -33,6 +34,9 @@ class _Varying:
 
     def __neg__(self) -> Any:
         return self.combined(operator.mul, -1)
+
+    def __abs__(self) -> Any:
+        return -self if self.compared(operator.lt, 0) else self
 
     def __bool__(self) -> bool:
         return bool(self.compared(operator.ne, 0))
@@ -178,6 +182,7 @@ def _monotone(function: Callable[..., float], value: Any, *more: Any) -> Any:
 _MATH = {name: partial(_monotone, getattr(math, name)) for name in ("sqrt", "log", "log2", "pow")}
 _STAND_INS = {
     id(Fraction): _fraction,
+    id(fractions): SimpleNamespace(Fraction=_fraction),
     id(math): SimpleNamespace(**vars(math) | _MATH),
     **{id(getattr(math, name)): function for name, function in _MATH.items()},
 }

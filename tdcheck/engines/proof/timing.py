@@ -29,6 +29,7 @@ from tdcheck.symbolic.values import (
     first_case,
     formula,
     implies,
+    negation,
     real,
     term,
 )
@@ -53,6 +54,7 @@ class Timing(Law):
         self._law, self.name = shop.law, shop.law.name
         self._first, self.varies = 1, False
         self._factors: Factors = {}
+        self._late = Template(ZERO, False)
         if isinstance(shop.law, UserLaw):
             self._first, self._factors, self._late = from_some_position_on(shop.law, shop)
             nodes = walk([term(self._late.value), formula(self._late.fails)])
@@ -93,8 +95,6 @@ class Timing(Law):
         return self._law.run(job, start, position)
 
     def fails(self, job: Job, start: Number, position: Any) -> Condition:
-        if not self.varies:
-            return self._law.fails(job, start, 1)
         at, late = position.position, _at(self._late, job, start, position)[1]
         early = [all_of([at == k, self._law.fails(job, start, k)]) for k in range(1, self._first)]
         return any_of([*early, all_of([at >= self._first, late])])
@@ -112,24 +112,30 @@ def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Templ
     for first in _FIRST_LATE:
         factors: Factors = {}
         try:
-            late = _traced(law, job, start, Late(first, factors))
+            late, errors = _traced(law, job, start, Late(first, factors))
         except Untraceable as refusal:
             reason = str(refusal)
             continue
         for at in (first + step for step in _COMPARED):
             values = {each.variable: ZERO + each.at(at) for each in factors.values()}
             end, fails = _at(late, job, start, Place(Exact(at), values))
+            only_late = all_of([job.release <= start, fails, negation(law.fails(job, start, at))])
+            if errors and not proves(negation(only_late)):
+                raise Stuck(f"the law cannot be read for every position at once: {errors[0]}")
             if not proves(any_of([fails, end == law.end(job, start, at)])):
                 raise Stuck(mismatch(law.function))
         return first, factors, late
     raise Stuck(reason)
 
 
-def _traced(law: UserLaw, job: Job, start: Number, position: Late) -> Template:
+def _traced(law: UserLaw, job: Job, start: Number, position: Late) -> tuple[Template, list[Any]]:
+    """The job's end, and the errors that the law may raise."""
+
     def time() -> Number:
         return number_from(plain(law.function(job, start, position)), "the processing time")
 
     with accepting_late_positions(law.function):
         trace = explore(lambda: start + time(), law.function)
     end = first_case([(path.guard, path.value) for path in trace.paths] or [(True, start)])
-    return Template(end, any_of([trace.fails, end < start]))
+    errors = [path.error for path in trace.failures]
+    return Template(end, any_of([trace.fails, end < start])), errors

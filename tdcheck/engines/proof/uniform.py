@@ -4,10 +4,12 @@ The function is run on sequences that cannot be counted, indexed or looped over.
 with a single `sorted`, `sum` or `max` of them, it does just that whatever their length.
 """
 
+import dis
+import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, MutableMapping, MutableSequence, MutableSet
 from functools import lru_cache, partial
-from types import FunctionType, GeneratorType
+from types import CodeType, FunctionType, GeneratorType
 from typing import Any
 
 from tdcheck.algorithms.keys import key_parts
@@ -52,6 +54,22 @@ def _traced(call: Callable[[], Any], code: Callable[..., Any]) -> Trace[Any]:
         return Trace([], [])
 
 
+def _may_count(code: CodeType, shared: Mapping[str, Any]) -> bool:
+    """Whether code that runs once for each job may pass something on to its next run."""
+    return any(_may_change(shared[name]) for name in code.co_freevars) or any(
+        step.opname == "STORE_GLOBAL"
+        or (step.opname == "STORE_DEREF" and step.argval in code.co_freevars)
+        for step in dis.get_instructions(code)
+    )
+
+
+def _may_change(value: Any) -> bool:
+    if isinstance(value, FunctionType):
+        return _may_count(value.__code__, inspect.getclosurevars(value).nonlocals)
+    changing = Iterator, MutableSequence, MutableMapping, MutableSet
+    return not isinstance(value, _Sealed) and isinstance(value, changing)
+
+
 class _Jobs(_Sealed):
     """All jobs, in an order by which `job` has these keys. Sorts are stable: the last is first."""
 
@@ -65,7 +83,7 @@ class _Jobs(_Sealed):
         parts, again = (key_parts(key(self._job)) for _ in range(2))
         if any(isinstance(part, float) for part in parts):
             refuse("a sort's key is infinite")
-        if list(map(term, parts)) != list(map(term, again)):
+        if _may_change(key) or list(map(term, parts)) != list(map(term, again)):
             refuse("a sort's key keeps state")
         # The closing infinity puts a key before those that it begins.
         own = tuple(-part if reverse else part for part in (*parts, -math.inf))
@@ -165,8 +183,8 @@ def _folding(fold: Fold, builtin: Callable[..., Any]) -> Callable[..., Any]:
                 return _Folded(fold)
             frame = items.gi_frame if isinstance(items, GeneratorType) else None
             # A generator expression holds the iterator of its first `for` under this name.
-            if type(cursor := frame and frame.f_locals.get(".0")) is _Cursor:
-                cursor.opened = True
+            if frame and type(cursor := frame.f_locals.get(".0")) is _Cursor:
+                cursor.opened = not _may_count(frame.f_code, frame.f_locals)
                 return _Folded(fold) if len(list(items)) <= 1 else refuse(_LOOKED_INTO)
         return builtin(*arguments, **options)
 
