@@ -149,7 +149,8 @@ class _Family:
         cost, order = self.claim.cost, [each.group for each in run]
         value = run[-1].last if cost is MAKESPAN else total_completion(self.paths, run)
         if any(each.sample(value) != cost(each.run(order)) for each in members):
-            raise Stuck(f"the closed form for {_listed(order)} differs from a real run")
+            reason = "has a pole, or differs from a real run"
+            raise Stuck(f"the closed form for {_listed(order)} {reason}")
         return value
 
     def _cost_facts(

@@ -16,6 +16,7 @@ from tdcheck.engines.proof.indexed.powers import raised
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
+from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
 
 Order: TypeAlias = Sequence[Group]
@@ -72,7 +73,7 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
             return unbroken
 
     def released(step: Number) -> Number:
-        return _from_release(group.job(step))
+        return product(1 + job.beta, group.job(step).release) + group.job(step).alpha
 
     name = f"each of {group} starts at its release"
     if deduction.shows(name, paths.assumed, start == first.release) and deduction.shows(
@@ -80,10 +81,6 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
     ):
         return released
     raise Stuck(f"the completion times of {group} have no closed form that was found")
-
-
-def _from_release(job: Job) -> Number:
-    return product(1 + job.beta, job.release) + job.alpha
 
 
 def total_completion(paths: Paths, stretches: Sequence[Stretch]) -> Number:
@@ -207,7 +204,9 @@ class Choices:
         for at, step, before, assumed in self._moments():
             stretch = self._run[at]
             earlier = [*self._whole(self._run[:at]), _Among(stretch.group, ZERO, step)]
-            chosen = _any_job(stretch.group.generic)
+            chosen = AnonymousJob(
+                real("chosen.release"), real("chosen.alpha"), stretch.group.generic.beta
+            )
             for among, rival_step, when in self._each(earlier, [*assumed, now <= before], "w"):
                 rival = among.group.job(rival_step)
                 preferred = precedes(self._key(chosen, now, when), self._key(rival, now, when))
@@ -216,7 +215,3 @@ class Choices:
                     [*when, preferred],
                     chosen.completion(now) <= stretch.end(step),
                 )
-
-
-def _any_job(like: Job) -> Job:
-    return type(like)(real("chosen.release"), real("chosen.alpha"), like.beta)

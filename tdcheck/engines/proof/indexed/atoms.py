@@ -1,5 +1,6 @@
 """Functions of symbolic arguments. Each call is one variable, of which facts can be stated."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
@@ -30,7 +31,7 @@ from tdcheck.symbolic.values import (
 Arguments: TypeAlias = Sequence[Number]
 
 
-class Function:
+class Function(ABC):
     """Defined for all arguments, so that what it states is true wherever it is called."""
 
     whole = False
@@ -53,8 +54,8 @@ class Function:
         """The others. What is true at every index is stated at `points`."""
         return ()
 
-    def exact(self, sample: "Sample", *arguments: Exact) -> Exact:
-        return sample.tables[self](*arguments)
+    @abstractmethod
+    def exact(self, sample: "Sample", *arguments: Exact) -> Exact: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.proof.indexed.atoms import Call
 from tdcheck.engines.proof.indexed.folds import First, Peak, Prefix
-from tdcheck.engines.proof.indexed.paths import Paths, conjuncts
+from tdcheck.engines.proof.indexed.paths import GivenUp, Paths, conjuncts
 from tdcheck.engines.proof.indexed.powers import Floor, Power, power_facts
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
 from tdcheck.engines.shared.record import Hypothesis
@@ -34,6 +34,7 @@ Theory: TypeAlias = Callable[[Sequence[Condition], int], Iterable[Hypothesis]]
 _QUESTION_SECONDS = 4.0
 _MAX_UNROLLED = 4
 _ROUNDS = 5
+_MAX_FACTS = 700  # Z3 has not decided a question with more
 
 
 class Deduction:
@@ -64,7 +65,8 @@ class Deduction:
         for level in range(self.levels):
             if (*question, level) not in self._answers:
                 self.paths.check_time()
-                facts = self.facts(given, goal, level)
+                if len(facts := self.facts(given, goal, level)) > _MAX_FACTS:
+                    raise GivenUp(f"too many facts bear on the question whether {name}")
                 used = self._sufficient([*map(formula, given), formula(negation(goal))], facts)
                 self._answers[*question, level] = used is not None
                 if used is not None:

@@ -29,7 +29,7 @@ _SECONDS = 10.0  # of the processor
 
 
 class GivenUp(Stuck):
-    """The search has had its time."""
+    """The search has reached its limit."""
 
 
 @contextmanager

@@ -21,7 +21,17 @@ from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic import laws, terms
 from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Condition, E, Sym, SymBool, all_of, implies, number, term
+from tdcheck.symbolic.values import (
+    Condition,
+    E,
+    Sym,
+    SymBool,
+    all_of,
+    any_of,
+    implies,
+    number,
+    term,
+)
 
 _MAX_FACTORS = 24
 _SHIFTS = (2, 1, 0, -1, -2)
@@ -138,7 +148,7 @@ class Floor(Function):
         return f"floor({arguments[0]})"
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
-        return [laws.rounding(arguments[0], value)]
+        return [laws.rounding(arguments[0], value), any_of([value <= -1, value == 0, value >= 1])]
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
         return self(*arguments)

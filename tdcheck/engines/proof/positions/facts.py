@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations, permutations, product
 
-from tdcheck.engines.proof.indexed.atoms import Call, Function
+from tdcheck.engines.proof.indexed.atoms import Call, Function, Sample
 from tdcheck.engines.proof.indexed.folds import within
 from tdcheck.engines.proof.ledger import named
 from tdcheck.engines.proof.positions.schedules import Jobs, Order, Timetable
 from tdcheck.engines.shared.record import Hypothesis
-from tdcheck.model.numbers import Number
+from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic.values import Condition, all_of, any_of, implies, term
 
 LEVELS = 3
@@ -86,7 +87,7 @@ class Facts:
         """Among any order's first k jobs, one is not among another's first k - 1."""
         jobs = self.jobs
         for own, other in product(places, jobs.orders):
-            rival = jobs.atoms.shared((_Rival, own, other), lambda: _Rival(jobs.atoms, "rival"))
+            rival = jobs.atoms.shared((_Rival, own, other), partial(_Rival, jobs, own, other))
             for at in places[own] if own is not other else ():
                 if not any(
                     each.function in _bijections(jobs) for each in jobs.atoms.calls_in([at])
@@ -114,6 +115,14 @@ class Facts:
 
 class _Rival(Function):
     whole = True
+
+    def __init__(self, jobs: Jobs, own: Order, other: Order) -> None:
+        super().__init__(jobs.atoms, "rival")
+        self._own, self._other = own, other
+
+    def exact(self, sample: Sample, *arguments: Exact) -> Exact:
+        first = (sample(self._other.job(Exact(at))) for at in range(1, int(arguments[0]) + 1))
+        return max(first, key=lambda job: sample(self._own.position(job)), default=ZERO)
 
 
 def _bijections(jobs: Jobs) -> list[object]:

@@ -87,7 +87,6 @@ class Library(Sequences):
             max: lambda *of, default=_ABSENT: self._extreme(1, of, default),
             min: lambda *of, default=_ABSENT: self._extreme(-1, of, default),
             abs: lambda of: self._extreme(1, (of, self.negated(of)), _ABSENT),
-            pow: lambda base, exponent: self.combined(ast.Pow, base, exponent),
             bool: self.test,
             int: self._truncated,
             any: lambda of: self.exists(self._kept(parts(of), self.test)),
@@ -106,7 +105,6 @@ class Library(Sequences):
             zip: lambda *of, strict=False: lazily(lambda: self._zip([*map(parts, of)], strict)),
             itertools.pairwise: lambda of: lazily(lambda: self._neighbours(parts(of))),
             itertools.combinations: lambda of, r: lazily(lambda: self._pairs(parts(of), r)),
-            itertools.chain: lambda *of: lazily(lambda: sum(map(parts, of), ())),
             math.floor: lambda of: integer(rounded(self.atoms, self.exactly(of).value)),
             math.ceil: lambda of: integer(-rounded(self.atoms, -self.exactly(of).value)),
             Fraction: lambda top, bottom=True: Num(
