@@ -1,12 +1,14 @@
 """Families are proved for every size, and near misses are not."""
 
 import math
+import random
 from dataclasses import replace
+from itertools import permutations
 
 import pytest
 from support import proves, refutes
 
-from tdcheck import FamilyClaim, Job, best_of, builtin, priority_rule, verify
+from tdcheck import FamilyClaim, Instance, Job, best_of, builtin, priority_rule, schedule_of, verify
 from tdcheck.claims.base import leaves
 from tdcheck.engines.proof.prover import prove
 from tdcheck.files.catalogue import find_targets
@@ -131,9 +133,25 @@ def test_an_empty_premise_is_vacuous_and_an_error_beyond_the_search_only_ends_th
     assert not proves(family("cost > 0", lambda k, beta, B: [(0, math.ceil(B / (k - 3)) + 9)]))
 
 
-def test_e_is_tight_and_neither_a_larger_ratio_nor_a_false_invariant_is_proved():
+def test_some_optimum_runs_jobs_of_one_alpha_by_release():
+    draw = random.Random(0)
+    for _ in range(20):
+        times = [(draw.randint(0, 30), 3 if at < 3 else draw.randint(0, 9)) for at in range(4)]
+        jobs = Instance(sorted(times[:3]) + times[3:], draw.choice(("1/5", 2))).jobs
+        by_release = ([*jobs[:at], jobs[3], *jobs[at:3]] for at in range(4))
+        least = min(schedule_of(order).makespan for order in by_release)
+        assert least == min(schedule_of(order).makespan for order in permutations(jobs))
+
+
+def test_e_is_tight_and_no_larger_ratio_is_proved():
     claim = leaves(find_targets(["ectf-e-tight"])[0].claim)[0]
     assert proves(claim)
     assert not proves(replace(claim, relation="cost/optimum >= x^(1/beta)"))
-    assert not proves(replace(claim, invariant="time <= done[2]*x^(done[1] + 1)"))
-    assert "plain number" in prove(replace(claim, invariant="time >= done[done[1]]")).reason
+
+
+def test_an_invariant_must_be_kept():
+    def bounded(invariant):
+        return family("optimum <= k*B", lambda k, beta, B: [(0, B)] * k, invariant=invariant)
+
+    assert "keeps the invariant" in prove(bounded("time <= done[1]*B")).reason
+    assert "plain number" in prove(bounded("time >= done[done[1]]")).reason

@@ -17,7 +17,8 @@ from tdcheck.engines.proof.indexed.powers import raised, rounded
 from tdcheck.engines.proof.ledger import Ledger
 from tdcheck.engines.proof.positions.scene import Scene
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.values import condition, real
+from tdcheck.symbolic.terms import EULER
+from tdcheck.symbolic.values import E, approximation, condition, real
 
 
 def grows(schedule):
@@ -137,8 +138,8 @@ def test_the_facts_about_sums_searches_and_powers_are_true():
         largest(atoms, i, a, b, wave),
         raised(paths, 1 + beta, a) * raised(paths, 1 + beta, b),
     ]
-    facts = Deduction(paths, Ledger()).facts([term >= 0 for term in terms], True, 2)
+    facts = Deduction(paths, Ledger()).facts([term >= E for term in terms], True, 2)
     assert {"definition", "Bernoulli"} <= {each.name for each in facts}
     for _ in range(25):
-        sample = Sample(atoms, {"beta": Exact(draw.randint(1, 9), 4)}, {})
+        sample = Sample(atoms, {"beta": Exact(draw.randint(1, 9), 4), EULER: approximation(E)}, {})
         assert not untrue(facts, sample.at((a, draw.randint(-3, 6)), (b, draw.randint(-3, 6))))

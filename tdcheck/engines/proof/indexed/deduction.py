@@ -89,6 +89,7 @@ class Deduction:
         used: list[Hypothesis] = []
         asked = enclosures.bounded(asked, 24)
         for _ in range(_ROUNDS):
+            self.paths.check_time()
             answer = solve([*asked, *(each.condition for each in used)], _QUESTION_SECONDS)
             if answer.point is None:
                 return used if answer.status == "unsat" else None
