@@ -5,7 +5,16 @@ from itertools import combinations
 
 from tdcheck.engines.certificates.cases import Certificate, Split, refutation, sources_of
 from tdcheck.engines.certificates.combination import Fact
-from tdcheck.engines.coq.syntax import Atom, Known, NotExportable, Piece, atoms_of, relation, some
+from tdcheck.engines.coq.syntax import (
+    Atom,
+    E,
+    Known,
+    NotExportable,
+    Piece,
+    atoms_of,
+    relation,
+    some,
+)
 from tdcheck.engines.coq.translation import translated
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
@@ -17,6 +26,10 @@ def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
     atoms = atoms_of(pieces)
     for atom in atoms:
         yield from atom.known
+        if atom.function == "Rpower" and E.node in {each.node for each in atoms}:
+            a, b = atom.arguments
+            below = some([a < 1, (a - 1) * b > 1, b < 0, Piece("", atom.node) <= E])
+            yield Known(f"below_e {a} {b}", below.node)
     for one, other in combinations(atoms, 2):
         if one.function and one.function == other.function:
             pairs = zip(one.arguments, other.arguments, strict=True)

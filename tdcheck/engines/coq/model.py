@@ -74,19 +74,21 @@ class Model:
         self.shop = witness.shop if witness else over.shops[0]
         self.machines = [shop.machines for shop in over.shops]
         self.size = len(witness.jobs) if witness else 0
-        self.is_home = over.is_home(claim.cost)
         self.fields = [*Job._fields[:3], *["weight"] * bool(over.weights)]
         self.fields += ["delivery"] * over.deliveries
         self._job = job_in(variables("this"), "this", self.shop)
         self.by_position = self._reads_position()
         if self.by_position and not witness:
             raise NotExportable("no argument of the Coq library has a law that reads the position")
+        ends = (law.end(self._job, real("start"), 1) for law in (self.shop.law, LINEAR))
+        self._is_linear = not self.by_position and len(set(map(term, ends))) == 1
         built_in = self.objective.is_built_in
         fold = fold_of(self.objective, self.shop) if built_in or not witness else None
         self.join = {"sum": "Rplus", "max": "Rmax", None: ""}[fold]
         self.has_slots = slots or self.by_position or self.machines != [1]
         self.cost = self.objective.name.replace("-", "_") if built_in else "cost"
         self._has_due = self.has_slots or not self.objective.total
+        self.is_home = self._is_linear and not self._has_due
         self.defined = ["finish", *self.fields, *["due"] * self._has_due]
 
     def _reads_position(self) -> bool:
@@ -101,7 +103,7 @@ class Model:
         return Job(**{field: variable(f"{field} {name}") for field in self.fields})
 
     def finish(self, job: Job, start: Piece, position: int = 1) -> Piece:
-        if self.shop.law is LINEAR:
+        if self._is_linear:
             return job.finish(start)
         time = self.shop.law.end(self._job, real("start"), position) - real("start")
         return start + code(term(time), {"start": start}, this=job)

@@ -31,6 +31,16 @@ Proof.
   intros H. destruct (Rle_lt_dec a 0); auto. right. now rewrite <- Rpower_plus, H, Rpower_pow.
 Qed.
 
+Lemma power_le_e beta t : 0 <= beta -> beta * t <= 1 -> 0 <= t -> Rpower (1 + beta) t <= exp 1.
+Proof.
+  intros B H T. pose proof (exp_ineq1_le (ln (1 + beta))) as L. rewrite exp_ln in L by lra.
+  assert (t * ln (1 + beta) <= 1) as [Less%exp_increasing | Same] by nra;
+    unfold Rpower; rewrite ?Same; lra.
+Qed.
+
+Lemma below_e a b : a < 1 \/ 1 < (a - 1) * b \/ b < 0 \/ Rpower a b <= exp 1.
+Proof. pose proof (power_le_e (a - 1) b) as H. replace (1 + (a - 1)) with a in H by ring. lra. Qed.
+
 Lemma equal_arguments (f : R -> R -> R) a b a' b' : a <> a' \/ b <> b' \/ f a b = f a' b'.
 Proof. destruct (Req_dec a a') as [-> |], (Req_dec b b') as [-> |]; auto. Qed.
 

@@ -94,13 +94,6 @@ Proof.
   specialize (IH b ltac:(lia) (fun k K => H (S k) ltac:(simpl; lia))). simpl. lra.
 Qed.
 
-Lemma power_le_e beta t : 0 <= beta -> beta * t <= 1 -> 0 <= t -> Rpower (1 + beta) t <= exp 1.
-Proof.
-  intros B H T. pose proof (exp_ineq1_le (ln (1 + beta))) as L. rewrite exp_ln in L by lra.
-  assert (t * ln (1 + beta) <= 1) as [Less%exp_increasing | Same] by nra;
-    unfold Rpower; rewrite ?Same; lra.
-Qed.
-
 (* A run of a rule and a feasible schedule of the same jobs, all of which are [ok]. *)
 Record side_by_side (ok : job -> Prop) key begins (own ref : schedule) : Prop := {
   own_run : run (least key) begins 0 own;
