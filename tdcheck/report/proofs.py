@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from latex2mathml.converter import convert
 
@@ -21,14 +22,17 @@ _SYMBOLS = {
 }  # fmt: skip
 _OPERATORS = ("max", "min", "log", "exp")
 _TOKEN = re.compile(
-    r"(?P<name>\((?!max|min|log|exp)[A-Za-z]{3}[A-Za-z0-9 ]*[):])|(?P<link> (and|or|if|else) )"
-    r"|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
+    r"(?P<name>\((?!max|min|log|exp|floor)[A-Za-z]{2}[A-Za-z ][A-Za-z0-9 ]*(\)|: ))"
+    r"|(?P<link> (and|or|if|else) )|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
     re.DOTALL,
 )
 # A paper writes βE for β·E. The dot stays before a number, and before a hypothesis that is cited.
-_NEEDLESS_DOT = re.compile(r"·(?=[^\W\d]|\((?![A-Za-z]{3})[^()≤≥<>=]*\))")
-_LABEL, _STEP = re.compile(r"[^:.]{1,50}: "), re.compile(r"[^:.]{1,50}: .*\bby ")
-_SHORT = 50
+_NEEDLESS_DOT = re.compile(r"·(?=[^\W\d]|\((?![A-Za-z]{2})[^()≤≥<>=]*\))")
+_STEP = re.compile(
+    r"(?!Facts)([^:.$]*(?:\$[^$]*\$[^:.$]*)?:) .*\bby (?:\$|\(|expansion|the solver)"
+)
+_SHORT = 60
+_Writer: TypeAlias = Callable[[str], str]
 
 
 def _latex(formula: str) -> str | None:
@@ -54,7 +58,7 @@ def _latex(formula: str) -> str | None:
     return None if None in pieces else "".join(filter(None, pieces))
 
 
-def _typeset(line: str, as_text: Callable[[str], str], as_formula: Callable[[str], str]) -> str:
+def _typeset(line: str, as_text: _Writer, as_formula: _Writer) -> str:
     pieces = []
     for at, piece in enumerate(MATHEMATICS.split(line)):
         formula = _latex(piece) if at % 2 and piece.strip() else None
@@ -68,27 +72,28 @@ def _words(result: Result) -> str:
     if not result.objective:
         return f"{title or result.statement + '. '}This holds for {result.scope}."
     return (
-        f"{title}For {result.scope}, and however ties are broken, the {result.objective} of "
-        f"{result.labels[0]} and the optimum, marked with a star, satisfy"
+        f"{title}For {result.scope}, and however ties are broken, the cost of {result.labels[0]} "
+        f"({result.objective.replace('-', ' ')}) and the optimal cost, marked with a star, satisfy"
     )
 
 
-def _paragraphs(lines: Sequence[str]) -> list[list[str]]:
-    """Prose that follows a step begins a new part of the argument."""
+def _paragraphs(
+    lines: Sequence[str], as_text: _Writer, as_formula: _Writer, as_title: _Writer
+) -> list[str]:
+    """A paragraph ends with a step, unless only a short line follows."""
     paragraphs: list[list[str]] = [[]]
     for before, line in zip(("", *lines), lines, strict=False):
-        if _STEP.match(before) and not _LABEL.match(line) and len(line) > _SHORT:
+        if _STEP.match(before) and len(line) > _SHORT:
             paragraphs.append([])
-        paragraphs[-1].append(line)
-    return paragraphs
+        at = step.end(1) if (step := _STEP.match(line)) else 0
+        title, rest = (_typeset(each, as_text, as_formula) for each in (line[:at], line[at:]))
+        paragraphs[-1].append((title and as_title(title)) + rest)
+    return ["\n".join(each) for each in paragraphs]
 
 
 def theorem_in_tex(result: Result) -> str:
     """It needs amsmath, amssymb and amsthm, and an environment `theorem`."""
-    paragraphs = (
-        "\n".join(_typeset(line, _tex_prose, _tex_formula) for line in each)
-        for each in _paragraphs(result.typeset_proof)
-    )
+    paragraphs = _paragraphs(result.typeset_proof, _tex_prose, _tex_formula, r"\emph{{{}}}".format)
     return "\n".join(
         [
             r"\begin{theorem}",
@@ -123,7 +128,7 @@ def _breakable(formula: str) -> str:
 
 
 def theorem_in_html(result: Result) -> str:
-    lines = [_typeset(line, escaped, _breakable) for line in result.typeset_proof]
+    lines = _paragraphs(result.typeset_proof, escaped, _breakable, "<em>{}</em>".format)
     lines[0] = f"<em>Proof.</em> {lines[0]}"
     lines[-1] += " ∎"
     displayed = (convert(line, display="block") for line in result.mathematics)

@@ -86,7 +86,7 @@ class Notation:
             if (times := len(list(same))) > 1:
                 text = f"{self._tight(_as_poly(whole))}^{times}"
             (below if factor.op == "inv" else above).append(text)
-        if "/" in "".join(above[:1]) and (above[1:] or below):
+        if term.weight.denominator > 1 and (above[1:] or below):
             above[0] = f"({above[0]})"
         return "/".join(["·".join(above) or "1", *below])
 

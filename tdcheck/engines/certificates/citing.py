@@ -1,6 +1,6 @@
 """One certificate as text: each case, with the sum of hypotheses that settles it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias, TypeGuard
 
@@ -63,6 +63,7 @@ class Citing:
         if len(goals) > 1:
             return None
         multipliers: dict[tuple[str, ...], list[Node]] = defaultdict(list)
+        uses = Counter(fact.origin for fact in set(facts) if not _is_sign(fact))
         for weight, factors in products:
             cited = [each for each in factors if each in goals] or self._worth_citing(factors)
             rest = [each for each in factors if each not in cited]
@@ -71,7 +72,9 @@ class Citing:
                     return None
                 multipliers[()].append(expanded(weight, rest))
             elif cited:
-                multipliers[tuple(map(self._cite, cited))].append(expanded(weight, rest))
+                multipliers[
+                    tuple(self._cite(each, uses[each.origin] > 1) for each in cited)
+                ].append(expanded(weight, rest))
         sums = {key: self._part.restored(terms.add(*each)) for key, each in multipliers.items()}
         return self._sum(sums.pop((), None), sums)
 
@@ -99,16 +102,17 @@ class Citing:
         said = [each for each in factors if not _is_sign(each)]
         return [each for each in said if each is said[-1] or is_named(self._part.role(each.origin))]
 
-    def _cite(self, fact: Fact) -> str:
+    def _cite(self, fact: Fact, is_one_of_several: bool) -> str:
         role, below_zero = self._part.role(fact.origin), terms.scale(fact.poly, -1)
         inequality = self._inequality(below_zero, fact.strict)
         if not is_named(role):
             return f"({inequality})"
         condition = terms.compare("<" if fact.strict else "<=", self._part.restored(below_zero))
         # It holds only in this case, or is one half of an equation among other things.
-        if fact.sources != {fact.origin} or (
-            role.condition.op == "and" and condition not in role.condition.args
-        ):
+        is_part = role.condition.op == "and" and condition not in role.condition.args
+        # Or it has no number, by which to tell it from another of that name.
+        is_unclear = is_one_of_several and label(role, condition) == role.name
+        if fact.sources != {fact.origin} or is_part or is_unclear:
             self.used[role, None] = None
             return f"({role.name}: {inequality})"
         self.used[role, condition] = None

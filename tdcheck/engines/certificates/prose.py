@@ -7,6 +7,7 @@ from tdcheck.engines.certificates.cases import sources_of
 from tdcheck.engines.certificates.citing import IMPOSSIBLE, Citing, Used, label, listed
 from tdcheck.engines.certificates.steps import Certified, cancelled, conjuncts, simplified
 from tdcheck.engines.shared.record import MATHEMATICS, Hypothesis, Record, Step, sentence
+from tdcheck.formulas.prose import script, symbol_of
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.notation import Notation
 from tdcheck.symbolic.terms import Node
@@ -45,7 +46,9 @@ class _Abbreviating(Notation):
         if node.op == "not" and node.args[0].op == "and":
             node = terms.connect("or", map(terms.negate, node.args[0].args))
         text = super().__call__(node)
-        return self.defined.get(text, text)
+        if node.op == "var" and (entry := re.fullmatch(r"(\w+)\((.*)\)", text)):
+            text = f"{entry[1]}_{script(entry[2].replace(' - ', ' − '))}"
+        return self.defined.get(text, symbol_of(text) if node.op == "var" else text)
 
 
 class _Writer:
@@ -76,7 +79,7 @@ class _Writer:
         needed = [(each, None if each in whole else fact) for each, fact in used]
         if facts := [text for key in needed if (text := self._statement(*key))]:
             self.say(f"Facts: {'; '.join(facts)}.")
-        told = dict.fromkeys(_with_reasons(*each) for each in parts)
+        told = dict.fromkeys(_with_reasons(*each, not parts[1:]) for each in parts)
         apart = ". Also " if any(reasons[1:] for _, reasons in parts) else "; "
         self.say(f"{sentence(step.name)}: {apart.join(told)}.")
 
@@ -87,7 +90,7 @@ class _Writer:
             (citing.case(leaf), citing.reason(leaf.total.products) or "")
             for leaf in leaves[:_MAX_CASES]
         ]
-        short = sum(len(case + reason) for case, reason in cases) <= _MAX_REASONS
+        short = _is_legible("".join(case + reason for case, reason in cases), _MAX_REASONS)
         if not (0 < len(leaves) <= _MAX_CASES and short and all(why for _, why in cases)):
             citing = Citing(part, self._write)
             if part.certificate:
@@ -121,10 +124,17 @@ def _worth_saying(condition: Node) -> list[Node]:
     return [each for each in parts if each.op != "not" or each.args[0].op != "=="] or [condition]
 
 
-def _with_reasons(goal: str, reasons: list[tuple[str, str]]) -> str:
-    shown = [f"${goal}$"] * (len(goal) <= _MAX_FORMULA)
+def _is_legible(text: str, most: int) -> bool:
+    """A # marks a name that the prover made up."""
+    return len(text) <= most and "#" not in text
+
+
+def _with_reasons(goal: str, reasons: list[tuple[str, str]], is_alone: bool) -> str:
+    shown = [f"${goal}$"] if _is_legible(goal, _MAX_FORMULA) else ["a longer part"] * (not is_alone)
     if len(reasons) == 1:
-        reason = reasons[0][1].replace(IMPOSSIBLE, "as its premises cannot hold")
+        ((_, reason),) = reasons
+        if reason.startswith(IMPOSSIBLE):
+            return f"this is {reason}"
         return (" " if reason.startswith("by") else ", ").join([*shown, reason])
     cases = [
         f"the case {case} is {reason}" if reason.startswith(IMPOSSIBLE) else f"if {case}, {reason}"

@@ -17,6 +17,7 @@ from tdcheck.engines.proof.algebra import EULER, Algebra, Call, Expr
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.formulas.formula import Formula
+from tdcheck.formulas.prose import in_prose
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, Exact
 from tdcheck.symbolic.functions import FUNCTIONS
@@ -114,7 +115,9 @@ class _Attempt:
             sp.Implies(self.at(claim.premise, size), self.at(claim.conclusion, size))
             for size in (self.first, n, n + 1)
         )
-        self.ledger.say(f"By induction on n: if {claim.premise}, then {claim.conclusion}.")
+        self.ledger.say(
+            f"By induction on $n$: if {in_prose(claim.premise)}, then the statement holds."
+        )
         self.close("the base case", self.rules(self.first), first)
         self.close("the step", [now, *self.rules(n), *self.rules(n + 1)], then)
         return self.finish("by base case and step, for symbolic n and β")
@@ -123,16 +126,16 @@ class _Attempt:
         claim, n = self.claim, self.n
         invariant = claim.given_invariant or claim.conclusion
         self.ledger.say(
-            f"Invariant: {invariant}.",
-            f"Base: it holds for n = {self.first}.",
-            "Step: take the last term out of each sum; if it holds for n, it holds for n + 1.",
+            f"Invariant: {in_prose(invariant)}.",
+            f"It holds at $n = {self.first}$. To go from $n$ to $n + 1$, take the last term out of "
+            "each sum, and expand.",
         )
         self.close("the base case", self.rules(self.first), self.at(invariant, self.first))
         now = [self.at(invariant, n), *self.rules(n)]
         self.close("the step", [*now, *self.rules(n + 1)], self.at(invariant, n + 1))
         if invariant is not claim.conclusion:
             self.close("the conclusion", [self.premise, *now], self.at(claim.conclusion, n))
-        self.ledger.say(f"Conclusion: {claim.conclusion}, for every n.")
+        self.ledger.say(f"So {in_prose(claim.conclusion)}, for every $n$.")
         return self.finish("by base case and step, for symbolic n and β")
 
     def finish(self, summary: str, where: Expr = sp.true) -> Proof:

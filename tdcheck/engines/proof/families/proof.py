@@ -27,6 +27,7 @@ from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.rates import betas_for
 from tdcheck.engines.shared.record import plain
 from tdcheck.formulas.formula import Formula
+from tdcheck.formulas.prose import in_prose
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
@@ -58,7 +59,7 @@ def prove_family(claim: FamilyClaim) -> Proof:
     ledger = Ledger()
     for scale in claim.scale_formulas:
         _Family(claim, scale, ledger).prove()
-    ledger.say(f"Conclusion, for every k: {claim.conclusion}.")
+    ledger.say(f"Conclusion, for every $k$: {in_prose(claim.conclusion)}.")
     return ledger.proof("induction", "along each group of jobs, for symbolic k and β", "family")
 
 
@@ -225,7 +226,7 @@ class _Family:
                 return self.arithmetic.holds(given, {**values, "time": time, "done": done})
 
             time, ended = merged_end(self.deduction, groups, invariant)
-            self.ledger.say(f"Some group's next job always keeps the invariant {given}.")
+            self.ledger.say(f"Some group's next job always keeps the invariant {in_prose(given)}.")
             yield all_of([self.optimum <= time, ended])
 
 
