@@ -23,7 +23,8 @@ _SYMBOLS = {
 _OPERATORS = ("max", "min", "log", "exp")
 _TOKEN = re.compile(
     r"(?P<name>\((?!max|min|log|exp|floor)[A-Za-z]{2}[A-Za-z ][A-Za-z0-9 ]*(\)|: ))"
-    r"|(?P<link> (and|or|if|else) )|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
+    r"|(?P<link> (and|or|if|else) )"
+    r"|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
     re.DOTALL,
 )
 # A paper writes βE for β·E. The dot stays before a number, and before a hypothesis that is cited.
