@@ -180,3 +180,8 @@ def test_a_stored_witness_is_never_lost():
 def test_a_witness_for_another_rate_is_retuned():
     retuned = best("ectf", 4, "1/10", [0], strangers=[supremum("ectf", 4, "1/9").witness])
     assert retuned.ratio == Fraction(452, 231)
+
+
+def test_times_that_overflow_floats_only_cost_their_sketch():
+    small = supremum("non-idling", 2, 10**40).witness
+    assert best("non-idling", 10, 10**40, [2], strangers=[small]).ratio >= small.ratio > 1

@@ -38,7 +38,8 @@ class Ladder:
         for witness in strangers:
             if witness.size <= self._problem.n and max(witness.times) < 1e200:
                 runs = witness.schedules[:1] * len(self._problem.parts)
-                self._try(self._tuner.mover.adapted(sketch_of(witness, runs)))
+                with _rough():
+                    self._try(self._tuner.mover.adapted(sketch_of(witness, runs)))
                 yield from self._confirm(witness.size)
 
     def climb(self, sizes: Sequence[int], effort: int) -> Iterator[Witness]:
@@ -51,7 +52,8 @@ class Ladder:
                 enough = effort * (10 if n not in self._records else 2 if self._behind(n) else 1)
                 if turn >= enough:
                     break
-                self._propose(n)
+                with _rough():
+                    self._propose(n)
             yield from self._confirm(n)
 
     def _scout(self, sizes: Sequence[int]) -> Iterator[Witness]:
@@ -76,7 +78,8 @@ class Ladder:
                 return
             again = turn < len(self._recipes)
             recipe = self._recipes[-1 - turn] if again else self._draw.getrandbits(32)
-            self._grow(self._records[n - 1][1], n, recipe)
+            with _rough():
+                self._grow(self._records[n - 1][1], n, recipe)
         self._stuck = True
 
     def _ratio(self, n: int) -> float:
@@ -128,9 +131,8 @@ class Ladder:
     def _try(self, sketch: Sketch, patient: bool = False) -> bool:
         """Whether it raised the record by a fair share of what a job is worth."""
         n, draw = len(sketch.jobs), self._draw
-        record, worth, found = self._ratio(n), max(0, self._worth(n)), None
-        with _rough():
-            found = self._tuner.tuned(sketch, 1 + (record - 1) * _PROMISING * (not patient))
+        record, worth = self._ratio(n), max(0, self._worth(n))
+        found = self._tuner.tuned(sketch, 1 + (record - 1) * _PROMISING * (not patient))
         if found is None:
             return False
         standing = self._walkers[n][0] if n in self._walkers else 0.0

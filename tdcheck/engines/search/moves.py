@@ -1,5 +1,6 @@
 """Random moves between sketches. They know the model, and nothing of the algorithm."""
 
+import math
 import random
 from collections.abc import Callable, Sequence
 from itertools import count
@@ -304,15 +305,17 @@ class Mover:
         if self._timed:
             self._clock.times(order, assigned, delay)
 
-    def improve_reference(self, sketch: Sketch) -> bool:
+    def improve_reference(self, sketch: Sketch) -> None:
         """Take a reference that is cheaper on these values, if one is quickly found."""
         order = sketch.orders[-1]
-        before = least = self._clock.cost(order)
+        least = self._clock.cost(order)
+        if not math.isfinite(least[0]):
+            return
         if self._is_home:
             found = self._first_of_branch_and_bound(order)
-            if cheaper := self._clock.cost(found)[0] < before[0] * (1 - 1e-6):
+            if self._clock.cost(found)[0] < least[0] * (1 - 1e-6):
                 order[:] = found
-            return cheaper
+            return
         for _ in range(_REFERENCE_TRIES * len(order)):
             kept, machines = order[:], [job.machine for job in order]
             change = self._draw.choice((self._move_in_reference, self._swap_in_reference))
@@ -323,7 +326,6 @@ class Mover:
                 order[:] = kept
                 for job, machine in zip(kept, machines, strict=True):
                     job.machine = machine
-        return least[0] < before[0] * (1 - 1e-6)
 
     def _first_of_branch_and_bound(self, order: Sequence[RoughJob]) -> list[RoughJob]:
         unit = next((end for end in self._clock.times(order, True)[1] if end > 0), 1.0) * 2.0**-24

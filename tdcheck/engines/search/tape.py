@@ -14,7 +14,7 @@ from typing import Any, Literal, NoReturn, TypeAlias
 
 from tdcheck.engines.search.linear import Form, Row
 from tdcheck.errors import Untraceable
-from tdcheck.model.numbers import ZERO, Number, from_float
+from tdcheck.model.numbers import ZERO, Exact, Number, from_float
 from tdcheck.symbolic.values import Sym
 
 # The column that multiplies all constants, which makes every condition homogeneous.
@@ -252,6 +252,10 @@ class Tracked(Sym):
 
     def __int__(self) -> int:
         return math.floor(self) if self.value >= 0 else math.ceil(self)
+
+    def __round__(self, digits: int | None = None) -> Number:
+        unit = 1 if digits is None else Exact(10) ** -digits
+        return math.floor(self / unit + 0.5) * unit
 
     def __hash__(self) -> int:
         """So that a set or a dict tells its keys apart by comparing them."""
