@@ -7,7 +7,6 @@ until Z3 shows that nothing beats it.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from tdcheck.algorithms.choices import Optimal
 from tdcheck.algorithms.registry import ANY_SCHEDULE
 from tdcheck.claims.schedules import negative_cost
 from tdcheck.claims.witness import Witness, ratio_of
@@ -61,8 +60,7 @@ class _Climb:
         self._conditions = list(map(formula, encoding.constraints))
         if mentions_e(self._conditions):
             raise Untraceable("the algorithm uses e, so its worst ratio need not be rational")
-        if isinstance(problem.algorithm, Optimal):
-            self._conditions += map(formula, encoding.optimality)
+        self._conditions += map(formula, encoding.optimality)
         linear = is_linear([*self._conditions, term(self._own), term(self._reference)])
         self._solver = Solver(self._conditions) if linear else None
         sides = zip(encoding.splitters, cube, strict=False)
