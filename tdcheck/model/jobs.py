@@ -56,7 +56,8 @@ class Job:
         """When it then completes. In a key the position is known; elsewhere a law may need it."""
         if self._left is not None:
             return completion_time(self.start(now), *self._left)
-        return self.shop.law.end(self, self.start(now), position or self._position)
+        at = self._position if position is None else position
+        return self.shop.law.end(self, self.start(now), at)
 
     def at(self, position: int) -> Self:
         """The job, knowing the position for which it is considered if its law may ask."""

@@ -199,6 +199,8 @@ def schedule_of(
     order: Iterable[Job | Delayed], now: Number = ZERO, *, machines: int = 1
 ) -> Schedule:
     """The schedule that starts each job as early as it can, on the machine that is free first."""
+    if machines < 1:
+        raise InputError(f"machines is {machines}, and must be at least 1")
     entries, floor = list(order), Floor.empty(machines, now)
     jobs, starts, ends, on = tuple(map(job_of, entries)), [], [], []
     for entry, job in zip(entries, jobs, strict=True):

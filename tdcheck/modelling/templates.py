@@ -1,17 +1,17 @@
 """A user's function, traced once on variables and then applied to any terms."""
 
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from tdcheck.errors import Untraceable
+from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import FIELDS, ONE, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, exact
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.symbolic.enclosures import relaxed
-from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.transform import Point, walk
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
@@ -25,6 +25,7 @@ from tdcheck.symbolic.values import (
     real,
     refusal,
     substitution,
+    term,
     value_at,
 )
 from tdcheck.usercode.calls import Endless, patience, place_of
@@ -142,6 +143,9 @@ def exact_or_none(beta: Number) -> Exact | None:
 def number_from(result: Any, what: str) -> Number:
     if isinstance(result, SymBool | bool):
         return choose(result, 1, 0)
+    if result is None or (isinstance(result, Iterable) and not isinstance(result, str)):
+        kind = "None" if result is None else f"a {type(result).__name__}"
+        raise InputError(f"{what} is {kind}; return one number")
     return result if isinstance(result, Sym) else exact(result, what)
 
 
@@ -202,7 +206,10 @@ def number_template(
 ) -> Template:
     trace = checked_trace(lambda values: (call(values),), given, code)
     cases = [(path.guard, path.value[0]) for path in trace.paths]
-    return Template(first_case(cases) if cases else ZERO, trace.fails)
+    # A quotient by 0 has no value, and a condition on it would rule out the case that fails.
+    if not cases or any(node.op == "inv" for node in walk(term(value) for _, value in cases)):
+        cases.insert(0, (trace.fails, ZERO))
+    return Template(first_case(cases), trace.fails)
 
 
 def condition_template(

@@ -14,10 +14,12 @@ from tdcheck import (
     RatioClaim,
     ScheduleClaim,
     algorithm,
+    best_of,
     builtin,
     law,
     objective,
     priority_rule,
+    schedule_of,
 )
 from tdcheck.engines.fuzzing.claims import fuzz_claim
 from tdcheck.engines.shared.findings import Campaign
@@ -65,6 +67,7 @@ def rush_hour(job, start, position):
         (round_robin, 3, "makespan", parallel(2), "2", True),
         (round_robin, 3, "makespan", parallel(2, premise=similar), "3/2", True),
         (round_robin, 2, "makespan", parallel(5), "1", True),
+        (best_of(longest, "optimal"), 2, "total-completion", None, "1", True),
         (schrage, 3, "max-delivery", None, "2", False),
         (delayed, 3, "total-completion", None, "2", True),
         (shortest, 3, "total-flow", None, "3", False),
@@ -212,6 +215,12 @@ def test_a_law_that_is_negative_somewhere_is_an_error():
     assert supremum(shortest, 2, "1/2", over=over).ratio == Fraction(5, 4)
 
 
+def test_a_law_that_divides_by_zero_somewhere_is_an_error():
+    slowing = law(lambda job, start, position: (1 + job.alpha) / max(0, 1000 - start))
+    with pytest.raises(InputError, match="ZeroDivisionError"):
+        searched(RatioClaim("c", shortest, 10**9, over=Instances(law=slowing)), 2, 1)
+
+
 def test_a_negative_cost_has_no_ratio():
     lateness = objective(
         lambda s: max(end - j.delivery for j, end in zip(s, s.completions, strict=True))
@@ -228,6 +237,17 @@ def test_a_negative_cost_has_no_ratio():
     ("mistake", "why"),
     [
         (lambda: Instances(machines=0), "machines is 0"),
+        (lambda: schedule_of(Instance([(0, 1)], 0).jobs, machines=0), "machines is 0"),
+        (lambda: supremum(longest, 1, 0, objective(lambda s: s.starts)), "is a tuple; return one"),
+        (
+            lambda: supremum(
+                priority_rule(lambda job, now: job.completion(now, 0)),
+                1,
+                0,
+                over=Instances(law=lambda job, start, position: job.alpha / position),
+            ),
+            "ZeroDivisionError",
+        ),
         (lambda: Instances(machines="2,x"), "machines is 'x'"),
         (lambda: Instances(law=lambda job: 1), r"function of \(job, start, position\)"),
         (lambda: Instances(premise="similar"), "no premise"),
