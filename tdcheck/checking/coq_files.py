@@ -32,6 +32,16 @@ def coq_evidence(file: CoqFile, cross_check: bool) -> Iterator[Evidence]:
         yield Evidence("coq", f"not checked: {why}")
 
 
+def coq_summary(results: Sequence[Result]) -> str:
+    """Of a cross-check, for a listing that is too long to show each claim's evidence."""
+    if not compiler():
+        return f"no coqc was found; to have it check the theorems, {HOW_TO_GET}"
+    files = [leaf.coq for result in results for leaf in result.leaves() if leaf.coq]
+    accepted = sum(each.fault == "" for each in files)
+    exported = sum(bool(each.text) for each in files)
+    return f"theorems that coqc accepted: {accepted} of the {exported} that were exported"
+
+
 def write_coq_files(results: Sequence[Result], folder: Path) -> list[str]:
     """Write a file for each claim that has one, and say in lines what was done."""
     written: list[str] = []

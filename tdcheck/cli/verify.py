@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from tdcheck.checking.coq_files import write_coq_files
+from tdcheck.checking.coq_files import coq_summary, write_coq_files
 from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result, exit_code
 from tdcheck.checking.verify import check, export_obligations
@@ -104,6 +104,8 @@ def command(
         if export_smt is not None:
             count = export_obligations(results, Path(export_smt))
             terminal.warn(f"{count} obligations written to {export_smt}", "note")
+        if cross_check:
+            terminal.warn(coq_summary(results), "note")
         if export_coq is not None:
             for note in write_coq_files(results, Path(export_coq)):
                 terminal.warn(note, "note")

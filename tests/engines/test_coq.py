@@ -9,7 +9,7 @@ import pytest
 from support import HAIR, ROOT, searched, tdcheck
 
 from tdcheck import Identity, Instances, RatioClaim, algorithm, law, priority_rule
-from tdcheck.checking.coq_files import coq_evidence, write_coq_files
+from tdcheck.checking.coq_files import coq_evidence, coq_summary, write_coq_files
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
 from tdcheck.engines.coq.export import export
@@ -145,8 +145,10 @@ def test_cross_check_runs_coq_or_says_how_to_get_it(coqc, monkeypatch):
     done = tdcheck("verify", "theorem-12", "-n", 2, "--cross-check", "--export-coq", "out")
     assert "coqc accepted the whole theorem" in " ".join(done.stdout.split())
     assert "lower-bound is not exported: " in done.stderr
+    assert "coqc accepted: 1 of the 1 that" in done.stderr
     assert len(list(Path("out").iterdir())) == 1
     monkeypatch.setenv("PATH", "")
     (evidence,) = coq_evidence(CoqFile("text"), cross_check=True)
     assert evidence.text.startswith("not checked: no coqc was found")
     assert "apt install coq" in evidence.text
+    assert "apt install coq" in coq_summary([])

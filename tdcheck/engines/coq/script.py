@@ -69,7 +69,7 @@ class Script:
         self.lemmas.append(lemma(name, variables, [statement.range, *valid, *premises], goal))
         return "; ".join(
             [
-                "clear - Range",
+                f"clear - Range{statement.binders}",
                 *[f"intros {' '.join(patterns)}"] * bool(patterns),
                 f"cbv [{self._unfolded.strip()}]",
                 "unpack",
