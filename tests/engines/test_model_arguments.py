@@ -8,10 +8,20 @@ from itertools import count, permutations
 import pytest
 from support import HAIR
 
-from tdcheck import Instances, RatioClaim, algorithm, best_of, law, objective, priority_rule, verify
+from tdcheck import (
+    Instances,
+    RatioClaim,
+    ScheduleClaim,
+    algorithm,
+    best_of,
+    law,
+    objective,
+    priority_rule,
+    verify,
+)
 from tdcheck.algorithms.registry import ANY_ORDER
 from tdcheck.engines.proof.composition import compose
-from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.prover import prove
 
 shortest = priority_rule(lambda job, now: job.alpha)
@@ -269,3 +279,11 @@ def test_best_of_inherits_a_bound_that_a_part_has_from_a_lemma():
     for false in (claim(2 - HAIR, lemma.subject), claim(2, ANY_ORDER)):
         with pytest.raises(Stuck, match="conclusion fails"):
             compose(false, proved)
+
+
+def test_a_lemma_on_a_rule_that_waits_says_nothing_of_the_releases():
+    waiting = priority_rule(lambda job, now: 0, not_before=lambda job: 1)
+    lemma = ScheduleClaim("idles", lambda run: run.total_idle > 0, [waiting])
+    false = ScheduleClaim("c", lambda run: run.max_release > 0, ["ectf"], uses=[lemma])
+    with pytest.raises(Stuck, match="conclusion fails"):
+        compose(false, [(lemma, Ledger().proof("induction", "taken as given"))])
