@@ -13,14 +13,11 @@ from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import traced_rule
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.encoding.alternatives import best_run, program_run, runs_behind
 from tdcheck.engines.encoding.layout import (
     Layout,
     Order,
-    PlacedJob,
-    equal,
     is_time,
-    mixed,
-    mixed_job,
 )
 from tdcheck.engines.encoding.machines import timed
 from tdcheck.engines.encoding.merged import MergedRun, listing_for, merged_trace
@@ -30,7 +27,6 @@ from tdcheck.engines.encoding.preemption import (
     check_preemption,
     preemptive_run,
 )
-from tdcheck.engines.encoding.programs import input_values, traced_program
 from tdcheck.engines.encoding.recognition import rule_of
 from tdcheck.engines.encoding.references import any_loads, any_schedule, only_loads_matter
 from tdcheck.engines.encoding.rules import rule_run
@@ -41,7 +37,7 @@ from tdcheck.engines.encoding.shortcuts import (
 )
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import Instance, Job, instance_in, values_of
-from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.numbers import Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Schedule, assigned, assignments, placed
 from tdcheck.modelling.facts import Model, waiting_may_pay
@@ -52,14 +48,9 @@ from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
-    all_of,
     any_of,
-    exactly,
-    flag,
     formula,
-    implies,
     real,
-    substitution,
     value_at,
 )
 
@@ -139,19 +130,28 @@ class Encoding:
     def _costs(self) -> tuple[Number, ...]:
         """The algorithm's cost or less, and the reference's or more.
 
-        With that slack the solver need not decide which job's cost is the largest.
+        With that slack the solver need not decide which job's cost is the largest, or which of
+        several runs is the best.
         """
         objective, layout, (own, reference) = self.objective, self.layout, self.schedules
-        last_job = objective is MAKESPAN and layout.shop.machines == 1
-        if last_job or not objective.is_built_in or objective.fold(layout.n, layout.shop) != "max":
+        if not objective.is_built_in:
             return objective(own), objective(reference)
-        mine, theirs = (
-            list(map(objective.of_job, each.jobs, each.starts, each.completions))
-            for each in (own, reference)
-        )
-        least, most = real("cost.own"), real("cost.reference")
-        self.constraints.append(any_of(least <= cost for cost in mine))
-        self.constraints += [cost <= most for cost in theirs]
+
+        def rivals(run: Schedule) -> list[Number]:
+            """The cost is the largest of these."""
+            last_job = objective is MAKESPAN and layout.shop.machines == 1
+            if last_job or objective.fold(layout.n, layout.shop) != "max":
+                return [objective(run)]
+            return list(map(objective.of_job, run.jobs, run.starts, run.completions))
+
+        mine, theirs = list(map(rivals, runs_behind(own))), rivals(reference)
+        least, most = mine[0][0], theirs[0]
+        if mine[1:] or mine[0][1:]:
+            least = real("cost.own")
+            self.constraints += [any_of(least <= cost for cost in costs) for costs in mine]
+        if theirs[1:]:
+            most = real("cost.reference")
+            self.constraints += [cost <= most for cost in theirs]
         return least, most
 
     def _follows_reference(self, first: Algorithm) -> bool:
@@ -245,7 +245,9 @@ class Encoding:
                 self.constraints += dominant_jobs_first(source, layout, order)
             return schedule
         if isinstance(source, Program):
-            return self._program(source, order, label)
+            schedule, fails = program_run(source, layout, order, self._listing(), label)
+            self.fails = any_of([self.fails, fails])
+            return schedule
         if isinstance(source, Optimal):
             return self._best_order(source.objective or self.objective, order, label)
         if not isinstance(source, AnyOrder):
@@ -275,70 +277,13 @@ class Encoding:
         self._optimal.append((schedule, objective))
         return schedule
 
-    def _program(self, program: Program, order: Order, label: str) -> Schedule:
-        """Each path, with its inputs renamed to the positions that it gives them."""
-        traced = traced_program(program, self.layout)
-        n = self.layout.n
-        listed = self._listing().jobs
-        holds = [real(f"hold{k + 1}.{label}", False) if traced.waits else ZERO for k in range(n)]
-        came_from = [[flag(f"{label}.from{k + 1}.{p + 1}") for p in range(n)] for k in range(n)]
-        for k, here in enumerate(order.jobs):
-            for p, there in enumerate(listed):
-                self.constraints += [
-                    implies(all_of([came_from[k][p], mine]), theirs)
-                    for mine, theirs in zip(here.picks, there.picks, strict=True)
-                ]
-        layouts = list(dict.fromkeys(machines for _, machines in traced.outcomes)) or [()]
-        taken = self._one_of(len(layouts), f"{label}.machines")
-        paths = []
-        for (places, machines), outcomes in traced.outcomes.items():
-            put = substitution(input_values([order.jobs[places.index(p)] for p in range(n)]))
-            cases = [
-                all_of([put(each.guard), *map(equal, holds, map(put, each.holds))])
-                if traced.waits
-                else put(each.guard)
-                for each in outcomes
-            ]
-            moves = (came_from[k][p] for k, p in enumerate(places))
-            paths.append(all_of([any_of(cases), *moves, taken[layouts.index(machines)]]))
-        fails = substitution(input_values(listed))(traced.fails)
-        self.fails = any_of([self.fails, fails])
-        self.constraints.append(any_of([fails, *paths]))
-        runs = [
-            timed(self.layout, order.jobs, f"{label}.{at + 1}", holds, machines, taken[at])
-            for at, machines in enumerate(layouts)
-        ]
-        return self._mixed(taken, order.jobs, runs)
-
-    def _one_of(self, count: int, label: str) -> list[Condition]:
-        flags = [count == 1 or flag(f"{label}{at + 1}") for at in range(count)]
-        self.constraints.append(exactly(1, flags))
-        return flags
-
-    def _mixed(
-        self, picks: Sequence[Condition], jobs: Sequence[Job], runs: Sequence[Schedule]
-    ) -> Schedule:
-        """The times and machines of the run that is picked."""
-        columns = zip(*((run.starts, run.completions, run.on) for run in runs), strict=True)
-        return self.layout.schedule(jobs, *(mixed(picks, column) for column in columns))
-
     def _best_of(self, source: BestOf, label: str, numbered: bool) -> Schedule:
         runs = [
             self._run(part, f"{label}.{at + 1}", numbered and at == 0)
             for at, part in enumerate(source.parts)
         ]
-        kept = self._one_of(len(runs), f"{label}.keeps")
-        jobs = []
-        for rivals in zip(*(run.jobs for run in runs), strict=True):
-            picks = [
-                any_of(map(all_of, zip(kept, row, strict=True)))
-                for row in zip(*(job.picks for job in rivals), strict=True)
-            ]
-            jobs.append(PlacedJob(mixed_job(kept, rivals), picks))
-        best = self._mixed(kept, jobs, runs)
         self.fails = any_of([self.fails, *map(self.objective.fails, runs)])
-        self.constraints += [self.objective(best) <= self.objective(run) for run in runs]
-        return best
+        return best_run(self.layout, runs, label, any_tie=not self._costs_only)
 
 
 def _replayed(schedule: Schedule, point: Point, jobs: Sequence[Job]) -> Schedule:
