@@ -80,6 +80,12 @@ class Order:
     done: list[list[Condition]]
     jobs: list[PlacedJob]
 
+    @property
+    def splitters(self) -> list[Condition]:
+        """Flags whose values share out the orders evenly."""
+        n = len(self.jobs)
+        return [self.done[(n + 1) // 2][j] for j in sorted(range(n), key=lambda j: abs(j - n / 2))]
+
 
 @dataclass
 class Layout:

@@ -14,9 +14,11 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import traced_rule
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.encoding.alternatives import best_run, program_run, runs_behind
+from tdcheck.engines.encoding.late_releases import late_runs, releases_may_be_late
 from tdcheck.engines.encoding.layout import (
     Layout,
     Order,
+    equal,
     is_time,
 )
 from tdcheck.engines.encoding.machines import timed
@@ -48,6 +50,7 @@ from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
+    all_of,
     any_of,
     formula,
     real,
@@ -98,10 +101,16 @@ class Encoding:
         self.splitters: list[Condition] = []
         numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
         self.numbered_by_reference = numbering > 0
-        self.schedules = [
-            self._run(source, f"s{at + 1}", numbered=at == numbering)
-            for at, source in enumerate(sources)
-        ]
+        first = sources[0]
+        self._late_releases = costs_only and numbering > 0 and releases_may_be_late(first, layout)
+        if self._late_releases and isinstance(first, PriorityRule):
+            order, self.schedules = late_runs(first, layout, "s1")
+            self.splitters = order.splitters
+        else:
+            self.schedules = [
+                self._run(source, f"s{at + 1}", numbered=at == numbering)
+                for at, source in enumerate(sources)
+            ]
         if self._merged and self._listing_at is None:
             self._listing_at = partial(listing_for, self._merged, self.schedules[0])
         self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
@@ -186,6 +195,21 @@ class Encoding:
         pairs = zip(self._input.jobs if self._input else [], schedule.jobs, strict=False)
         return [listed.is_same(job) for listed, job in pairs]
 
+    def like(self, witness: Witness) -> list[Condition]:
+        """Makes the instance this witness's, or the one that stands for it."""
+        numbered = witness.schedules[-1 if self.numbered_by_reference else 0]
+        if self._late_releases:
+            ends = map(equal, self.schedules[-1].completions, numbered.completions)
+            return [
+                *ends,
+                *(
+                    equal(a.alpha, b.alpha)
+                    for a, b in zip(self.layout.jobs, numbered.jobs, strict=True)
+                ),
+            ]
+        pairs = zip(self.layout.jobs, numbered.jobs, strict=True)
+        return [all_of(map(equal, values_of(mine), values_of(theirs))) for mine, theirs in pairs]
+
     def instance(self, point: Point) -> tuple[Instance, list[int]]:
         """The instance at a solution, and the numbers of its jobs in input order."""
         jobs = self.layout.jobs
@@ -235,8 +259,7 @@ class Encoding:
         copies = not (any_timing or isinstance(source, PriorityRule))
         order = layout.numbering() if numbered else layout.free_order(label, copies)
         if not (numbered or self.splitters):
-            middle_first = sorted(range(layout.n), key=lambda j: abs(j - layout.n / 2))
-            self.splitters = [order.done[(layout.n + 1) // 2][j] for j in middle_first]
+            self.splitters = order.splitters
         if isinstance(source, PriorityRule):
             schedule, fails = rule_run(source, layout, order, label)
             self.fails = any_of([self.fails, fails])

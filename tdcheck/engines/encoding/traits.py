@@ -2,10 +2,14 @@
 
 from functools import lru_cache
 
-from tdcheck.model.jobs import FIELDS
-from tdcheck.modelling.templates import proves
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import precedes, traced_rule
+from tdcheck.engines.encoding.layout import equal
+from tdcheck.model.jobs import FIELDS, later
+from tdcheck.model.numbers import Exact, Number
+from tdcheck.modelling.templates import AnonymousJob, proves
 from tdcheck.symbolic.terms import FALSE, Node
-from tdcheck.symbolic.values import condition, implies, real
+from tdcheck.symbolic.values import all_of, condition, implies, negation, real
 
 
 @lru_cache(maxsize=256)
@@ -16,3 +20,20 @@ def may_all_yield(yielding: Node) -> bool:
     return yielding is not FALSE and not any(
         proves(implies(condition(yielding), each)) for each in orders
     )
+
+
+@lru_cache(maxsize=64)
+def prefers_earlier_start(rule: PriorityRule, beta: Exact) -> bool:
+    """The key alone decides, sees the time and the release only through the start, and rises with it."""
+    traced = traced_rule(rule, beta)
+    if rule.yields_to or rule.not_before or traced.key_fails is not False:
+        return False
+
+    def key(release: Number, now: Number) -> list[Number]:
+        return traced.key(AnonymousJob(release, real("alpha"), beta), now)[0]
+
+    release, now, early, late = map(real, ("release", "now", "early", "late"))
+    start = later(now, release)
+    same = map(equal, key(release, now), key(start, start))
+    rises = implies(early < late, negation(precedes(key(late, late), key(early, early))))
+    return proves(all_of([*same, rises]))

@@ -10,15 +10,13 @@ from fractions import Fraction
 from tdcheck.algorithms.registry import ANY_SCHEDULE
 from tdcheck.claims.schedules import negative_cost
 from tdcheck.claims.witness import Witness, ratio_of
-from tdcheck.engines.encoding.layout import equal
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.supremum.regions import Summit, summit
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import values_of
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.model.schedule import Schedule
+from tdcheck.model.objectives import MAKESPAN
 from tdcheck.symbolic.enclosures import mentions_e
 from tdcheck.symbolic.solver import Answer, Solver, solve
 from tdcheck.symbolic.transform import Point, is_linear
@@ -28,7 +26,7 @@ from tdcheck.symbolic.values import Condition, all_of, formula, negation, term
 CLOSE = Fraction(995, 1000)
 # A witness of an unbounded ratio reaches this.
 LARGE = Fraction(1000)
-_LEMMA_SECONDS = 2.0
+_LEMMA_SECONDS = 20.0
 # Where terms are not linear: the solver's time for one question, and the questions asked.
 _NONLINEAR_SECONDS = 5.0
 _NONLINEAR_ROUNDS = 16
@@ -125,32 +123,40 @@ class _Climb:
         return None
 
     def _resembling(self, witness: Witness) -> Condition:
-        numbered = witness.schedules[-1 if self._encoding.numbered_by_reference else 0].jobs
-        pairs = zip(self._encoding.layout.jobs, numbered, strict=True)
-        same = [all_of(map(equal, values_of(mine), values_of(theirs))) for mine, theirs in pairs]
+        same = self._encoding.like(witness)
         return all_of([*same, self._own >= ratio_of(witness) * self._reference])
 
-    def _add_prefix_lemmas(self) -> None:
-        """While it can be proved, add that a prefix is no worse than the best witness its size."""
-        encoding = self._encoding
-        if not (self._problem.is_home and encoding.numbered_by_reference and encoding.scale_free):
+    def _add_prefix_lemmas(self, most: Fraction) -> None:
+        """Bound each completion by a multiple of the reference's at that position, in turn.
+
+        It stops at a multiple above `most`, the whole ratio: the rule does not keep pace then.
+        """
+        encoding, problem = self._encoding, self._problem
+        paced = encoding.numbered_by_reference and problem.objective is MAKESPAN
+        if not (paced and problem.is_home and encoding.scale_free):
             return
-        for k in range(1, self._problem.n * bool(self._hints)):
-            ratio = max(
-                (ratio_of(each) for each in self._hints if each.size <= k), default=Exact(1)
-            )
-            own, reference = (
-                self._problem.objective(Schedule(each.jobs[:k], (), each.completions[:k]))
-                for each in encoding.schedules
-            )
-            if self._ask(reference <= 1, own > ratio, seconds=_LEMMA_SECONDS).status != "unsat":
+        ratio = Fraction(1)
+        for k in range(1, problem.n):
+            own, reference = (each.completions[k - 1] for each in encoding.schedules)
+            ratio = max([ratio, *(ratio_of(each) for each in self._hints if each.size <= k)])
+            while point := (
+                answer := self._ask(reference <= 1, own > ratio, seconds=_LEMMA_SECONDS)
+            ).point:
+                top = point(term(reference)) and summit(
+                    self._conditions, term(own), term(reference), point
+                )
+                if not top or top.ratio is None or top.ratio > most:
+                    return
+                ratio = top.ratio
+            if answer.status != "unsat":
                 return
             self._assert(own <= ratio * reference)
 
     def _by_regions(self, point: Point | None, floor: Witness | None) -> Iterator[WorstCase]:
         self._assert(self._cube)
-        self._add_prefix_lemmas()
         ratio, witness = (ratio_of(floor), floor) if floor else (ZERO, None)
+        if floor:
+            self._add_prefix_lemmas(ratio)
         while point is not None:
             top = summit(self._conditions, term(self._own), term(self._reference), point)
             if top is None:
