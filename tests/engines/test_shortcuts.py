@@ -9,6 +9,8 @@ from support import HAIR, generated_rule, refutes, supremum
 from tdcheck import Instance, Instances, RatioClaim, best_of, law, priority_rule
 from tdcheck.algorithms.tracing import traced_rule
 from tdcheck.checking import work
+from tdcheck.engines.encoding.late_releases import releases_may_be_late
+from tdcheck.engines.encoding.layout import Layout
 from tdcheck.engines.encoding.traits import may_all_yield
 from tdcheck.engines.fuzzing.agreement import Comparison
 from tdcheck.engines.shared.findings import Exhausted, Undecided
@@ -70,6 +72,12 @@ def test_sorted_free_times_keep_the_runs_on_three_machines(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+def test_the_order_after_the_last_release_changes_no_ratio(seed):
+    over = Instances(release_times=1 + (seed > 0), positive_releases=seed == 2)
+    assert_agrees(generated_rule(seed + 3), 4, "1/3", OBJECTIVES[seed % 2], over)
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_few_release_times_mean_what_a_premise_does(seed):
     def two_times(jobs):
         a, b, c = (job.release for job in jobs)
@@ -79,6 +87,51 @@ def test_few_release_times_mean_what_a_premise_does(seed):
     shared = {"positive_releases": seed == 1, "machines": 1 + (seed == 3)}
     few, stated = Instances(release_times=2, **shared), Instances(premise=two_times, **shared)
     assert_agrees(rule, 3, "1/2", OBJECTIVES[seed % 2], few, stated)
+
+
+def rule_by_start(seed):
+    """It likes a later start less, and weighs α in any way."""
+    draw = random.Random(seed)
+    first, second = draw.choice((3, 1, Fraction(1, 4), -1)), draw.choice((0, 1, -1))
+    return priority_rule(lambda job, now: (job.start(now) + first * job.alpha, second * job.alpha))
+
+
+def has_late_releases(rule, over=None):
+    return releases_may_be_late(rule, Layout(3, Exact(1, 2), over or Instances()))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_putting_off_releases_changes_no_ratio(seed):
+    rule, beta = rule_by_start(seed), ("1/2", 0, 2)[seed % 3]
+    assert has_late_releases(rule)
+    assert_agrees(rule, 3 + (seed < 3), beta, OBJECTIVES[seed % 2], Instances())
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        lambda job, now: job.completion(now) + job.release,
+        lambda job, now: job.alpha - job.start(now),
+        lambda job, now: max(job.start(now), job.alpha),
+        lambda job, now: job.start(now) + min(job.alpha, 1),
+    ],
+)
+def test_releases_are_not_put_off_without_a_proof(key):
+    assert not has_late_releases(priority_rule(key))
+
+
+def test_releases_are_not_put_off_in_another_model():
+    rule = rule_by_start(0)
+    for options in ({"release_times": 2}, {"machines": 2}, {"premise": lambda jobs: True}):
+        assert not has_late_releases(rule, Instances(**options))
+
+
+@pytest.mark.parametrize("name", ["ectf", rule_by_start(1)])
+def test_lemmas_on_prefixes_do_not_rest_on_their_hints(name):
+    poor = [supremum(name, 2, "1/10").witness]
+    assert summary(supremum(name, 4, "1/10", hints=poor)) == summary(
+        supremum(name, 4, "1/10", plain=True)
+    )
 
 
 @law

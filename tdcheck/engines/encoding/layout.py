@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from tdcheck.model.jobs import Job, later, values_of
+from tdcheck.model.jobs import ONE, Job, later, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.modelling.facts import Model
@@ -26,6 +26,8 @@ from tdcheck.symbolic.values import (
     negation,
     real,
     refusal,
+    substitution,
+    term,
     value_at,
 )
 
@@ -125,6 +127,12 @@ class Layout:
             return []
         levels: list[Number] = [real(f"level{i}") for i in range(count)]
         return levels if self.space.positive_releases else [ZERO, *levels[1:]]
+
+    def take_last_release_for_unit(self) -> None:
+        """Where any scale will do. Comparisons with it become bounds, which halves the time."""
+        (unit,) = term(self.levels[-1]).children
+        put = substitution({unit.args[0]: ONE})
+        self.constraints[:] = [*map(put, self.constraints), equal(self.levels[-1], ONE)]
 
     def _job(self, label: str) -> Job:
         space = self.space

@@ -38,7 +38,7 @@ from tdcheck.engines.encoding.shortcuts import (
     no_better_swap,
 )
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import Instance, Job, instance_in, values_of
+from tdcheck.model.jobs import FIELDS, Instance, Job, instance_in, values_of
 from tdcheck.model.numbers import Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Schedule, assigned, assignments, placed
@@ -50,7 +50,6 @@ from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
-    all_of,
     any_of,
     formula,
     real,
@@ -116,6 +115,10 @@ class Encoding:
         self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
         self.fails = any_of([self.fails, *layout.faults, *map(objective.fails, self.schedules)])
         self._add_premise()
+        few = costs_only and objective is MAKESPAN and len(layout.levels) > 1
+        self._has_unit = few and self._is_scale_free()
+        if self._has_unit:
+            layout.take_last_release_for_unit()
 
     @cached_property
     def _premise_ignores_listing(self) -> bool:
@@ -186,8 +189,11 @@ class Encoding:
     @cached_property
     def scale_free(self) -> bool:
         """Whether any solution can be rescaled, so that one cost may be fixed at 1."""
+        return self._is_scale_free()
+
+    def _is_scale_free(self) -> bool:
         # A constant, such as a time to wait for, may occur in a cost and nowhere else.
-        times = [*self.constraints, *(cost <= real("unit") for cost in self.costs)]
+        times = [*self.constraints, self.fails, *(cost <= real("unit") for cost in self.costs)]
         return self.objective.is_built_in and is_scale_free(map(formula, times), is_time)
 
     def listed_as(self, schedule: Schedule) -> list[Condition]:
@@ -198,17 +204,16 @@ class Encoding:
     def like(self, witness: Witness) -> list[Condition]:
         """Makes the instance this witness's, or the one that stands for it."""
         numbered = witness.schedules[-1 if self.numbered_by_reference else 0]
+        pairs = list(zip(self.layout.jobs, numbered.jobs, strict=True))
         if self._late_releases:
             ends = map(equal, self.schedules[-1].completions, numbered.completions)
-            return [
-                *ends,
-                *(
-                    equal(a.alpha, b.alpha)
-                    for a, b in zip(self.layout.jobs, numbered.jobs, strict=True)
-                ),
-            ]
-        pairs = zip(self.layout.jobs, numbered.jobs, strict=True)
-        return [all_of(map(equal, values_of(mine), values_of(theirs))) for mine, theirs in pairs]
+            return [*ends, *(equal(mine.alpha, theirs.alpha) for mine, theirs in pairs)]
+        unit = (self._has_unit and numbered.max_release) or 1
+        return [
+            equal(mine * (1 if name in ("beta", "weight") else unit), theirs)
+            for pair in pairs
+            for name, mine, theirs in zip(FIELDS, *map(values_of, pair), strict=True)
+        ]
 
     def instance(self, point: Point) -> tuple[Instance, list[int]]:
         """The instance at a solution, and the numbers of its jobs in input order."""

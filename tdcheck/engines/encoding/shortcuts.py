@@ -19,7 +19,7 @@ def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
     """A rule cannot tell equal jobs apart, so they may run in the order of their numbers."""
     for i, j in combinations(range(layout.n), 2):
         same = all_of(map(equal, values_of(layout.jobs[i]), values_of(layout.jobs[j])))
-        yield implies(by_cases(same), all_of(implies(done[j], done[i]) for done in order.done))
+        yield implies(by_cases(same), _ahead(order, i, j))
 
 
 def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Iterator[Condition]:
@@ -27,8 +27,7 @@ def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Ite
     beta, alike = layout.beta, len(layout.positions) == 1
     if isinstance(beta, Exact) and alike and _respects_dominance(rule, beta, layout.shop):
         for i, j in permutations(range(layout.n), 2):
-            ahead = all_of(implies(done[j], done[i]) for done in order.done)
-            yield implies(by_cases(_dominates(layout.jobs[i], layout.jobs[j])), ahead)
+            yield implies(by_cases(_dominates(layout.jobs[i], layout.jobs[j])), _ahead(order, i, j))
 
 
 def _dominates(job: Job, other: Job) -> Condition:
@@ -62,7 +61,19 @@ def no_better_swap(layout: Layout, order: Order, ends: Sequence[Number]) -> Iter
         return
     for here, after, now in zip(order.jobs, order.jobs[1:], [ZERO, *ends], strict=False):
         for i, j in permutations(range(layout.n), 2):
-            first, second = layout.jobs[i], layout.jobs[j]
-            shorter = first.alpha <= second.alpha if i < j else first.alpha < second.alpha
-            not_ready = by_cases(second.release > first.start(now))
-            yield implies(all_of([here.picks[i], after.picks[j]]), any_of([shorter, not_ready]))
+            not_ready = by_cases(layout.jobs[j].release > layout.jobs[i].start(now))
+            neighbours = all_of([here.picks[i], after.picks[j]])
+            yield implies(neighbours, any_of([_shorter(layout, i, j), not_ready]))
+    # Redundant: once all jobs are released, that leaves only the order by length.
+    for i, j in permutations(range(layout.n), 2) if layout.levels else ():
+        last = by_cases(layout.jobs[j].release >= layout.levels[-1])
+        yield implies(all_of([last, _shorter(layout, i, j)]), _ahead(order, i, j))
+
+
+def _shorter(layout: Layout, i: int, j: int) -> Condition:
+    own, other = layout.jobs[i].alpha, layout.jobs[j].alpha
+    return own <= other if i < j else own < other
+
+
+def _ahead(order: Order, i: int, j: int) -> Condition:
+    return all_of(implies(done[j], done[i]) for done in order.done)

@@ -24,7 +24,7 @@ def may_all_yield(yielding: Node) -> bool:
 
 @lru_cache(maxsize=64)
 def prefers_earlier_start(rule: PriorityRule, beta: Exact) -> bool:
-    """The key alone decides, sees the time and the release only through the start, and rises with it."""
+    """The key alone decides. Of time and release it sees only the start, and rises with that."""
     traced = traced_rule(rule, beta)
     if rule.yields_to or rule.not_before or traced.key_fails is not False:
         return False
