@@ -1,6 +1,7 @@
 """Rewriting conditions into shapes that solvers search faster."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
@@ -10,6 +11,7 @@ from tdcheck.symbolic.transform import walk
 _MAX_SPLITS = 4
 
 
+@lru_cache(maxsize=2**14)  # conditions share their parts
 def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
     """An equivalent condition made of inequalities, `and` and `or`, without maxima or choices.
 

@@ -1,7 +1,8 @@
 """The one place that talks to Z3."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -94,6 +95,8 @@ class Screen:
         self._z3.set(**_SCREENING)
         self._parser, self._writer = z3.ParserContext(self._context), Writer(True, inline=True)
         self._relaxed = relaxation()
+        self._in_session = False
+        self._signs: list[Any] = []  # of variables that are never negative
         self._formulas: dict[Node, Any] = {}
         self._z3.add(*map(self._formula, assuming))
 
@@ -101,6 +104,7 @@ class Screen:
         if fact not in self._formulas:
             text = self._writer.assertions([self._relaxed(fact)])
             *signs, self._formulas[fact] = self._parser.from_string(text)
+            self._signs += signs
             for sign in signs:
                 self._z3.add(sign)
         return self._formulas[fact]
@@ -108,12 +112,9 @@ class Screen:
     def _check(self, facts: Sequence[Node], read: Callable[[int], T]) -> T:
         """By Z3's C interface, for its Python one would take longer than the answer."""
         asts = (z3.Ast * len(facts))(*(self._formula(fact).ast for fact in facts))
-        self._z3.push()
-        try:
+        with self.session():
             context, solver = self._context.ref(), self._z3.solver
             return read(z3.Z3_solver_check_assumptions(context, solver, len(facts), asts))
-        finally:
-            self._z3.pop()
 
     def refutes(self, facts: Sequence[Node]) -> bool:
         return self._check(facts, lambda result: result == z3.Z3_L_FALSE)
@@ -140,12 +141,29 @@ class Screen:
             model = self._z3.model()
             return [each for each in left if z3.is_true(model.eval(left[each], True))]
 
-        while left:
-            kept = self._check([*facts, connect("or", map(negate, left))], surviving)
-            if kept is None:
-                break
-            left = {each: left[each] for each in kept if len(kept) < len(left)}
+        with self.session():
+            while left:
+                kept = self._check([*facts, connect("or", map(negate, left))], surviving)
+                if kept is None:
+                    break
+                left = {each: left[each] for each in kept if len(kept) < len(left)}
         return list(left)
+
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        """For questions that share large facts, which Z3 then takes in only once."""
+        if self._in_session:
+            yield
+            return
+        self._z3.push()
+        self._in_session, old = True, len(self._signs)
+        try:
+            yield
+        finally:
+            self._in_session = False
+            self._z3.pop()
+            for sign in self._signs[old:]:
+                self._z3.add(sign)
 
 
 def _nlsat(ctx: Any) -> Any:

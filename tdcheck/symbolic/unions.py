@@ -1,16 +1,17 @@
 """Renaming conditions quickly, and writing a union of them as plainly as it allows."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Screen
 from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import walk
 
 # Conditions that all hold.
 Facts: TypeAlias = tuple[Node, ...]
-_PATIENCE, _MOST_CANDIDATES = 8, 200
+_MOST_NODES = 400  # a larger union is slow to ask about, and seldom plain
 
 
 class Renamer:
@@ -57,28 +58,25 @@ def _weakened(fact: Node) -> Node:
     return fact
 
 
-class Joiner:
-    """Writes unions without an `or` where it can show that to be exact. It tires of failing."""
+def _strongest(facts: Collection[Node]) -> Facts:
+    following = {weak for fact in facts if (weak := _weakened(fact)) is not fact}
+    return tuple(fact for fact in facts if fact not in following)
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen, self._failures = screen, 0
 
-    def __call__(self, cases: Sequence[Facts], insist: bool = False) -> Facts:
-        """Facts that hold exactly when some case does."""
-        if len(cases) == 1:
-            return cases[0]
-        implied = [dict.fromkeys([*case, *map(_weakened, case)]) for case in cases]
-        common = {fact: None for fact in implied[0] if all(fact in each for each in implied)}
-        rests = {tuple(fact for fact in case if fact not in common): None for case in cases}
-        if () in rests:
-            return tuple(common)
-        some_case = terms.connect("or", (terms.connect("and", rest) for rest in rests))
-        others = {fact: None for each in implied for fact in each if fact not in common}
-        self._failures += 1
-        is_due = insist or self._failures <= _PATIENCE or self._failures % _PATIENCE == 0
-        if is_due and len(others) <= _MOST_CANDIDATES:
-            hull = self._screen.implied([*common, some_case], list(others))
-            if self._screen.refutes([*common, *hull, terms.negate(some_case)]):
-                self._failures //= 2
-                return *common, *hull
-        return *common, some_case
+def union(cases: Sequence[Facts], screen: Screen | None) -> Facts:
+    """Facts that hold exactly when some case does; with no `or`, if the screen shows that to do."""
+    if len(cases) == 1:
+        return cases[0]
+    implied = [dict.fromkeys([*case, *map(_weakened, case)]) for case in cases]
+    common = {fact: None for fact in implied[0] if all(fact in each for each in implied)}
+    rests = {tuple(fact for fact in case if fact not in common): None for case in cases}
+    if () in rests:
+        return _strongest(common)
+    some_case = terms.connect("or", (terms.connect("and", rest) for rest in rests))
+    others = {fact: None for each in implied for fact in each if fact not in common}
+    if screen and sum(1 for _ in walk(others)) <= _MOST_NODES:
+        with screen.session():
+            hull = [*common, *screen.implied([*common, some_case], list(others))]
+            if screen.refutes([*hull, terms.negate(some_case)]):
+                return _strongest(hull)
+    return *_strongest(common), some_case

@@ -7,11 +7,9 @@ job's place in the input; if it does, the trace starts again and renames only af
 
 import heapq
 import inspect
-import random
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -23,10 +21,11 @@ from tdcheck.model.shop import MAX_MACHINES
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, walk
-from tdcheck.symbolic.unions import Facts, Joiner, Renamer
+from tdcheck.symbolic.unions import Facts, Renamer, union
 from tdcheck.symbolic.values import term
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.checkpoints import OBSERVER, twin_of
+from tdcheck.usercode.heaps import LAYOUT
 from tdcheck.usercode.pruning import Pruner
 from tdcheck.usercode.states import Opaque, Snapshot, Surroundings, number_of
 from tdcheck.usercode.stretches import Clock, Observer, Stretch, Way
@@ -34,6 +33,7 @@ from tdcheck.usercode.tracer import MAX_PATHS, UNREPEATABLE, Decision, attempt, 
 
 # A checkpoint is passed by once it has had so many stops, and so many more for each merge.
 _FREE_STOPS, _STOPS_PER_MERGE = 64, 8
+_MOST_HOSTS = 100
 
 
 @dataclass(eq=False)
@@ -50,6 +50,16 @@ class State:
     arrivals: dict[Facts, tuple["State", tuple[int, ...]]] = field(default_factory=dict)
     is_renamed: bool = False
     guard: Facts = ()
+
+
+@dataclass(eq=False)
+class _Family:
+    """The states of one shape that wait, by their numbers with the jobs named in order."""
+
+    site: Hashable
+    first_seen: Clock
+    states: dict[tuple[Node, ...], State] = field(default_factory=dict)
+    examined: set[State] = field(default_factory=set)
 
 
 class Ending(NamedTuple):
@@ -85,14 +95,8 @@ class MergedTrace:
         ]
         self._same = tuple(range(len(jobs)))
         self._pruner, self._renamer, self._twin = Pruner(), Renamer(), twin_of(function)
-        self._joiner = Joiner(self._pruner.screen)
         self._surroundings: Surroundings | None = None
-        draw, names = random.Random(0), [each.args[0] for row in used for each in row]
-        self._probes = [
-            Point({name: Fraction(draw.randrange(2 ** draw.randint(8, 16))) for name in names})
-            for _ in range(2)
-        ]
-        self.runs, self._listed_until = 0, -1
+        self.runs, self._listed_until, self._buries_heaps = 0, -1, True
         if place_of(function) in doubted.get():
             raise Untraceable(f"{place_of(function)}: {UNREPEATABLE}")
         while not self._explore():
@@ -100,32 +104,44 @@ class MergedTrace:
 
     def _explore(self) -> bool:
         """False if it has to start again."""
-        self.endings: list[Ending] = []
         self.failures: list[State] = []
-        self._alike: dict[Hashable, list[State]] = defaultdict(list)
+        self._families: dict[Hashable, _Family] = {}
+        self._endings: dict[Hashable, Ending] = {}
         self._credit: Counter[Hashable] = Counter()
-        self._waiting: list[tuple[Clock, int, Hashable, State]] = [((), 0, None, State(self._same))]
+        root = _Family(None, (), {(): State(self._same)})
+        self._waiting: list[tuple[Clock, int, _Family, tuple[Node, ...]]] = [((), 0, root, ())]
         while self._waiting:
-            *_, key, start = heapq.heappop(self._waiting)
-            self._alike[key] = [each for each in self._alike[key] if each is not start]
+            *_, family, numbers = heapq.heappop(self._waiting)
+            self._absorb(family)
+            if (start := family.states.pop(numbers, None)) is None:
+                continue
             self._join(start)
             self._scripts: list[list[Decision]] = [[]]
-            while self._scripts:
-                if not self._go_on(start, self._scripts.pop()):
-                    return False
+            with self._pruner.screen.session():
+                while self._scripts:
+                    if not self._go_on(start, self._scripts.pop()):
+                        return False
+        self.endings = list(self._endings.values())
         for ending in self.endings:
-            self._join(ending.state, insist=len(self.endings) == 1)
+            self._join(ending.state, search=len(self.endings) == 1)
         return True
 
-    def _join(self, state: State, insist: bool = False) -> None:
+    def _join(self, state: State, search: bool = True) -> None:
         if state.arrivals:
-            state.guard = self._joiner(list(state.arrivals), insist)
+            state.guard = union(list(state.arrivals), self._pruner.screen if search else None)
 
     def _go_on(self, start: State, script: list[Decision]) -> bool:
         if self.runs == MAX_PATHS:
             raise too_many(place_of(self._function), MAX_PATHS)
         run = Stretch(start.way, start.guard, script, self._pruner)
-        outcome = attempt(partial(self._result, run), self._function, run, self.runs)
+        run.buries_heaps = self._buries_heaps
+        try:
+            outcome = attempt(partial(self._result, run), self._function, run, self.runs)
+        except Untraceable as refusal:
+            if not (self._buries_heaps and str(refusal).endswith(LAYOUT)):
+                raise
+            self._buries_heaps = False
+            return False
         self.runs += 1
         if start.is_renamed and run.listing_read is not None:
             self._listed_until = max(run.listing_read, self._listed_until + 1)
@@ -181,14 +197,15 @@ class MergedTrace:
     def _stopped(
         self, start: State, run: Stretch, site: Hashable, clock: Clock, held: Snapshot
     ) -> None:
-        key = site, held.shape, self._probed(held.jobs, held.numbers)
-        if self._merged(key, start, run, held.jobs, held.numbers):
+        # Turns of a loop that only wait keep the shape, and all come before the next shape's.
+        family = self._families.setdefault((site, held.shape), _Family(site, clock))
+        numbers = tuple(map(self._renaming(held.jobs, self._same), held.numbers))
+        if numbers in family.states:
             self._credit[site] += _STOPS_PER_MERGE
-            return
-        state = State(held.jobs, held.numbers, run.way, is_renamed=start.is_renamed)
-        state.arrivals[tuple(run.facts)] = start, held.jobs
-        self._alike[key].append(state)
-        heapq.heappush(self._waiting, (clock, self.runs, key, state))
+        else:
+            family.states[numbers] = State(held.jobs, held.numbers, run.way)
+            heapq.heappush(self._waiting, (family.first_seen, self.runs, family, numbers))
+        self._arrive(family.states[numbers], held.jobs, run.facts, start, held.jobs)
 
     def _ended(self, start: State, run: Stretch, entries: list[Delayed]) -> None:
         """Jobs are named in the order returned, unless that would scatter a sorted order."""
@@ -196,45 +213,42 @@ class MergedTrace:
         several = self.jobs[0].shop.machines > 1
         machines = tuple(each.machine for each in entries if several and each.machine is not None)
         jobs, order = (self._same, order) if machines and start.is_renamed else (order, self._same)
-        holds = [term(entry.time) for entry in entries]
-        key = order, machines, self._probed(jobs, holds)
-        if not self._merged(key, start, run, jobs, holds):
-            rename = self._renaming(jobs, self._same)
-            state = State(self._same, list(map(rename, holds)))
-            state.arrivals[tuple(map(rename, run.facts))] = start, jobs
-            self._alike[key].append(state)
-            self.endings.append(Ending(order, machines, state))
+        holds = tuple(map(self._renaming(jobs, self._same), (term(each.time) for each in entries)))
+        ending = Ending(order, machines, State(self._same, holds))
+        ending = self._endings.setdefault((order, machines, holds), ending)
+        self._arrive(ending.state, jobs, run.facts, start, jobs)
 
-    def _probed(self, jobs: Sequence[int], numbers: Sequence[Node]) -> Hashable:
-        """Equal for numbers that are equal but spelt differently, as a nested minimum may be."""
-        rename = self._renaming(jobs, self._same)
-        renamed = list(map(rename, numbers))
-        return tuple(probe(each).as_integer_ratio() for each in renamed for probe in self._probes)
-
-    def _merged(
+    def _arrive(
         self,
-        key: Hashable,
-        start: State,
-        run: Stretch,
+        state: State,
+        named: tuple[int, ...],
+        facts: Iterable[Node],
+        source: State,
         jobs: tuple[int, ...],
-        numbers: Sequence[Node],
-    ) -> bool:
-        """Whether the run has joined a state."""
-        for at, state in enumerate(self._alike[key]):
-            rename = self._renaming(jobs, state.jobs)
-            pairs = zip(map(rename, numbers), state.numbers, strict=True)
-            differences = [terms.subtract(a, b) for a, b in pairs if a is not b]
-            if differences and at > 1:
+    ) -> None:
+        """The state's jobs are `named` in the facts, and `jobs` at their source."""
+        renamed = tuple(map(self._renaming(named, state.jobs), facts))
+        state.arrivals.setdefault(renamed, (source, jobs))
+        state.is_renamed |= source.is_renamed or jobs != state.jobs
+
+    def _absorb(self, family: _Family) -> None:
+        """Move a state into another whose numbers are shown to equal its own, as after a tie."""
+        for key, state in list(family.states.items()):
+            if state in family.examined or len(family.states) == 1:
                 continue
-            facts = tuple(map(rename, run.facts))
-            if differences:
-                equal = terms.connect("and", (terms.compare("==", each) for each in differences))
-                if not self._pruner.screen.refutes([*facts, terms.negate(equal)]):
-                    continue
-            state.arrivals.setdefault(facts, (start, jobs))
-            state.is_renamed |= start.is_renamed or jobs != state.jobs
-            return True
-        return False
+            family.examined.add(state)
+            own, hosts = self._renaming(self._same, state.jobs), {}
+            for other in islice((each for each in family.states if each is not key), _MOST_HOSTS):
+                pairs = zip(map(own, other), state.numbers, strict=True)
+                tests = (terms.compare("==", terms.subtract(*pair)) for pair in pairs)
+                hosts[terms.connect("and", tests)] = family.states[other]
+            hosts.pop(terms.FALSE, None)
+            here = terms.connect("or", (terms.connect("and", facts) for facts in state.arrivals))
+            if equal := self._pruner.screen.implied([here], list(hosts)):
+                del family.states[key]
+                self._credit[family.site] += _STOPS_PER_MERGE
+                for facts, source in state.arrivals.items():
+                    self._arrive(hosts[equal[0]], state.jobs, facts, *source)
 
     def _renaming(self, old: Sequence[int], new: Sequence[int]) -> Callable[[Node], Node]:
         if old == new:

@@ -1,6 +1,5 @@
-"""`min`, `max`, sorting and heaps for traced code: the built-ins' results, on fewer paths."""
+"""`min`, `max` and sorting for traced code: the built-ins' results, on fewer paths."""
 
-import heapq
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -38,7 +37,7 @@ def _is_plain(part: object) -> bool:
     return isinstance(part, int | Fraction) or (isinstance(part, float) and math.isinf(part))
 
 
-def _rows(keys: list[Any]) -> list[Row] | None:
+def rows_of(keys: list[Any]) -> list[Row] | None:
     """If some key is symbolic, and all are numbers or tuples that numbers decide between."""
     tuples = keys if all(type(key) is tuple for key in keys) else [(key,) for key in keys]
     if len(set(map(len, tuples))) != 1:
@@ -66,7 +65,7 @@ def _is_listed(part: object) -> bool:
 
 
 @lru_cache(maxsize=2**14)
-def _before(left: Row, right: Row, on_tie: bool) -> Node:
+def before(left: Row, right: Row, on_tie: bool) -> Node:
     """One condition, where comparing the tuples would branch at each tie."""
     result: Any = on_tie
     for pair in reversed(list(zip(left, right, strict=True))):
@@ -78,12 +77,12 @@ def _before(left: Row, right: Row, on_tie: bool) -> Node:
     return formula(result)
 
 
-def _winner(rows: list[Row], largest: bool, by_cases: bool = False) -> int:
+def winner(rows: list[Row], largest: bool, by_cases: bool = False) -> int:
     """The place of the first least row, or of the first largest."""
 
     def wins(at: int) -> Node:
         pairs = ((rows[at], row)[:: -1 if largest else 1] for row in rows)
-        ahead = (_before(a, b, other > at) for other, (a, b) in enumerate(pairs) if other != at)
+        ahead = (before(a, b, other > at) for other, (a, b) in enumerate(pairs) if other != at)
         every = terms.connect("and", ahead)
         return split_cases(every) if by_cases else every
 
@@ -115,10 +114,10 @@ class Extreme(Sym):
         while isinstance(other, Sym) and self._may_be(other.node):
             rows = [(term(each),) for each in self.candidates]
             nested = any(type(each) is Extreme and each.candidates for each in self.candidates)
-            winner = self.candidates[_winner(rows, self.largest, by_cases=nested)]
-            self.node, self.candidates = term(winner), []
-            if type(winner) is Extreme:
-                self.candidates, self.largest = winner.candidates, winner.largest
+            chosen = self.candidates[winner(rows, self.largest, by_cases=nested)]
+            self.node, self.candidates = term(chosen), []
+            if type(chosen) is Extreme:
+                self.candidates, self.largest = chosen.candidates, chosen.largest
 
 
 def _settling(name: str) -> Callable[..., Any]:
@@ -153,8 +152,8 @@ def extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:
         keys = [each for each, _ in pairs]
         if key is None and any(isinstance(k, Sym) for k in keys) and all(map(_is_number, keys)):
             return _extreme(keys, sign > 0)
-        if (rows := _rows(keys)) is not None:
-            return pairs[_winner(rows, sign > 0)][1]
+        if (rows := rows_of(keys)) is not None:
+            return pairs[winner(rows, sign > 0)][1]
         return builtin(pairs, key=itemgetter(0))[1] if pairs else builtin((), **options)
 
     return apply
@@ -169,12 +168,12 @@ def pausing_sorted(
 ) -> list[Any]:
     """Takes the first least each time, which is what a stable sort comes to."""
     pairs = _keyed(list(items), key)
-    rows = _rows([each for each, _ in pairs])
+    rows = rows_of([each for each, _ in pairs])
     if rows is None:
         return [item for _, item in sorted(pairs, key=itemgetter(0), reverse=reverse)]
     done, rest = [], [item for _, item in pairs]
     while rest:
-        at = _winner(rows, bool(reverse))
+        at = winner(rows, bool(reverse))
         done.append(rest.pop(at))
         del rows[at]
         if len(rest) > 1:
@@ -194,39 +193,3 @@ def pausing_sort(pause: Pause, items: list[Any], /, **options: Any) -> None:
 
 def _keyed(items: Iterable[Any], key: Any) -> list[tuple[Any, Any]]:
     return [(item if key is None else key(item), item) for item in items]
-
-
-class _Ranked:
-    """An entry of a heap, which only ever asks whether one is less."""
-
-    __slots__ = ("item",)
-
-    def __init__(self, item: Any) -> None:
-        self.item = item
-
-    def __lt__(self, other: "_Ranked") -> bool:
-        rows = _rows([self.item, other.item])
-        if rows is None:
-            return bool(self.item < other.item)
-        return bool(condition(_before(rows[0], rows[1], False)))
-
-
-def _on_heap(operation: Callable[..., Any]) -> Callable[..., Any]:
-    """The real operation, so that the list is laid out as it would be."""
-
-    def apply(heap: Any, /, *items: Any) -> Any:
-        if type(heap) is not list:
-            return operation(heap, *items)
-        ranked = list(map(_Ranked, heap))
-        try:
-            result = operation(ranked, *map(_Ranked, items))
-        finally:
-            heap[:] = [each.item for each in ranked]
-        return None if result is None else result.item
-
-    return apply
-
-
-_HEAP_OPERATIONS = ("heapify", "heappush", "heappop", "heappushpop", "heapreplace")
-# By the id of the function that each stands in for.
-ON_HEAPS = {id(each): _on_heap(each) for each in map(vars(heapq).__getitem__, _HEAP_OPERATIONS)}

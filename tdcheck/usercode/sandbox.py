@@ -15,7 +15,8 @@ from typing import Any, TypeAlias
 
 from tdcheck.model.jobs import Job
 from tdcheck.symbolic.values import Sym, SymBool, only_shown, oracle, refuse
-from tdcheck.usercode.orderings import ON_HEAPS, extremum, ordered
+from tdcheck.usercode.heaps import ON_HEAPS
+from tdcheck.usercode.orderings import extremum, ordered
 from tdcheck.usercode.origins import is_users, is_written_by_user
 from tdcheck.usercode.reach import is_users_class, reachable
 from tdcheck.usercode.showing import is_only_shown, is_outlet, shows

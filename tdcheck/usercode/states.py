@@ -12,6 +12,7 @@ from tdcheck.model.numbers import Exact
 from tdcheck.model.shop import Shop
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import Sym, SymBool, oracle, term
+from tdcheck.usercode.heaps import Buried
 from tdcheck.usercode.reach import PLAIN, is_users_class, reachable
 from tdcheck.usercode.sandbox import CACHE
 
@@ -151,6 +152,8 @@ def _parts(value: Any, kind: type) -> Any:
     """A set is opaque: the order in which it gives its members depends on its past."""
     if kind is list:
         return value
+    if kind is Buried:
+        return value.held
     if kind is CellType:
         try:
             return [value.cell_contents]

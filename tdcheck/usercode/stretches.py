@@ -22,7 +22,7 @@ _DEEPEST = 4  # calls within calls that have checkpoints
 class Stretch(Run):
     """Repeats one way to a checkpoint, and explores from there under the `given` facts."""
 
-    settles_extremes = True
+    settles_extremes = buries_heaps = True
 
     def __init__(
         self, way: Way, given: Sequence[Node], script: Sequence[Decision], pruner: Pruner

@@ -127,6 +127,15 @@ MINDFUL = [
     "return order[:: 1 if old == order[0] else -1]",
     "old = jobs[0]\n" + BY_ALPHA + "return order[:: 1 if locals()['old'] == order[0] else -1]",
     "heap = [(j.alpha, j) for j in jobs]\nheapq.heapify(heap)\nreturn [j for _, j in heap]",
+    "heap = [(j.alpha, j) for j in jobs]\nheapq.heapify(heap)\nlast = heap.pop()\n"
+    "heapq.heappush(heap, (0, last[1]))\nreturn [heappop(heap)[1] for _ in jobs]",
+    "heap = [(j.alpha, j) for j in jobs[1:]]\nheapq.heapify(heap)\n"
+    "heap.append((jobs[0].alpha, jobs[0]))\nreturn [heappop(heap)[1] for _ in jobs]",
+    "heap = []\nfor j in jobs[:2]:\n    heapq.heappush(heap, (j.alpha, j))\n"
+    "yield heapq.heappushpop(heap, (jobs[2].alpha, jobs[2]))[1]\n"
+    "yield heapq.heapreplace(heap, (jobs[0].release + 9, jobs[0]))[1]\n"
+    "yield next(j for _, j in heap if _ <= 3)",
+    BY_ALPHA + "return [2, 0, 1] if order[0].alpha else order",
     "heap = [(j.alpha, j) for j in jobs]\nreturn [heappop(heap)[1] for _ in jobs]",
 ]
 
@@ -204,3 +213,31 @@ def test_a_loop_that_is_a_hair_from_a_rule_is_not_taken_for_it():
     # It breaks no tie in favour of the longer job, as the rule may.
     choosy = "best = min(jobs, key=lambda j: (key(j), (len(jobs) == 3) * j.alpha))"
     assert rule_of(traced(greedy(choosy), 4)) is None
+
+
+EVENTS = """\
+now = 0
+while jobs:
+    now = max(now, min(job.release for job in jobs))
+    released = [job for job in jobs if job.release <= now]
+    best = min(released, key=lambda job: job.alpha)
+    if best.alpha <= now:
+        jobs.remove(best)
+        yield not_before(best, now)
+        now += best.alpha
+    else:
+        now = min([best.alpha, *(job.release for job in jobs if job not in released)])"""
+
+
+def test_an_event_loop_is_traced_exactly():
+    assert_exact(program(EVENTS))
+    assert_as_plain(program(EVENTS), 2, 1, "total-completion")
+
+
+def test_a_heap_whose_layout_is_unseen_takes_few_runs():
+    body = """\
+heap = [(job.alpha, at, job) for at, job in enumerate(jobs)]
+heapq.heapify(heap)
+return [heappop(heap)[2] for _ in jobs]"""
+    assert traced(program(body), 4).runs < 40
+    assert_exact(program(body))

@@ -30,7 +30,7 @@ from tdcheck.modelling.space import Instances
 from tdcheck.modelling.templates import exact_or_none, mismatch
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.enclosures import mentions_e
-from tdcheck.symbolic.solver import questions
+from tdcheck.symbolic.solver import Answer, Solver
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
@@ -53,7 +53,7 @@ from tdcheck.usercode.merging import Ending, MergedTrace, State
 from tdcheck.usercode.states import WatchedJob
 from tdcheck.usercode.tracer import TooManyPaths
 
-_CHECKED_PATHS = 40
+_CHECKED_PATHS = 24
 _CHECKED_INPUTS = 40
 
 
@@ -92,6 +92,10 @@ def _merged_trace(
     return trace
 
 
+def _solved(guard: terms.Node, seconds: float) -> Answer:
+    return Solver([guard]).check(seconds=seconds)
+
+
 def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
     """Run the real function on an input of each of many paths."""
     cases: list[tuple[Ending | None, State, Any]] = [
@@ -99,9 +103,8 @@ def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) ->
     ]
     cases = random.Random(0).sample(cases, min(len(cases), _CHECKED_PATHS))
     cases += [(None, state, state.guard) for state in trace.failures[:_CHECKED_PATHS]]
-    check = questions()
     for ending, state, facts in cases:
-        if (point := point_of(terms.connect("and", facts), check)) is None:
+        if (point := point_of(terms.connect("and", facts), _solved)) is None:
             continue
         listing = trace.listing(state, point.values)
         actual = plan_on(program, exact_jobs([jobs[j] for j in listing], point))
