@@ -131,6 +131,11 @@ def test_a_sort_is_not_refuted_by_a_tie_that_it_would_break_otherwise():
     assert "claim_fails : ~ claim" in export(as_rule, "c", searched(as_rule, 2, 1)).text
 
 
+def test_a_bound_that_coq_cannot_evaluate_is_not_exported():
+    claim = RatioClaim("c", "non-idling", "1 + log(n)/9")
+    assert "cannot evaluate" in export(claim, "c", searched(claim, 2, 1)).obstacle
+
+
 def test_any_name_gives_a_file_of_its_own_in_the_folder():
     names = ["../up", "up", "UP", "1st", "é 中", "-", "a.v", "x" * 500]
     results = [Result(claim=n, verdict=Verdict.PROVED, scope="", coq=CoqFile(n)) for n in names]

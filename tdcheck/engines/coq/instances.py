@@ -138,7 +138,11 @@ class Case:
             "cbv zeta. rewrite ?the_size, ?the_machines, Own, Ref. generalize the_gap; clear; lra."
         )
         body = "".join(f"  {each}\n" for each in (*costs, start, end))
-        return f"{lemma('the_gap', [], [], gap)}\nTheorem {title}.\nProof.\n{body}Qed.\n"
+        try:
+            shown = lemma("the_gap", [], [], gap)
+        except NotExportable:
+            raise NotExportable("the Coq library cannot evaluate its bound") from None
+        return f"{shown}\nTheorem {title}.\nProof.\n{body}Qed.\n"
 
 
 def _permutation(order: Sequence[int]) -> str:
