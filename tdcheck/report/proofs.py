@@ -21,10 +21,11 @@ _SYMBOLS = {
     **{char: char for char in "0123456789 ()[]+-/=<>,.:;"},
 }  # fmt: skip
 _OPERATORS = ("max", "min", "log", "exp")
+_BRACKETED = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"  # up to three deep
 _TOKEN = re.compile(
     r"(?P<name>\((?!max|min|log|exp|floor)[A-Za-z]{2}[A-Za-z ][A-Za-z0-9 ]*(\)|: ))"
     r"|(?P<link> (and|or|if|else) )"
-    r"|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>\((?:[^()]|\([^()]*\))*\)|[A-Za-z0-9]+|\w))|.",
+    rf"|(?P<word>[A-Za-z]+)|(?P<script>[_^](?P<part>{_BRACKETED}|[A-Za-z0-9]+|\w))|.",
     re.DOTALL,
 )
 # A paper writes βE for β·E. The dot stays before a number, and before a hypothesis that is cited.
