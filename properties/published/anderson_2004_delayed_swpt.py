@@ -1,4 +1,7 @@
-"""1|r|ΣwC: the released job of least p/w starts once the time is at least its p."""
+"""1|r|ΣwC: the released job of least p/w starts once the time is at least its p.
+
+Tight case found: one job of length 1, released at 0.
+"""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,8 @@
-"""1|r|ΣF: the shortest released job, where no job is over Δ times as long as another."""
+"""1|r|ΣF: the shortest released job, where no job is over Δ times as long as another.
+
+The bound is tight only as n grows. Four jobs come near 5/3: (r, p) = (0, 3), and three jobs of
+length 1 released at ε, 1 and 2.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""P|r|Cmax: a free machine takes the longest job that is released."""
+"""P|r|Cmax: a free machine takes the longest job that is released.
+
+Tight case found, on two machines: (r, p) = (0, 888) twice and (1, 1776). The ratio tends to 3/2.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""P2‖Cmax: first-fit decreasing, at a capacity that is found by bisection."""
+"""P2‖Cmax: first-fit decreasing, at a capacity that is found by bisection.
+
+Case found: 6, 4, 4, 3, 3, 3 gives 7/6, which uses some of the slack 1/2^k. The jobs 3, 3, 2, 2, 2,
+2 give 8/7.
+"""
 
 from typing import Any
 
@@ -35,7 +39,7 @@ claim = Theorem(
     "multifit",
     [
         RatioClaim(
-            "bound", multifit, at_most=f"8/7 + 1/2^{BISECTIONS}", when="beta == 0", over=MODEL, n=4
+            "bound", multifit, at_most=f"8/7 + 1/2^{BISECTIONS}", when="beta == 0", over=MODEL, n=6
         ),
         RatioClaim("tight", multifit, at_least="8/7", when="beta == 0", over=MODEL, n=6),
     ],

@@ -1,4 +1,7 @@
-"""P2‖Cmax: the best of LPT and two reruns that first place its critical jobs."""
+"""P2‖Cmax: the best of LPT and two reruns that first place its critical jobs.
+
+No tight case is known to us. The worst of six jobs is 5, 3, 3, 3, 2, 2, which gives 10/9.
+"""
 
 from typing import Any
 
@@ -36,7 +39,7 @@ claim = RatioClaim(
     at_most="9/8",
     when="beta == 0",
     over=MODEL,
-    n=4,
+    n=6,
     title="P2‖Cmax: LPT-REV is within 9/8",
     source="Della Croce, Scatamacchia 2020, from abstracts",
     expected="holds",

@@ -1,4 +1,7 @@
-"""P‖Cmax: each job in turn goes to the machine that is free first."""
+"""P‖Cmax: each job in turn goes to the machine that is free first.
+
+Tight cases found: 1, 1, 2 on two machines, and 2, 2, 1, 1, 3 on three.
+"""
 
 from tdcheck import Instances, RatioClaim, Theorem
 

@@ -1,4 +1,7 @@
-"""P‖Cmax: list scheduling, longest job first."""
+"""P‖Cmax: list scheduling, longest job first.
+
+Tight cases found: 3, 3, 2, 2, 2 on two machines, and 5, 5, 4, 4, 3, 3, 3 on three.
+"""
 
 from typing import Any
 

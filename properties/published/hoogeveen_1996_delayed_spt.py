@@ -1,4 +1,7 @@
-"""1|r|ΣC: shortest first, where no job starts before its own length has passed."""
+"""1|r|ΣC: shortest first, where no job starts before its own length has passed.
+
+Tight case found: one job of length 1, released at 0.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""P‖ΣwC: list scheduling by Smith's ratio. The bound is tight only as m and n grow."""
+"""P‖ΣwC: list scheduling by Smith's ratio. The bound is tight only as m and n grow.
+
+Case found, on two machines: p = w = 1, 1, 2, 5 gives 7/6.
+"""
 
 from typing import Any
 

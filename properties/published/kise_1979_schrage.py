@@ -1,4 +1,7 @@
-"""1|r|max(C+q): of the released jobs, the one with the largest delivery time."""
+"""1|r|max(C+q): of the released jobs, the one with the largest delivery time.
+
+Tight case found: (r, p, q) = (0, 133, 2) and (1, 0, 135) give 201/102. The ratio tends to 2.
+"""
 
 from typing import Any
 

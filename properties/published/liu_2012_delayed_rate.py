@@ -1,4 +1,7 @@
-"""1|r, p = βs|ΣC from time 1 on: the released job of least rate, not before 1 + β."""
+"""1|r, p = βs|ΣC from time 1 on: the released job of least rate, not before 1 + β.
+
+Tight case found: one job, released at 1.
+"""
 
 from typing import Any
 

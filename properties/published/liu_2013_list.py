@@ -1,4 +1,7 @@
-"""P|p = βs|Cmax: list scheduling, from a positive time on."""
+"""P|p = βs|Cmax: list scheduling, from a positive time on.
+
+Tight case found, on two machines: the rates 1, 1, 3.
+"""
 
 from tdcheck import Instances, RatioClaim, Theorem
 

@@ -1,4 +1,7 @@
-"""Under learning Jackson's rule is not optimal. The refutation is the published result."""
+"""Under learning Jackson's rule is not optimal. The refutation is the published result.
+
+Case found: (α, q) = (1, 1) and (3, 3).
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Under learning Smith's rule is not optimal. The refutation is the published result."""
+"""Under learning Smith's rule is not optimal. The refutation is the published result.
+
+Case found: (α, w) = (3, 2) and (4, 3).
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""1|r|ΣC: run the jobs in the order in which SRPT completes them. It is tight only as n grows."""
+"""1|r|ΣC: run the jobs in the order in which SRPT completes them. It is tight only as n grows.
+
+Three jobs come near 5/3: (r, p) = (0, 3469), (3467, 1) and (3468, 2).
+"""
 
 from typing import Any
 

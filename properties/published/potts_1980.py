@@ -1,4 +1,7 @@
-"""1|r|max(C+q): rerun Schrage's rule, each time delaying the job that interferes."""
+"""1|r|max(C+q): rerun Schrage's rule, each time delaying the job that interferes.
+
+Tight case found: (r, p, q) = (0, 200, 8), (1, 198, 208) and (2, 0, 405) give 151/102.
+"""
 
 from dataclasses import replace
 from typing import Any
