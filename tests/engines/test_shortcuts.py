@@ -89,6 +89,12 @@ def test_few_release_times_mean_what_a_premise_does(seed):
     assert_agrees(rule, 3, "1/2", OBJECTIVES[seed % 2], few, stated)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_on_sorted_tails_changes_no_ratio(seed):
+    rule = priority_rule(lambda job, now: (seed % 2 * job.start(now), job.alpha))
+    assert_agrees(rule, 4, (0, "1/3", 2, 1)[seed], OBJECTIVES[seed // 2], Instances())
+
+
 def rule_by_start(seed):
     """It likes a later start less, and weighs α in any way."""
     draw = random.Random(seed)

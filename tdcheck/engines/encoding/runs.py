@@ -36,6 +36,7 @@ from tdcheck.engines.encoding.shortcuts import (
     dominant_jobs_first,
     equal_jobs_in_order,
     no_better_swap,
+    sorted_tails_take_time,
 )
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import FIELDS, Instance, Job, instance_in, values_of
@@ -290,6 +291,7 @@ class Encoding:
         schedule = any_schedule(layout, order, label, may_wait)
         if is_reference and not numbered:
             self.constraints += no_better_swap(layout, order, schedule.completions)
+            self.constraints += sorted_tails_take_time(layout, order, schedule.completions)
         return schedule
 
     def _best_order(self, objective: Objective, order: Order, label: str) -> Schedule:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.engines.encoding.layout import Layout, Order, equal
-from tdcheck.model.jobs import Job, values_of
+from tdcheck.model.jobs import Job, completion_time, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.model.shop import Shop
+from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.facts import Model
 from tdcheck.modelling.templates import job_in, proves, variables
 from tdcheck.symbolic.values import Condition, all_of, any_of, by_cases, implies, negation, real
@@ -68,6 +68,23 @@ def no_better_swap(layout: Layout, order: Order, ends: Sequence[Number]) -> Iter
     for i, j in permutations(range(layout.n), 2) if layout.levels else ():
         last = by_cases(layout.jobs[j].release >= layout.levels[-1])
         yield implies(all_of([last, _shorter(layout, i, j)]), _ahead(order, i, j))
+
+
+def sorted_tails_take_time(
+    layout: Layout, order: Order, ends: Sequence[Number]
+) -> Iterator[Condition]:
+    """Redundant: if the last jobs are numbered shortest first, no order completes them sooner
+    than that one does without releases. Rules often end so, and the solver would try every order.
+    """
+    if not (isinstance(layout.beta, Exact) and layout.shop == ONE_MACHINE):
+        return
+    for first in range(layout.n - 1):
+        alphas, least = [job.alpha for job in layout.jobs[first:]], ZERO
+        for alpha in alphas:
+            least = completion_time(least, alpha, layout.beta)
+        rising = all_of(shorter <= longer for shorter, longer in pairwise(alphas))
+        for count in range(len(alphas), layout.n + 1):
+            yield implies(all_of([rising, *order.done[count][first:]]), ends[count - 1] >= least)
 
 
 def _shorter(layout: Layout, i: int, j: int) -> Condition:
