@@ -3,11 +3,13 @@
 import sys
 
 from benchmarks.concrete import commands, optima
-from benchmarks.exact import reach, targets
+from benchmarks.exact import machines, reach, sizes
 from benchmarks.open_case import open_case
 from benchmarks.searching import search
 
-PARTS = {part.__name__: part for part in (targets, reach, search, commands, optima, open_case)}
+PARTS = {
+    part.__name__: part for part in (sizes, machines, reach, search, commands, optima, open_case)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,55 +1,83 @@
 """`worst` beside the textbook encoding."""
 
 import statistics
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count, pairwise, product
+from functools import cache
+from itertools import count, pairwise
 
 from benchmarks.measure import Measured, header, row, textbook, worst
+from benchmarks.textbook import lpt_bound
+from benchmarks.users_rule import longest_first
+from tdcheck import Instances, RatioClaim
+from tdcheck.engines.bounded.decision import decide
+from tdcheck.engines.shared.findings import Exhausted
+from tdcheck.model.numbers import ZERO, Exact
 
 LIMIT = 60.0
-# The work, and its target as a multiple of T.
-TARGETS = [
-    ("ectf", 6, "1/2", "makespan", 1 / 30),
-    ("ectf", 12, "1", "makespan", 1),
-    ("ectf", 10, "1/2", "makespan", 2),
-    ("non-idling", 8, "1", "makespan", 1),
-    ("non-interfering", 8, "1", "makespan", 1),
-    ("ectf", 7, "1", "total-completion", 2),
-    ("best-of-two", 7, "1", "makespan", 2),
-]
-BUILT_IN = ("ectf", "non-idling", "non-interfering", "best-of-two")
-WORK = [*product(BUILT_IN, ("makespan", "total-completion")), ("start-plus-alpha", "makespan")]
-_LARGEST = 16
+# A size that is solved in about T, for each algorithm and objective.
+SIZES = {
+    ("ectf", "makespan"): 14,
+    ("ectf", "total-completion"): 9,
+    ("non-idling", "makespan"): 14,
+    ("non-idling", "total-completion"): 14,
+    ("non-interfering", "makespan"): 14,
+    ("non-interfering", "total-completion"): 8,
+    ("best-of-two", "makespan"): 8,
+    ("best-of-two", "total-completion"): 7,
+    ("start-plus-alpha", "makespan"): 9,
+}
+WORK = list(SIZES)
+_LARGEST = 20
 
 
-def targets() -> None:
+@cache
+def unit() -> float:
+    """T, the baseline's time for ECTF's makespan at n = 6."""
     baseline = textbook("ectf", 6, "1/2", "makespan", 900)
-    unit = baseline.seconds
-    print(f"\nT = {unit:.1f} s, for the ratio {baseline.output}")
-    header("work", "ratio", "time", "time / T", "target", "peak")
-    for name, n, beta, objective, target in TARGETS:
-        run = worst(name, n, beta, objective, max(3 * target, 1) * unit)
-        times = (
-            (f"{run.seconds:.1f} s", f"{run.seconds / unit:.3f}") if run.output else ("", "missed")
-        )
-        work = f"{name}, {objective}, n = {n}, β = {beta}"
-        row(work, run.output or "", *times, f"{target:.3g}", f"{run.megabytes} MB")
-    loop = worst("plain-loop-ectf", 5, "1", "makespan", 300)
-    work = "ECTF as a plain loop under `@algorithm`, n = 5, β = 1"
-    row(
-        work,
-        loop.output,
-        f"{loop.seconds:.1f} s",
-        f"{loop.seconds / unit:.3f}",
-        "",
-        f"{loop.megabytes} MB",
-    )
+    print(f"\nT = {baseline.busy:.1f} s, for the ratio {baseline.output}")
+    return baseline.busy
+
+
+def _figures(run: Measured) -> list[str]:
+    times = [f"{run.busy:.1f} s", f"{run.busy / unit():.2f}"]
+    return [run.output or "not solved", *times, f"{run.megabytes} MB"]
+
+
+def sizes() -> None:
+    limit = 1.5 * unit()
+    header("algorithm", "objective", "n", "ratio", "time", "time / T", "peak")
+    for (name, objective), n in SIZES.items():
+        row(name, objective, n, *_figures(worst(name, n, "1/2", objective, limit)))
+
+
+def _closing_seconds(m: int, n: int) -> tuple[float, float]:
+    """To build the encoding of LPT's bound and refute it: tdcheck's, and the plain one."""
+    over, bound = Instances(machines=m, release_times=1), Exact(4, 3) - Exact(1, 3 * m)
+    claim = RatioClaim("lpt", longest_first, bound, over=over, when="beta == 0")
+    decide(claim, 2, ZERO)  # start-up
+    began = time.process_time()
+    ours = decide(claim, n, ZERO)
+    between = time.process_time()
+    theirs = lpt_bound(m, n).check()
+    assert isinstance(ours, Exhausted) and str(theirs) == "unsat"
+    return between - began, time.process_time() - between
+
+
+def machines() -> None:
+    limit = unit()
+    header("m", "n", "ratio", "time", "time / T", "peak", "closing", "plain Z3", "closing / plain")
+    for m in (3, 4):
+        n, model = 2 * m + 1, ("--machines", m, "--release-times", 1)
+        run = worst("longest-first", n, "0", "makespan", limit, *model)
+        ours, theirs = _closing_seconds(m, n)
+        row(m, n, *_figures(run), f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}")
 
 
 def _next_is_hopeless(solved: dict[int, Measured]) -> bool:
     """At its latest growth, the next size would take twice the limit."""
-    times = [run.seconds for run in solved.values()]
+    times = [run.busy for run in solved.values()]
     return len(times) > 1 and times[-1] ** 2 / times[-2] > 2 * LIMIT
 
 
@@ -66,7 +94,7 @@ def _ladder(tool: Callable[..., Measured], name: str, objective: str) -> dict[in
 
 def _summary(solved: dict[int, Measured]) -> list[str]:
     """Growth is the geometric mean over the last two added jobs."""
-    n, times = max(solved), [run.seconds for run in solved.values()][-3:]
+    n, times = max(solved), [run.busy for run in solved.values()][-3:]
     steps = [after / before for before, after in pairwise(times)]
     growth = f"×{statistics.geometric_mean(steps):.1f}" if steps else ""
     return [

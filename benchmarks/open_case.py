@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from tdcheck.properties.tight_families import shorts_ahead_of_longs
+from tdcheck.properties.own.tight_families import shorts_ahead_of_longs
 
 from benchmarks.measure import HERE, header, row
 from tdcheck import Instance, builtin, schedule_of
