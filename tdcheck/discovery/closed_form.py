@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
+from typing import TypeVar
 
 from tdcheck.model.numbers import exact_text
 
 Table = Mapping[Fraction, Mapping[int, Fraction]]  # β -> n -> ratio
+_Point = TypeVar("_Point", int, Fraction)
 
 _SHAPES: dict[str, Callable[[int, Fraction], Fraction]] = {
     "(1 + beta)^(n - 1)": lambda n, beta: (1 + beta) ** (n - 1),
@@ -30,23 +32,24 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Term:
-    """factor·β^i·(1 + β)^j."""
+    """factor·β^i·(shift + β)^j."""
 
     factor: Fraction
     i: int = 0
     j: int = 0
+    shift: Fraction = Fraction(1)
 
     def at(self, beta: Fraction) -> Fraction:
-        return self.factor * beta**self.i * (1 + beta) ** self.j
+        return self.factor * beta**self.i * (self.shift + beta) ** self.j
 
     @property
     def size(self) -> int:
         top, bottom = abs(self.factor).as_integer_ratio()
-        return 2 + abs(self.i) + abs(self.j) + top + bottom - 2
+        return 2 + abs(self.i) + abs(self.j) + top + bottom - 2 + 2 * (self.shift != 1)
 
     def text(self, shape: str = "") -> str:
         def powers(sign: int) -> list[str]:
-            pairs = (("beta", sign * self.i), ("(1 + beta)", sign * self.j))
+            pairs = (("beta", sign * self.i), (f"({exact_text(self.shift)} + beta)", sign * self.j))
             return [base + f"^{power}" * (power > 1) for base, power in pairs if power > 0]
 
         size = abs(self.factor)
@@ -63,6 +66,7 @@ _TERMS = sorted(
     ),
     key=lambda term: term.size,
 )
+_SHIFTS = sorted({Fraction(top, bottom) for top, bottom in product(range(1, 7), repeat=2)})
 
 
 def _as_terms(values: Mapping[Fraction, Fraction]) -> list[_Term] | None:
@@ -79,11 +83,19 @@ def _as_terms(values: Mapping[Fraction, Fraction]) -> list[_Term] | None:
             if rest in by_values
             else []
         )
+    sums = sums or list(_hyperbolas(values))
     return min(sums, key=lambda terms: sum(term.size for term in terms), default=None)
 
 
+def _hyperbolas(values: Mapping[Fraction, Fraction]) -> Iterator[list[_Term]]:
+    """a + b/(c + β) for a small c. Two values give a and b, and the others must bear them out."""
+    for shift in _SHIFTS if len(values) > 2 else ():
+        if pair := _coefficients(values, lambda beta: 1 / (shift + beta)):  # noqa: B023
+            yield [term for term in (_Term(pair[0]), _Term(pair[1], 0, -1, shift)) if term.factor]
+
+
 def _coefficients(
-    column: Mapping[int, Fraction], shape: Callable[[int], Fraction]
+    column: Mapping[_Point, Fraction], shape: Callable[[_Point], Fraction]
 ) -> tuple[Fraction, Fraction] | None:
     first, second = sorted(column)[:2]
     if shape(first) == shape(second):

@@ -70,6 +70,11 @@ def claimed_bounds(problem: Problem) -> dict[str, RatioClaim]:
     }
 
 
+def least_fitted(problem: Problem) -> int:
+    """A formula is not asked to fit the sizes at which each job can have a machine."""
+    return problem.space.shop.machines + 1
+
+
 class Sweeper:
     """Each cell gets `seconds`."""
 
@@ -80,7 +85,7 @@ class Sweeper:
 
     def _bounds(self, problem: Problem) -> dict[str, Number]:
         values = {
-            name: claim.limit(Exact(problem.n), problem.beta)
+            name: claim.limit(Exact(problem.n), problem.beta, m=problem.space.shop.machines)
             for name, claim in self._claims.items()
             if problem.beta or claim.allows_zero_rate
         }
@@ -92,7 +97,8 @@ class Sweeper:
         result = Sweep(
             cells, [name for name in self._claims if any(name in c.bounds for c in cells)]
         )
-        exact = [c for c in result.cells if c.worst.status == "exact" and c.problem.n > 1]
+        least = least_fitted(problems[0])
+        exact = [c for c in result.cells if c.worst.status == "exact" and c.problem.n >= least]
         covered = exact
         for conjecture, covered in islice(self._formulas(exact), 1):  # noqa: B007
             result.formula = self._with_proof(conjecture, problems[0])
@@ -151,7 +157,8 @@ class Sweeper:
             if not _agrees(formula, covered) or (tried := tried + 1) > _GUESSES_TRIED:
                 continue
             low, high = fit.betas[0], fit.betas[-1]
-            sizes = range(2, _PROBE_SIZE + 1) if fit.general else ()
+            least = least_fitted(covered[0].problem)
+            sizes = range(least, max(least, _PROBE_SIZE) + 1) if fit.general else ()
             rates = {
                 Exact(low + (high - low) * share) for share in (Fraction(2, 7), Fraction(9, 11))
             }
@@ -164,7 +171,8 @@ class Sweeper:
             if _agrees(formula, probes):
                 tested = len(fit.betas) + len(probes)
                 fitted = len(covered) - len(fit.betas)
-                yield Conjecture(fit.text, _range_text(fit.betas), fitted, tested), covered
+                when = _range_text(fit.betas) + f" and n >= {least}" * (least > 2)
+                yield Conjecture(fit.text, when, fitted, tested), covered
 
     def _with_proof(self, conjecture: Conjecture, problem: Problem) -> Conjecture:
         claim = RatioClaim(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from tdcheck.discovery.sweep import Cell, Conjecture, Sweep
+from tdcheck.discovery.sweep import Cell, Conjecture, Sweep, least_fitted
 from tdcheck.engines.shared.constants import hinges
 from tdcheck.engines.shared.origin import premises_of
 from tdcheck.files.documents import present, worst_document
@@ -99,7 +99,7 @@ def _against_bounds(cell: Cell) -> str:
     unbounded = cell.worst.status == "unbounded"
     broken = [name for name, value in bounds.items() if unbounded or (ratio and ratio > value)]
     names = broken or sorted(bounds, key=lambda name: approximation(bounds[name]))[:1]
-    listed = (f"{rounded_text(approximation(bounds[name]))} {name}" for name in names)
+    listed = (f"{rounded_text(approximation(bounds[name]))} ({name})" for name in names)
     return "EXCEEDS " * bool(broken) + ", ".join(listed)
 
 
@@ -117,7 +117,8 @@ def show_sweep(sweep: Sweep) -> None:
         rows.append(
             [short_text(_beta(cell)), str(cell.problem.n), *ratio, status, _against_bounds(cell)]
         )
-    terminal.table(rows, ("β", "n", "ratio", "", "status", "claimed bound"), right=(0, 1, 2))
+    header = ("β", "n", "ratio", "", "status", "claimed bound" * bool(sweep.claims))
+    terminal.table(rows, header, right=(0, 1, 2))
     terminal.say()
     hinging = [
         ("constant", f"β = {short_text(_beta(cell))}, n = {cell.problem.n}: {hinge}")
@@ -135,18 +136,21 @@ def _guesses(sweep: Sweep) -> Iterator[tuple[str, str]]:
         )
 
     if sweep.formula is None:
-        yield "closed form", "nothing fits (a guess needs exact cells at three sizes from n = 2)"
+        least = least_fitted(sweep.cells[0].problem)
+        sizes = {c.problem.n for c in sweep.cells if c.worst.status == "exact"} - {*range(least)}
+        lack = f" (a guess needs exact cells at three sizes from n = {least})"
+        yield "closed form", "nothing fits" + lack * (len(sizes) < 3)
     else:
         yield "closed form", sweep.formula.text
         yield (
             "",
             standing(sweep.formula) + "; proved as an upper bound" * sweep.formula.proved_as_bound,
         )
-    if sweep.family is None:
-        yield "family", "nothing fits"
-    else:
+    if sweep.family is not None:
         yield "family", f"(release, α) of job {sweep.family.text}"
         yield "", standing(sweep.family)
+    elif sweep.cells[0].problem.is_home:  # elsewhere none is sought
+        yield "family", "nothing fits"
 
 
 def sweep_image(sweep: Sweep, kind: str) -> bytes:
