@@ -34,6 +34,7 @@ class Result:
     labels: where each of the witness's schedules comes from. objective: that of a ratio.
     mathematics: the statement, as lines of LaTeX. arguments: what makes `verify` repeat it.
     typeset_proof: the lines of a proof that was found, with mathematics between dollars.
+    definitions: the code that a claim in a user's file speaks of.
     stale: stored counterexamples that no longer refute the claim.
     """
 
@@ -47,6 +48,7 @@ class Result:
     mathematics: tuple[str, ...] = ()
     source: str = ""
     reading: str = ""
+    definitions: str = ""
     arguments: tuple[str, ...] = ()
     step_of: str | None = None
     labels: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from tdcheck.checking.clarity import Hinge
 from tdcheck.checking.coq_files import coq_evidence, coq_file
+from tdcheck.checking.definitions import definitions
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.results import ONLY_FUZZED, CrossCheck, Evidence, Result
 from tdcheck.checking.work import AnyFirstRelease, Explained, Opinion, Replayed
@@ -285,6 +286,7 @@ def result_of(target: Target, inquiries: Sequence[Inquiry]) -> Result:
         claim=target.id,
         arguments=(target.address, *inquiries[0].options.arguments()),
         step_of=target.step_of,
+        definitions=definitions(claim) if target.file else "",
         breaks_at=claim.breaks_at and f"{target.id}/{claim.breaks_at}",
         repair=target.repair,
     )

@@ -8,7 +8,7 @@ from latex2mathml.converter import convert
 from tdcheck.checking.results import Result
 from tdcheck.model.display import escaped
 from tdcheck.report.proofs import theorem_in_html
-from tdcheck.report.text import command_of, facts, heading, tally
+from tdcheck.report.text import command_of, facts, heading, tally, with_definitions
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -27,7 +27,7 @@ def page(results: Sequence[Result], note: str | None) -> str:
         for result in results
     )
     sections = []
-    for result in results:
+    for result, code in with_definitions(results):
         failing = [
             link(each.claim) + " (the proof breaks here)" * (each.claim == result.breaks_at)
             for each in results
@@ -39,7 +39,7 @@ def page(results: Sequence[Result], note: str | None) -> str:
         sections.append(
             f'<section id="{anchors[result.claim]}">'
             f"<h2>{_badge(result)} {escaped(result.claim)}</h2>"
-            f"{_body(result)}{_list(rows)}</section>"
+            f"{_listing(code)}{_body(result)}{_list(rows)}</section>"
         )
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     return (
@@ -71,6 +71,10 @@ def _list(rows: Iterable[tuple[str, str]]) -> str:
     return (
         f"<dl>{''.join(f'<dt>{escaped(label)}</dt><dd>{body}</dd>' for label, body in rows)}</dl>"
     )
+
+
+def _listing(code: str) -> str:
+    return code and "<pre>" + "\n".join(map(escaped, code.split("\n"))) + "</pre>"
 
 
 def _body(result: Result) -> str:

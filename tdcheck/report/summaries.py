@@ -16,6 +16,11 @@ def _plain(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|~$#!@]|(?<=\w):(?=[/\w])|(?<=www)\.", r"\\\g<0>", entities)
 
 
+def _fenced(code: str) -> list[str]:
+    fence = "```" + "`" * code.count("`")
+    return [fence + "python", *map(printable, code.split("\n")), fence]
+
+
 def markdown(results: Sequence[Result], note: str | None) -> str:
     lines = ["# tdcheck report", "", f"**{tally(results)}.** {_plain(note or '')}".strip(), ""]
     lines += ["| verdict | claim | scope |", "|---|---|---|"]
@@ -26,6 +31,8 @@ def markdown(results: Sequence[Result], note: str | None) -> str:
         lines += ["", f"## {_plain(result.claim)}: {result.verdict}", ""]
         rows = [("statement", heading(result)), *account(result), ("reproduce", command_of(result))]
         lines += [f"- **{_plain(label)}:** {_plain(text)}" for label, text in rows]
+        if result.definitions:
+            lines += ["", *_fenced(result.definitions)]
     return "\n".join(lines) + "\n"
 
 

@@ -1,5 +1,6 @@
 """The report as LaTeX. Its tables and charts need only the tikz package and its patterns."""
 
+import string
 from collections.abc import Iterator, Sequence
 
 from tdcheck.checking.results import Result
@@ -7,7 +8,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.pictures.layout import Chart
 from tdcheck.report.proofs import theorem_in_tex
 from tdcheck.report.tex_text import tex_text
-from tdcheck.report.text import command_of, facts, heading, pointers, tally
+from tdcheck.report.text import command_of, facts, heading, pointers, tally, with_definitions
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -27,8 +28,9 @@ _MAX_JOBS = 40
 
 def tex(results: Sequence[Result], note: str | None) -> str:
     lines = [_PREAMBLE, r"\section*{tdcheck report}", tex_text(f"{tally(results)}. {note or ''}")]
-    for result in results:
-        lines += [rf"\subsection*{{{tex_text(result.claim)}: {result.verdict}}}", *_body(result)]
+    for result, code in with_definitions(results):
+        lines += [rf"\subsection*{{{tex_text(result.claim)}: {result.verdict}}}", *_listing(code)]
+        lines += _body(result)
         rows = [*pointers(result), ("reproduce", command_of(result))]
         lines += [_row(*row) for row in rows if row[0] != "reading"]
         for part in result.parts:
@@ -38,6 +40,20 @@ def tex(results: Sequence[Result], note: str | None) -> str:
 
 def _row(label: str, text: str) -> str:
     return rf"\emph{{{tex_text(label)}:}} {tex_text(text)}"
+
+
+def _listing(code: str) -> Iterator[str]:
+    """Not `verbatim`, which a line of the code could end."""
+    for block in filter(None, code.split("\n\n")):
+        lines = (r"\mbox{}" + "".join(map(_typed, line)) for line in block.split("\n"))
+        yield r"{\small\ttfamily\raggedright " + "\\\\\n".join(lines) + r"\par}"
+
+
+def _typed(char: str) -> str:
+    """The typewriter font has each of ASCII's signs in its place."""
+    if char in string.punctuation:
+        return rf"\symbol{{{ord(char)}}}" if char in "#$%&\\^_`{}~" else char
+    return r"\ " if char == " " else tex_text(char)
 
 
 def _body(result: Result) -> Iterator[str]:

@@ -4,7 +4,7 @@ import re
 import shlex
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, repeat
 
 from tdcheck.checking.results import Result
@@ -44,14 +44,31 @@ def detail(result: Result) -> list[Row]:
     return [("witness" if result.witness else "why", result.detail)] if result.detail else []
 
 
+def evidence(result: Result) -> list[Row]:
+    """Without a second copy of the scope, which has been shown."""
+    again = f": {result.scope}"
+    return [
+        (engine, text.replace(again, " in this scope") if text.endswith(again) else text)
+        for engine, text in result.evidence
+    ]
+
+
 def facts(result: Result) -> list[Row]:
     """What a document says of a result, apart from its witness and its parts."""
-    own = [] if result.parts else [*detail(result), *result.evidence]
+    own = [] if result.parts else [*detail(result), *evidence(result)]
     return [
         ("scope", result.scope),
         *([("reading", result.reading)] if result.reading else []),
         *own,
     ]
+
+
+def with_definitions(results: Iterable[Result]) -> Iterator[tuple[Result, str]]:
+    """Each result with its code, unless the one before it has just shown the same."""
+    shown = ""
+    for result in results:
+        yield result, result.definitions * (result.definitions != shown)
+        shown = result.definitions
 
 
 def pointers(result: Result) -> list[Row]:

@@ -8,7 +8,7 @@ from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.claims.base import Verdict
 from tdcheck.report import terminal
 from tdcheck.report.terminal import STYLES, Cell, styled
-from tdcheck.report.text import detail, heading, pointers, tally, witness_rows
+from tdcheck.report.text import detail, evidence, heading, pointers, tally, witness_rows
 
 # More results than this are listed in a table, and only the failing ones in full.
 _IN_FULL = 3
@@ -41,7 +41,7 @@ def _show(result: Result, proofs: bool) -> None:
     terminal.say(heading(result))
     rows: list[tuple[Cell, Cell]] = []
     for part in result.parts:
-        lines = list(_evidence(part, proofs))
+        lines = list(_lines(part, proofs, is_part=True))
         title = styled(part.title or part.statement, "bold")
         if part.verdict is Verdict.PROVED and not (
             proofs or part.witness or part.tightest or part.coq
@@ -50,16 +50,16 @@ def _show(result: Result, proofs: bool) -> None:
         else:
             rows += [(_verdict(part), title), *((f"  {label}", text) for label, text in lines)]
     if not result.parts:
-        rows += _evidence(result, proofs)
+        rows += _lines(result, proofs)
     terminal.table([*rows, *pointers(result)], indent=2)
 
 
-def _evidence(result: Result, proofs: bool) -> Iterator[tuple[str, str]]:
+def _lines(result: Result, proofs: bool, is_part: bool = False) -> Iterator[tuple[str, str]]:
     yield from detail(result)
     if witness := result.witness:
         yield from witness_rows(witness, result.labels)
         if result.verdict is Verdict.REFUTED:
             yield from terminal.strips(witness.schedules, result.labels, witness.objective)
-    yield from result.evidence
+    yield from result.evidence if is_part else evidence(result)  # a part has no line for its scope
     if proofs:
         yield from (("proof" * (not at), line) for at, line in enumerate(result.proof))

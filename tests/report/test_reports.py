@@ -10,7 +10,8 @@ import pytest
 from markdown_it import MarkdownIt
 from support import tdcheck
 
-from tdcheck import Identity, Instance, Job, RatioClaim, builtin, verify
+from tdcheck import Identity, Instance, Instances, Job, RatioClaim, builtin, priority_rule, verify
+from tdcheck.checking.definitions import definitions
 from tdcheck.claims.witness import Witness
 from tdcheck.model.objectives import MAKESPAN
 from tdcheck.pictures.images import image_of
@@ -36,8 +37,30 @@ def named_witness():
 def results():
     false = verify(RatioClaim(HOSTILE, "non-interfering", "3 + e", title=HOSTILE), beta=6)
     return [
-        replace(false, witness=named_witness()),
+        replace(false, witness=named_witness(), definitions=f"```\n  {HOSTILE}\n\n\n[1] !`"),
         verify(Identity("sum", "sum(i, i, 1, n) == n*(n+1)/2"), n=1),
+    ]
+
+
+def test_definitions_hold_the_code_and_the_numbers_that_it_names():
+    slope, unused = 3, 4
+
+    def factor(position):
+        return slope * position
+
+    def ageing(job, start, position):
+        return job.alpha * factor(position)
+
+    @priority_rule
+    def shortest(job, now):
+        return job.alpha
+
+    text = definitions(RatioClaim("c", shortest, unused, over=Instances(law=ageing)))
+    assert [block.split("\n")[0] for block in text.split("\n\n")] == [
+        "slope = 3",
+        "def factor(position):",
+        "def ageing(job, start, position):",
+        "@priority_rule",
     ]
 
 
@@ -100,6 +123,8 @@ def test_markdown_and_junit_keep_text_as_text(results):
         "td",
         "ul",
         "li",
+        "pre",
+        "code",
     }
     assert html.count("<td>") == 6
     assert "100% [a](b) | _c_ &amp;" in html

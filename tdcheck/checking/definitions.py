@@ -1,0 +1,56 @@
+"""The user's code behind a claim, so that a report can be read without the user's file."""
+
+import inspect
+import textwrap
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.claims.base import Claim, leaves
+from tdcheck.claims.schedules import InstanceClaim
+from tdcheck.modelling.functions import UserLaw, UserObjective
+from tdcheck.usercode.origins import is_written_by_user
+
+
+def definitions(claim: Claim) -> str:
+    """The source of its law, premise, objective and algorithms, and of what those name."""
+    seen: set[int] = set()
+    pieces = (
+        piece
+        for part in leaves(claim)
+        if isinstance(part, InstanceClaim)
+        for code in (part.over.law, part.over.premise, part.cost, *part.sources, part.code)
+        for piece in _pieces(code, seen)
+    )
+    return "\n\n".join(dict.fromkeys(pieces))
+
+
+def _pieces(value: object, seen: set[int]) -> Iterator[str]:
+    if id(value) in seen:
+        return
+    seen.add(id(value))
+    for inner in _wrapped(value):
+        yield from _pieces(inner, seen)
+    if not inspect.isfunction(value) or not is_written_by_user(value.__code__):
+        return
+    try:
+        source, named = inspect.getsource(value), inspect.getclosurevars(value)
+    except (OSError, ValueError):  # it has no file, or names a variable that is not set
+        return
+    for name, used in sorted({**named.globals, **named.nonlocals}.items()):
+        if isinstance(used, int | float | Fraction):
+            yield f"{name} = {used}"
+        yield from _pieces(used, seen)
+    yield textwrap.dedent(source).rstrip().expandtabs(4)
+
+
+def _wrapped(value: object) -> tuple[object, ...]:
+    if isinstance(value, UserLaw | UserObjective):
+        return (value.function,)
+    if isinstance(value, BestOf):
+        return value.parts
+    if isinstance(value, PriorityRule):
+        return value.yields_to, value.not_before, value.key
+    return (value.code,) if isinstance(value, Algorithm) else ()
