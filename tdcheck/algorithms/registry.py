@@ -36,7 +36,7 @@ def resolve(algorithm: Algorithm | str, known: Mapping[str, Algorithm] = ALGORIT
         return known[algorithm]
     found = in_file(algorithm, "algorithm", lambda value: isinstance(value, Algorithm))
     if found is None:
-        raise unknown_name("algorithm", algorithm, known)
+        raise InputError(f"{unknown_name('algorithm', algorithm, known)} Your own is file.py:name.")
     return resolve(found, known)
 
 

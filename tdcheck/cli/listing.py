@@ -15,7 +15,10 @@ from tdcheck.report.json_output import claims_document
 @click.option("--steps", is_flag=True, help="List the steps of the proofs too.")
 @shared.as_json
 def command(names: tuple[str, ...], steps: bool, as_json: bool) -> None:
-    """List the claims, with their recorded verdicts, and the algorithms."""
+    """List the claims, with their recorded verdicts, and the algorithms.
+
+    A TARGET, such as `published` or a Python file, lists its claims instead.
+    """
     targets = with_steps(find_targets(names) if names else catalogue(), steps)
     if as_json:
         built_in = {"algorithms": list(ALGORITHMS), "objectives": list(OBJECTIVES)}
@@ -31,8 +34,8 @@ def command(names: tuple[str, ...], steps: bool, as_json: bool) -> None:
         for claim in [target.claim]
     ]
     terminal.table(rows, ("claim", "recorded", "statement"))
-    terminal.say()
     if not names:
+        terminal.say()
         terminal.say("Results from the literature: tdcheck list published")
-    terminal.say(f"algorithms: {', '.join(ALGORITHMS)}")
-    terminal.say(f"objectives: {', '.join(OBJECTIVES)}")
+        terminal.say(f"algorithms: {', '.join(ALGORITHMS)}")
+        terminal.say(f"objectives: {', '.join(OBJECTIVES)}")

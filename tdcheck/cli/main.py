@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-from copy import copy
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -24,6 +23,30 @@ _COMMANDS = {
     "report": "report",
 }
 
+# The headings of --help, with their options. The others come first.
+_SECTIONS = {
+    "A quick question": "algorithm at_most when",
+    "The model": "objective machines law release_times zero_alpha rates weights preemption premise",
+    "Reading the file": "columns instance decimal encoding sheet",
+    "Output": "as_json as_csv plot junit export_smt export_coq",
+    "Running": "timeout cell_timeout workers scheduler seed store fresh",
+}
+
+
+class _Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = (each for each in self.params if isinstance(each, click.Option))
+        left = {each.name: row for each in options if (row := each.get_help_record(ctx))}
+        sections = {
+            title: [left.pop(name) for name in names.split() if name in left]
+            for title, names in _SECTIONS.items()
+            if len(left.keys() & names.split()) > 1
+        }
+        for title, rows in {"Options": list(left.values()), **sections}.items():
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -34,9 +57,14 @@ class _Commands(click.Group):
             raise unknown_name("command", cmd_name, _COMMANDS)
         from tdcheck.report.terminal import reserved
 
-        command = copy(import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command)
-        command.callback = reserved()(command.callback)
-        return command
+        plain = import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command
+        return _Command(
+            cmd_name,
+            callback=reserved()(plain.callback),
+            params=plain.params,
+            help=plain.help,
+            short_help=plain.short_help,
+        )
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

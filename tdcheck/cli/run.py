@@ -36,7 +36,9 @@ _MAX_LAST_BITS = 10**6
 @click.option("--algorithm", "names", multiple=True, metavar="A", help="Default: every built-in.")
 @shared.one_beta("The rate of all jobs; overrides the file.")
 @shared.objective
-@click.option("--machines", type=int, metavar="M", help="Identical machines; overrides the file.")
+@click.option(
+    "-m", "--machines", type=int, metavar="M", help="Identical machines; overrides the file."
+)
 @shared.law
 @shared.preemption
 @click.option(

@@ -6,6 +6,7 @@ import click
 
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.subject import subject_of
 from tdcheck.cli.worst import problem_options, show
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.engines.shared.problem import problem_of
@@ -38,11 +39,13 @@ def command(
 ) -> int:
     """Search for a bad instance, far beyond the sizes that `worst` can solve.
 
-    It runs for 30 s, or until --timeout or Ctrl-C, and keeps the best that it found.
+    ALGORITHM is as for `worst`. It runs for 30 s, or until --timeout or Ctrl-C, and keeps the best
+    that it found.
     """
-    problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
+    subject = subject_of(algorithm, objective, over)
+    problem = problem_of(subject.algorithm, n, beta, subject.objective, subject.over, MAX_SIZE)
     witnesses = Store(store, fresh, terminal.warn)
-    stored = [entry.witness for entry in witnesses.entries(over.law, problem.objective)]
+    stored = [entry.witness for entry in witnesses.entries(subject.over.law, problem.objective)]
     limited = replace(resources, timeout=resources.timeout or DEFAULT_SECONDS)
     with shared.working(limited, open_ended=True) as pool:
         worst = find_bad_instance(problem, pool, seed, stored)

@@ -67,7 +67,7 @@ resources = _gathered(
     scheduler=click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
 )
 
-law = click.option("--law", metavar="FILE:NAME", help="Your own processing time, for α + β·start.")
+law = click.option("--law", metavar="FILE:NAME", help="Your own law, in place of α + β·start.")
 preemption = click.option("--preemption", is_flag=True, help="The optimum may interrupt jobs.")
 over = _gathered(
     "over",
@@ -76,13 +76,13 @@ over = _gathered(
         "--release-times",
         type=click.IntRange(1),
         metavar="K",
-        help="At most K distinct release times.",
+        help="At most K distinct releases; 1: a common one.",
     ),
     zero_alpha=click.option("--zero-alpha", is_flag=True, help="Every α is 0, releases positive."),
     rates=click.option(
-        "--rates", metavar="LIST", help="Each job has its own rate: from 1/2,1,2, say, or 'any'."
+        "--rates", metavar="LIST", help="A rate for each job, from 1/2,1,2, say, or 'any'."
     ),
-    machines=click.option("--machines", default="1", metavar="M", help="Identical machines."),
+    machines=click.option("-m", "--machines", default="1", metavar="M", help="Identical machines."),
     law=law,
     preemption=preemption,
     weights=click.option("--weights", metavar="LIST", help="Weights from 1,2,5, say, or 'any'."),

@@ -5,15 +5,14 @@ from pathlib import Path
 
 import click
 
-from tdcheck.algorithms.registry import resolve
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.subject import subject_of
 from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.modelling.functions import objective_of
 from tdcheck.modelling.space import Instances
 from tdcheck.pictures.images import format_of
 from tdcheck.report import terminal
@@ -61,25 +60,29 @@ def command(
     resources: Resources,
     as_json: bool,
 ) -> int:
-    """Tabulate the worst ratio over n and β, and guess a closed form and a family."""
+    """Tabulate the worst ratio over n and β, and guess a closed form and a family.
+
+    ALGORITHM is as for `worst`. If it is a claim, each cell is compared with its bound.
+    """
     from tdcheck.discovery.sweep import Sweeper, claimed_bounds
     from tdcheck.files.cells import CellFolder
     from tdcheck.report.sweep import show_sweep, sweep_csv, sweep_document, sweep_image
 
-    if not betas and over.ignores_rates(resolve(algorithm), objective_of(objective)):
+    subject = subject_of(algorithm, objective, over)
+    rule, cost, over = subject.algorithm, subject.objective, subject.over
+    if not betas and over.ignores_rates(rule, cost):
         betas = (ZERO,)
     if not betas or over.rates is not None:
         raise InputError("a sweep needs shared rates, as in --beta 1/4,1/2,1, and takes no --rates")
     if as_csv and as_json:
         raise InputError("give either --csv or --json")
     Resources(timeout=cell_timeout)
-    problems = [problem_of(algorithm, n, b, objective, over) for b in betas for n in _sizes(sizes)]
+    problems = [problem_of(rule, n, b, cost, over) for b in betas for n in _sizes(sizes)]
     claims = claimed_bounds(problems[0])
+    if (named := subject.claim) and not named.existential and named not in claims.values():
+        claims[algorithm.rpartition(":")[2]] = named
     if at_most is not None:
-        first = problems[0]
-        claims[at_most] = RatioClaim(
-            "own", first.algorithm, at_most, objective=first.objective, over=over
-        )
+        claims[at_most] = RatioClaim("own", rule, at_most, objective=cost, over=over)
     folder = None if out is None else CellFolder(Path(out), fresh, terminal.warn)
     with shared.working(resources) as pool:
         sweep = Sweeper(pool, cell_timeout, folder, claims).sweep(problems)

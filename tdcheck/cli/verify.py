@@ -30,7 +30,7 @@ from tdcheck.tasks.pool import Resources
 @click.option("--all", "everything", is_flag=True, help="Check the whole catalogue.")
 @shared.narrowing
 @click.option("--steps", is_flag=True, help="Check the steps of the printed proofs too.")
-@click.option("--proof", is_flag=True, help="Print each proof, or where the induction failed.")
+@click.option("--proof", is_flag=True, help="Print each proof, or where it failed.")
 @click.option("--expected", is_flag=True, help="Exit 0 only if verdicts are the recorded ones.")
 @shared.fresh
 @shared.store
@@ -40,8 +40,8 @@ from tdcheck.tasks.pool import Resources
 @click.option("--junit", metavar="FILE", callback=shared.writable, help="Write JUnit XML.")
 @shared.plot
 @click.option("--algorithm", metavar="A", help="Ask about this algorithm, with --at-most.")
-@click.option("--at-most", metavar="FORMULA", help="The bound, in beta and n.")
-@click.option("--when", metavar="CONDITION", help="A premise, such as 'beta >= 1'.")
+@click.option("--at-most", metavar="FORMULA", help="The bound, in beta, n and m.")
+@click.option("--when", metavar="CONDITION", help="Such as 'beta >= 1', or 'beta == 0'.")
 @shared.objective
 @shared.over
 @shared.seed
@@ -140,8 +140,8 @@ def _quick_question(
     if algorithm is None or at_most is None:
         if algorithm or at_most or when or objective != "makespan" or over != Instances():
             raise InputError(
-                "--when, --objective and premises on instances belong to a quick question, "
-                "which needs both --algorithm and --at-most"
+                "--when, --objective and the model's options belong to a quick question, which "
+                "needs both --algorithm and --at-most; a claim has when=, objective= and over="
             )
         return []
     claim = RatioClaim(

@@ -6,6 +6,7 @@ import click
 
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.subject import subject_of
 from tdcheck.discovery.worst import find_worst
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem, problem_of
@@ -19,7 +20,7 @@ def problem_options(command: shared.Command) -> shared.Command:
     options = (
         click.argument("algorithm"),
         click.option("-n", type=int, required=True, metavar="N", help="The number of jobs."),
-        shared.one_beta("The rate that all jobs share."),
+        shared.one_beta("The rate that all jobs share; 0 for fixed times."),
         shared.objective,
         shared.over,
     )
@@ -43,9 +44,11 @@ def command(
 ) -> int:
     """Compute an algorithm's exact worst ratio, with a witness.
 
-    ALGORITHM is a built-in's name, or file.py:name. Exits 3 if only a lower bound is reached.
+    ALGORITHM is a built-in's name, or file.py:name. A claim, as in file.py::id, stands for its
+    algorithm, objective and model. Exits 3 if only a lower bound is reached.
     """
-    problem = problem_of(algorithm, n, beta, objective, over)
+    subject = subject_of(algorithm, objective, over)
+    problem = problem_of(subject.algorithm, n, beta, subject.objective, subject.over)
     with shared.working(resources) as pool:
         worst = find_worst(problem, pool)
     show(problem, worst, plot, as_json)

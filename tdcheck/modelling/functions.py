@@ -39,8 +39,8 @@ def check_parameters(function: Function, *names: str) -> None:
     try:
         inspect.signature(function).bind(*names)
     except (TypeError, ValueError):
-        wanted = ", ".join(names)
-        raise InputError(f"{place_of(function)}: it must be a function of ({wanted})") from None
+        wanted = f"a function of ({', '.join(names)})" + ", used or not" * (len(names) > 1)
+        raise InputError(f"{place_of(function)}: {name_of(function)} must be {wanted}") from None
 
 
 def name_of(function: Function) -> str:
@@ -113,7 +113,8 @@ class UserLaw(Homing, Law):
         if _by_template(start, end) or end >= start:
             return end
         when = "" if oracle.get() else f": {short_text(end - start)} at time {short_text(start)}"
-        raise LawError(f"{place_of(self.function)}: the processing time is negative{when}")
+        cure = "write max(0, …), or keep it positive by a premise"
+        raise LawError(f"{place_of(self.function)}: the processing time is negative{when}; {cure}")
 
     def fails(self, job: Job, start: Number, position: int) -> Condition:
         return self._at(job, start, position)[1]

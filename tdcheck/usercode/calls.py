@@ -12,6 +12,7 @@ from types import FrameType
 from typing import Any
 
 from tdcheck.errors import InputError, clip
+from tdcheck.model.jobs import FIELDS, Job
 from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.watchdog import watched
 
@@ -51,6 +52,8 @@ def describe(error: BaseException, fallback: str) -> str:
         reason = f"still running after {error.args[0]:g} s; is this a loop without end?"
     elif isinstance(error, InputError):
         reason = str(error)
+    elif isinstance(error, AttributeError) and isinstance(error.obj, Job):
+        reason = f"AttributeError: a job has no {error.name!r}; it has {', '.join(FIELDS)}"
     elif isinstance(error, ZeroDivisionError):
         reason = "ZeroDivisionError: division by zero"
     else:

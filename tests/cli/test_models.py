@@ -42,7 +42,24 @@ def test_a_counterexample_on_two_machines_is_stored_and_reported():
     assert set(result["witness"]["reference"]["machines"]) == {0, 1}
     assert tdcheck("report", "mine.py", "--out", "page.tex").returncode == 0
     page = Path("page.tex").read_text(encoding="utf-8")
-    assert "M2" in page and "stored, and replayed" in page
+    assert "M2" in page and "stored, and replayed" in page and "longest(job," in page
+
+
+def test_a_claim_stands_for_its_algorithm_and_model():
+    five = "-n", 5, "--beta", 0
+    assert document("worst", "mine.py::false", *five)["ratio"] == "7/6"
+    assert document("worst", "mine.py::false", *five, "-m", 1)["ratio"] == "1"
+    (cell,) = document("sweep", "mine.py::false", *five)["cells"]
+    assert Fraction(cell["bounds"]["false"]) < Fraction(cell["ratio"])
+    (cell,) = document("sweep", "mine.py::false", *five, "-m", 1)["cells"]
+    assert cell["bounds"] == {}
+    assert "not about one ratio" in tdcheck("worst", "lemma-2", *five).stderr
+
+
+def test_a_formula_is_guessed_from_the_sizes_beyond_the_machines():
+    Path("mine.py").write_text(MINE.replace("-job.alpha", "job.alpha"))
+    guess = document("sweep", "mine.py", "-n", "2..5", "--beta", "1/2,1,2")["closed_form"]
+    assert (guess["text"], guess["when"]) == ("2 - 1/(2 + beta)", "1/2 <= beta <= 2 and n >= 3")
 
 
 def test_sweep_and_search_take_machines():

@@ -153,8 +153,11 @@ def problem_of(
     if not isinstance(n, int) or not 1 <= n <= largest:
         raise InputError(f"n is {n}, and must be a whole number from 1 to {largest}")
     if (beta is None) == (space.rates is None):
-        raise InputError("give either one beta for all jobs (--beta), or their own rates (--rates)")
+        raise InputError(
+            "give either one beta for all jobs (--beta, which is 0 for fixed times), "
+            "or their own rates (--rates)"
+        )
     if len(space.shops) > 1:
-        raise InputError("give one number of machines; only a claim may list several")
+        raise InputError("give one number of machines (--machines); only `verify` takes several")
     rate = None if beta is None else non_negative(beta, "beta")
     return Problem(subject, cost, n, rate, space)
