@@ -184,7 +184,7 @@ def test_an_optimum_out_of_time_is_labelled():
         ("verify theorem-12/eq-9", "unknown step"),
         ("verify absent.py", "cannot read absent.py"),
         ("verify broken.py", "broken.py:2: NameError"),
-        ("verify claim.py:c", "error: claim.py:2: formula 'sqrt(2)'"),
+        ("verify claim.py:c", "error: claim.py:2: formula 'sin(2)'"),
         ("verify endless.py --timeout 1", "endless.py:1: still running after 1 s"),
         ("worst ectf -n 2 --beta 1 --beta 2", "more than once"),
         ("verify theorem-15 -n 0", "n is 0"),
@@ -205,7 +205,7 @@ def test_an_optimum_out_of_time_is_labelled():
 )
 def test_a_wrong_call_exits_2_and_names_the_cause(arguments, why):
     Path("broken.py").write_text("import tdcheck\nnonsense\n")
-    Path("claim.py").write_text("import tdcheck\nc = tdcheck.RatioClaim('c', 'ectf', 'sqrt(2)')\n")
+    Path("claim.py").write_text("import tdcheck\nc = tdcheck.RatioClaim('c', 'ectf', 'sin(2)')\n")
     Path("endless.py").write_text("while True: len('')\n")
     done = tdcheck(*arguments.split())
     assert (done.returncode, done.stdout) == (2, "")
