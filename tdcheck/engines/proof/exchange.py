@@ -14,6 +14,7 @@ from tdcheck.engines.proof.timing import Place
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.model.jobs import Instance, Job, later
 from tdcheck.model.numbers import Exact, Number
+from tdcheck.modelling.templates import exact_or_none
 from tdcheck.symbolic.values import Condition, all_of, any_of
 
 _SEEDED_POSITIONS = (1, 8, 128)
@@ -96,7 +97,8 @@ def _pair(
     """When the two jobs end, and their part in the cost."""
     costs = []
     for job, place in zip(jobs, places, strict=True):
-        start = job.start(time)
+        # No law is negative, so a release at 0 delays nothing and needs no case in the proof.
+        start = time if exact_or_none(job.release) == 0 else job.start(time)
         time = attempt.timing.end(job, start, place)
         costs.append(attempt.claim.cost.of_job(job, start, time))
     if attempt.is_makespan:
