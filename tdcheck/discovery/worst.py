@@ -17,6 +17,7 @@ from tdcheck.tasks.pool import Pool, Task
 # From this many positions in all, the question is split into cubes, about two for each worker.
 _CUBES_FROM = 8
 _PASS_SECONDS = 8.0
+_HINT_PASSES = [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2
 _FALLBACK_PASSES = (8, 16, 32, 64)
 
 Heard = list[WorstCase | str | None]
@@ -33,7 +34,9 @@ def find_worst(problem: Problem, pool: Pool) -> WorstCase:
 def _solved(problem: Problem, pool: Pool) -> WorstCase:
     search = None
     if passes.wants_hints(problem):
-        search = _searched(problem, pool, [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2)
+        if problem.algorithm.may_be_slow and pool.size > 1:
+            return _solved_beside_search(problem, pool)
+        search = _searched(problem, pool, _HINT_PASSES)
     depth = 0
     large = problem.n * len(problem.parts) >= _CUBES_FROM
     if (
@@ -56,13 +59,30 @@ def _solved(problem: Problem, pool: Pool) -> WorstCase:
         )
     pool.run()
     worst = merged(shares)
-    if worst.status == "lower-bound":
-        if search is None and not pool.stopping:
-            search = _searched(problem, pool, _FALLBACK_PASSES)
-        found = search.result() if search else worst
-        if (found.ratio or 0) > (worst.ratio or 0):
-            worst = replace(found, note=worst.note)
-    return worst
+    if worst.status == "lower-bound" and search is None and not pool.stopping:
+        search = _searched(problem, pool, _FALLBACK_PASSES)
+    return _raised(worst, search)
+
+
+def _solved_beside_search(problem: Problem, pool: Pool) -> WorstCase:
+    """Hints on arbitrary code cost more than they save, so the search is only a fallback."""
+    heard: Heard = []
+    search = Search(problem, pool, _HINT_PASSES, pass_seconds=_PASS_SECONDS)
+
+    def ended(reason: str | None) -> None:
+        heard.append(reason)
+        if any(isinstance(each, WorstCase) and each.status != "lower-bound" for each in heard):
+            pool.cancel(search)
+
+    pool.submit(Task("solving", passes.solve, (problem, (), ()), heard.append, ended))
+    search.start()
+    pool.run()
+    return _raised(merged([heard]), search)
+
+
+def _raised(worst: WorstCase, search: Search | None) -> WorstCase:
+    found = search.result() if search and worst.status == "lower-bound" else worst
+    return replace(found, note=worst.note) if (found.ratio or 0) > (worst.ratio or 0) else worst
 
 
 def _searched(problem: Problem, pool: Pool, efforts: Sequence[int]) -> Search:
