@@ -17,7 +17,6 @@ from tdcheck.tasks.pool import Pool, Task
 # From this many positions in all, the question is split into cubes, about two for each worker.
 _CUBES_FROM = 8
 _PASS_SECONDS = 8.0
-_HINT_PASSES = [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2
 _FALLBACK_PASSES = (8, 16, 32, 64)
 
 Heard = list[WorstCase | str | None]
@@ -36,7 +35,7 @@ def _solved(problem: Problem, pool: Pool) -> WorstCase:
     if passes.wants_hints(problem):
         if problem.algorithm.may_be_slow and pool.size > 1:
             return _solved_beside_search(problem, pool)
-        search = _searched(problem, pool, _HINT_PASSES)
+        search = _searched(problem, pool, [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2)
     depth = 0
     large = problem.n * len(problem.parts) >= _CUBES_FROM
     if (
@@ -67,7 +66,7 @@ def _solved(problem: Problem, pool: Pool) -> WorstCase:
 def _solved_beside_search(problem: Problem, pool: Pool) -> WorstCase:
     """Hints on arbitrary code cost more than they save, so the search is only a fallback."""
     heard: Heard = []
-    search = Search(problem, pool, _HINT_PASSES, pass_seconds=_PASS_SECONDS)
+    search = Search(problem, pool, [passes.HINT_EFFORT] * 3, pass_seconds=_PASS_SECONDS)
 
     def ended(reason: str | None) -> None:
         heard.append(reason)

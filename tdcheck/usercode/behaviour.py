@@ -91,7 +91,7 @@ def _exact(run: Callable[[], Any]) -> object:
 def _traced(run: Callable[[], Any], code: Callable[..., Any], count: int) -> object:
     seen: list[object] = []
     try:
-        for path in islice(paths(run, code, assuming=(), sampling=True), count):
+        for path in islice(paths(run, code, assuming=(), sample=count), count):
             seen.append((path.guard, path.value, path.error is None))
     except Untraceable as refusal:
         if isinstance(refusal.__context__, calls.Endless):

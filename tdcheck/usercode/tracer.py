@@ -4,6 +4,7 @@ The function is run again and again; each run follows a recorded list of decisio
 takes the first open branch.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from contextvars import ContextVar
@@ -92,6 +93,7 @@ class Run:
         self._repeats = 0
         self.decisions: list[Decision] = []
         self.alternatives: list[list[Decision]] = []
+        self.wanted = math.inf  # of alternatives; with fewer than all, paths are only a sample
         self.refusal: str | None = None
 
     def refuse(self, reason: str) -> NoReturn:
@@ -117,6 +119,8 @@ class Run:
             )
         if depth < len(self._script):
             decision = self._script[depth]
+        elif len(self.alternatives) >= self.wanted:
+            decision = self._first_possible(question, count, option)
         else:
             decision = self._decide(question, list(map(option, range(count))))
         if decision.question != question:
@@ -140,6 +144,17 @@ class Run:
         first, *others = (Decision(question, at, parts[at], len(left) < 2) for at in left or [0])
         self.alternatives += [[*self.decisions, each] for each in reversed(others)]
         return first
+
+    def _first_possible(
+        self, question: Hashable, count: int, option: Callable[[int], Node]
+    ) -> Decision:
+        for at in range(count):
+            facts = terms.conjuncts(option(at))
+            if not (
+                at < count - 1 and self._pruner and self._pruner.refutes([*self.facts, *facts])
+            ):
+                break
+        return Decision(question, at, facts, False)
 
     def is_impossible(self) -> bool:
         """The pruner may have let it by."""
@@ -189,19 +204,21 @@ def paths(
     run: Callable[[], T],
     code: Callable[..., Any] | None,
     assuming: Sequence[Condition] | None,
-    sampling: bool = False,
+    sample: int = 0,
 ) -> Iterator[Path[T]]:
-    """One by one. For `sampling`, early alternatives come first and long paths are refused soon."""
+    """One by one. A `sample` of so many takes early alternatives, and refuses long paths soon."""
     pruner = None
     if assuming is not None:
         from tdcheck.usercode.pruning import Pruner
 
-        pruner = Pruner(list(map(formula, assuming)), may_skip=not sampling)
+        pruner = Pruner(list(map(formula, assuming)), may_skip=not sample)
     scripts: deque[list[Decision]] = deque([[]])
     done = 0
     while scripts:
-        script = scripts.popleft() if sampling else scripts.pop()
-        current = Run(script, pruner, MAX_BRANCHES // 5 if sampling else MAX_BRANCHES)
+        script = scripts.popleft() if sample else scripts.pop()
+        current = Run(script, pruner, MAX_BRANCHES // 5 if sample else MAX_BRANCHES)
+        if sample:
+            current.wanted = sample - done - len(scripts) - 1
         if (ending := attempt(run, code, current, done)) is not None:
             yield Path(condition(terms.connect("and", current.facts)), *ending)
         scripts.extend(current.alternatives)
