@@ -5,10 +5,12 @@ import sys
 from benchmarks.concrete import commands, optima
 from benchmarks.exact import machines, reach, sizes
 from benchmarks.open_case import open_case
+from benchmarks.programs import programs
 from benchmarks.searching import search
 
 PARTS = {
-    part.__name__: part for part in (sizes, machines, reach, search, commands, optima, open_case)
+    part.__name__: part
+    for part in (sizes, machines, reach, programs, search, commands, optima, open_case)
 }
 
 if __name__ == "__main__":

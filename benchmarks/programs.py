@@ -29,7 +29,7 @@ def programs() -> None:
 
 def table(unit: float) -> None:
     print(f"\nT = {unit:.1f} s")
-    header("algorithm", "n", "ratio", "time", "time / T", "time / key's", "peak")
+    header("algorithm", "n", "ratio", "time", "time / T", "peak", "time / key's")
     keys = {}
     for name, key, n, beta, objective, model in WORK:
         run = worst(_named(name), n, beta, objective, LIMIT, *model)
@@ -38,5 +38,5 @@ def table(unit: float) -> None:
         if key and keys[key].output != run.output:
             print(f"DIFFERENT at {name}: {run.output} and {keys[key].output}")
         slower = f"{run.busy / keys[key].busy:.1f}" if key else ""
-        times = f"{run.busy:.1f} s", f"{run.busy / unit:.2f}", slower
-        row(f"`{name}`", n, run.output or "none", *times, f"{run.megabytes} MB")
+        times = f"{run.busy:.1f} s", f"{run.busy / unit:.2f}"
+        row(f"`{name}`", n, run.output or "none", *times, f"{run.megabytes} MB", slower)

@@ -84,7 +84,7 @@ def questions(conditions: Sequence[Node] = ()) -> Callable[..., Answer]:
 
 
 class Screen:
-    """For thousands of small questions, with a variable for each product. Each leaves no trace.
+    """For thousands of small questions, with a variable for each product.
 
     So facts that it refutes are impossible, and others may be.
     """
