@@ -16,17 +16,17 @@ from tdcheck.engines.shared.findings import Exhausted
 from tdcheck.model.numbers import ZERO, Exact
 
 LIMIT = 60.0
-# A size that is solved in about T, for each algorithm and objective.
+# A size that is solved in about T or less, for each algorithm and objective.
 SIZES = {
-    ("ectf", "makespan"): 14,
-    ("ectf", "total-completion"): 9,
+    ("ectf", "makespan"): 13,
+    ("ectf", "total-completion"): 8,
     ("non-idling", "makespan"): 14,
-    ("non-idling", "total-completion"): 14,
-    ("non-interfering", "makespan"): 14,
+    ("non-idling", "total-completion"): 12,
+    ("non-interfering", "makespan"): 13,
     ("non-interfering", "total-completion"): 8,
     ("best-of-two", "makespan"): 8,
     ("best-of-two", "total-completion"): 7,
-    ("start-plus-alpha", "makespan"): 9,
+    ("start-plus-alpha", "makespan"): 8,
 }
 WORK = list(SIZES)
 _LARGEST = 20
@@ -46,7 +46,7 @@ def _figures(run: Measured) -> list[str]:
 
 
 def sizes() -> None:
-    limit = 1.5 * unit()
+    limit = 2 * unit()
     header("algorithm", "objective", "n", "ratio", "time", "time / T", "peak")
     for (name, objective), n in SIZES.items():
         row(name, objective, n, *_figures(worst(name, n, "1/2", objective, limit)))
