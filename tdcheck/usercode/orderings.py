@@ -139,7 +139,12 @@ def _extreme(numbers: list[Any], largest: bool) -> Any:
     if any(isinstance(each, float) for each in numbers):
         return result
     same = (each for each in numbers if isinstance(each, Sym) and each.node is result.node)
-    return next(same, Extreme(result.node, numbers, largest))
+    # Copies, for what is later settled about a candidate need not survive a merge of runs.
+    frozen = [
+        Extreme(each.node, each.candidates, each.largest) if type(each) is Extreme else each
+        for each in numbers
+    ]
+    return next(same, Extreme(result.node, frozen, largest))
 
 
 def extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:

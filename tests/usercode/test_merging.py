@@ -234,6 +234,18 @@ def test_an_event_loop_is_traced_exactly():
     assert_as_plain(program(EVENTS), 2, 1, "total-completion")
 
 
+def test_a_minimum_that_was_settled_before_a_merge_is_open_after_it():
+    body = """\
+a, b, c = jobs
+low = min(a.alpha, b.alpha)
+high = max(low, c.alpha)
+low == a.alpha
+yield not_before(a, 0)
+yield not_before(b, high if high > c.alpha else 0)
+yield c"""
+    assert_exact(program(body))
+
+
 def test_a_heap_whose_layout_is_unseen_takes_few_runs():
     body = """\
 heap = [(job.alpha, at, job) for at, job in enumerate(jobs)]
