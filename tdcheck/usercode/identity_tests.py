@@ -18,6 +18,7 @@ from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
+from tdcheck.usercode.sources import rewritten
 
 # For each piece of code, the offsets of its `is`, each with the name of its right operand.
 Sites: TypeAlias = dict[CodeType, dict[int, str]]
@@ -47,14 +48,19 @@ def identity_tests(function: Callable[..., Any] | None) -> Sites:
             is_written_by_user(code) or code.co_filename == home
         ):
             continue
-        for before, step in pairwise(dis.get_instructions(code)):
-            if step.opname != "IS_OP" or _is_harmless(before):
-                continue
-            if step.is_jump_target or not before.opname.startswith(_LOADS):
-                raise Untraceable(_refusal(code, step.positions and step.positions.lineno))
-            names = before.argval if isinstance(before.argval, tuple) else (before.argval,)
-            sites.setdefault(code, {})[step.offset] = names[-1]
+        if found := dict(_tests_in(code)):
+            sites[code] = found
     return sites
+
+
+def _tests_in(code: CodeType) -> Iterator[tuple[int, str]]:
+    for before, step in pairwise(dis.get_instructions(code)):
+        if step.opname != "IS_OP" or _is_harmless(before):
+            continue
+        if step.is_jump_target or not before.opname.startswith(_LOADS):
+            raise Untraceable(_refusal(code, step.positions and step.positions.lineno))
+        names = before.argval if isinstance(before.argval, tuple) else (before.argval,)
+        yield step.offset, names[-1]
 
 
 def _is_one_object(value: object) -> bool:
@@ -72,7 +78,9 @@ def identity_watch(sites: Sites) -> Iterator[None]:
     def notice(frame: FrameType, event: str, argument: object) -> Any:
         code = frame.f_code
         if code not in sites:
-            return None
+            if rewritten.get(code) not in sites:
+                return None
+            sites[code] = dict(_tests_in(code))  # a twin has the same tests at other offsets
         frame.f_trace_opcodes = True
         entered.add(code)
         if event == "opcode":

@@ -2,9 +2,17 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import FrozenInstanceError
+from dataclasses import FrozenInstanceError, fields
 from fractions import Fraction
-from types import BuiltinFunctionType, CellType, FunctionType, MethodType, ModuleType
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    CodeType,
+    FunctionType,
+    MethodType,
+    MethodWrapperType,
+    ModuleType,
+)
 from typing import Any
 
 from tdcheck.model.jobs import Job, default_name, values_of
@@ -13,6 +21,7 @@ from tdcheck.model.shop import Shop
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import Sym, SymBool, oracle, term
 from tdcheck.usercode.heaps import Buried
+from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import PLAIN, is_users_class, reachable
 from tdcheck.usercode.sandbox import CACHE
 
@@ -24,6 +33,7 @@ _ITERATORS = {
     enumerate,
     zip,
 }
+_JOB_FIELDS = len(fields(Job))
 _HEAP_TYPE = 1 << 9  # of `type.__flags__`
 
 
@@ -52,6 +62,10 @@ def number_of(job: Job) -> int:
     return object.__getattribute__(job, "index")
 
 
+def _attributes(job: Job) -> dict[str, Any]:
+    return object.__getattribute__(job, "__dict__")
+
+
 class Opaque(Exception):
     """Some value cannot be seen through, so the state is like no other."""
 
@@ -69,6 +83,13 @@ class Surroundings:
 
 
 def _hides_state(value: object) -> bool:
+    """Whether runs may differ by way of it, and neither an outline nor a shape would show that."""
+    if isinstance(value, CodeType):  # an address is a plain int, which no renaming follows
+        return "id" in value.co_names and is_written_by_user(value)
+    if isinstance(value, BuiltinFunctionType | MethodWrapperType):  # as in `push = stack.append`
+        return not isinstance(value.__self__, ModuleType | type | str | None)
+    if isinstance(value, deque) and value:  # only its repr is seen
+        return True
     kind = type(value)
     unseen = is_users_class(kind) and not _is_record(kind) and not isinstance(value, tuple)
     return unseen or isinstance(value, Sym | SymBool | Job | CACHE) or hasattr(kind, "__next__")
@@ -104,6 +125,8 @@ class Snapshot:
         self._slots = {at: at for at in range(n)} if keep_numbers else {}
         self._seen: dict[int, tuple[int, object]] = {}
         self.numbers: list[Node] = []
+        if any(len(_attributes(job)) != _JOB_FIELDS for job in jobs):  # the code has marked one
+            raise Opaque
         try:
             self.shape = self._shape(root)
         except RecursionError:
@@ -134,13 +157,13 @@ class Snapshot:
 
     def _contents(self, value: Any, kind: type) -> list[object]:
         if kind is WatchedJob:
-            fields = object.__getattribute__(value, "__dict__")
-            if type(number := fields["index"]) is not int or not 0 <= number < len(self._jobs):
+            held = _attributes(value)
+            if type(number := held["index"]) is not int or not 0 <= number < len(self._jobs):
                 raise Opaque
             slot = self._slots.setdefault(number, len(self._slots))
-            if fields["name"] != default_name(number):
+            if held["name"] != default_name(number):
                 raise Opaque
-            data = tuple(pair for pair in fields.items() if pair[0] not in _LISTING)
+            data = tuple(pair for pair in held.items() if pair[0] not in _LISTING)
             return ["copy", slot, self._shape(data)]
         if kind is FunctionType:
             parts = value.__closure__, value.__defaults__, value.__kwdefaults__, vars(value)
@@ -160,7 +183,8 @@ def _parts(value: Any, kind: type) -> Any:
         except ValueError:  # it is not assigned yet
             return []
     if kind in (dict, defaultdict):
-        return [getattr(value, "default_factory", None), *value.items()]
+        # `set(value)` is ordered by the hashes that were stored, without asking a job again.
+        return [getattr(value, "default_factory", None), *value.items(), *map(hash, value)]
     if kind is deque:
         return [value.maxlen, *value]
     if kind in _ITERATORS:

@@ -13,6 +13,7 @@ from tdcheck.algorithms.registry import resolve
 from tdcheck.engines.encoding.merged import covers
 from tdcheck.engines.encoding.programs import exact_jobs, input_jobs, plan_on
 from tdcheck.engines.encoding.recognition import rule_of
+from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.transform import Point
 from tdcheck.usercode.merging import MergedTrace
@@ -58,8 +59,13 @@ FIRSTS = (
 )
 
 
-def program(body):
-    write({"mine.py": HEAD + textwrap.indent(body, "    ")})
+def program(body, setup=""):
+    write(
+        {
+            "mine.py": HEAD.replace("@algorithm", setup + "\n@algorithm")
+            + textwrap.indent(body, "    ")
+        }
+    )
     return resolve("mine.py:mine")
 
 
@@ -143,6 +149,31 @@ MINDFUL = [
 @pytest.mark.parametrize("body", MINDFUL)
 def test_what_remembers_the_input_order_is_traced_exactly(body):
     assert_exact(program(body))
+
+
+@pytest.mark.parametrize(
+    ("setup", "before", "is_first"),
+    [
+        ("", "rank = {id(j): k for k, j in enumerate(jobs)}", "rank[id(order[0])] == 0"),
+        ("", "[object.__setattr__(j, 'rank', j.index) for j in jobs]", "order[0].rank == 0"),
+        ("push, pop = KEPT.append, KEPT.pop", "push(jobs[0])", "pop() == order[0]"),
+        ("RING = deque([Box(None)])", "RING[0].item = jobs[0]", "RING[0].item == order[0]"),
+        (
+            "",
+            "left = jobs = dict.fromkeys(sorted(jobs, key=lambda j: j.alpha))",
+            "next(iter(set(left))) == order[0]",
+        ),
+    ],
+)
+def test_what_hides_the_input_order_is_traced_exactly(setup, before, is_first):
+    assert_exact(program(f"{before}\n{BY_ALPHA}return order[:: 1 if {is_first} else -1]", setup))
+
+
+def test_is_is_watched_in_a_merged_trace():
+    body = "wanted = {}\n" + BY_ALPHA + "return order[:: 1 if {} is wanted else -1]"
+    assert_exact(program(body.format("jobs[0]", "order[0]")))
+    with pytest.raises(Untraceable, match="`is` cannot be traced"):
+        traced(program(body.format(True, "(order[0].release > 1)")), 3)
 
 
 LISTS = """\
