@@ -1,16 +1,17 @@
-"""Print the tables of docs/performance.md: `python -m benchmarks [PART...]`."""
+"""Print the tables of docs/performance.md, and write the gallery: `python -m benchmarks [PART...]`."""
 
 import sys
 
 from benchmarks.concrete import commands, optima
 from benchmarks.exact import machines, reach, sizes
+from benchmarks.gallery import gallery
 from benchmarks.open_case import open_case
 from benchmarks.programs import programs
 from benchmarks.searching import search
 
 PARTS = {
     part.__name__: part
-    for part in (sizes, machines, reach, programs, search, commands, optima, open_case)
+    for part in (sizes, machines, reach, programs, search, commands, optima, open_case, gallery)
 }
 
 if __name__ == "__main__":

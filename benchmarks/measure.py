@@ -16,7 +16,6 @@ HERE = Path(__file__).parent.resolve()
 USERS = {
     "start-plus-alpha": f"{HERE / 'users_rule.py'}:start_plus_alpha",
     "longest-first": f"{HERE / 'users_rule.py'}:longest_first",
-    "plain-loop-ectf": f"{HERE / 'users_rule.py'}:plain_loop_ectf",
 }
 _WINDOW = 0.3  # seconds
 

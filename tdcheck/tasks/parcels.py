@@ -7,6 +7,7 @@ process, and does not start the task if one has another outcome.
 
 import math
 import pickle
+import time
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -20,6 +21,7 @@ from tdcheck.usercode.shipping import received, shipped
 from tdcheck.usercode.tracer import UNREPEATABLE, doubted
 
 _WAIT_SECONDS = 120.0
+_REHEARSAL_SECONDS = 0.5
 # The probes that this worker has passed, by their tickets.
 _passed: set[bytes] = set()
 
@@ -32,11 +34,32 @@ class Packer:
     def __init__(self, deadline: float = math.inf) -> None:
         self._observer = Observer(deadline)
         self._tickets: dict[Probe, bytes] = defaultdict(lambda: uuid.uuid4().bytes)
+        self._rehearsed: dict[int, object] = {}  # held, so that no id is used again
+
+    def rehearsal(self, arguments: tuple[Any, ...], label: str) -> bytes | None:
+        """Calls for a worker to try first: code that crashes must not take this process along."""
+        calls = [
+            probe
+            for probe in probes_of(*arguments)
+            if id(probe.code) not in self._rehearsed and not probe.traced
+        ]
+        return pickle.dumps(shipped((_rehearse, (calls,), [], set()), label)) if calls else None
+
+    def survived(self, arguments: tuple[Any, ...]) -> None:
+        self._rehearsed |= {id(probe.code): probe.code for probe in probes_of(*arguments)}
 
     def packed(self, function: Callable[..., Any], arguments: tuple[Any, ...], label: str) -> bytes:
         shown, doubts = self._observer.observed(probes_of(*arguments))
         expected = [(self._tickets[probe], probe, seen) for probe, seen in shown.items()]
         return pickle.dumps(shipped((function, arguments, expected, doubts), label))
+
+
+def _rehearse(calls: list[Probe]) -> tuple[()]:
+    deadline = time.monotonic() + _REHEARSAL_SECONDS
+    for probe in calls:
+        if (left := deadline - time.monotonic()) > 0:
+            probe.behaviour(left)
+    return ()
 
 
 @contextmanager

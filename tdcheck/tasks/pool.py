@@ -59,6 +59,8 @@ class Task:
 class _Running:
     task: Task
     slot: Slot
+    turn: int
+    is_rehearsal: bool
     deadline: float = math.inf  # until the task has started
 
 
@@ -141,9 +143,10 @@ class Pool:
         for slot in (each for each in self._slots if each not in busy):
             if not self._waiting:
                 break
-            task = self._waiting[0][2]
-            running = _Running(task, slot)
-            payload = self._packer.packed(task.function, task.arguments, task.label)
+            _, turn, task = self._waiting[0]
+            rehearsal = self._packer.rehearsal(task.arguments, task.label)
+            running = _Running(task, slot, turn, rehearsal is not None)
+            payload = rehearsal or self._packer.packed(task.function, task.arguments, task.label)
             self._running.append(running)
             heapq.heappop(self._waiting)
             task.tries += 1
@@ -168,6 +171,11 @@ class Pool:
     def _handle(self, running: _Running, kind: str, value: Any) -> None:
         if isinstance(value, Started):
             running.deadline = time.monotonic() + running.task.seconds
+        elif kind == "done" and running.is_rehearsal:
+            self._packer.survived(running.task.arguments)
+            self._running.remove(running)
+            running.task.tries -= 1
+            heapq.heappush(self._waiting, (running.task.priority, running.turn, running.task))
         elif kind == "item":
             running.task.on_item(value)
         elif kind == "rejected":

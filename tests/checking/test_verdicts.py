@@ -70,7 +70,7 @@ def test_a_bound_first_false_at_21_jobs_merely_holds():
 
 
 def test_the_scope_tells_every_beta_from_some():
-    result = verify(RatioClaim("c", "non-interfering", "(1 + beta)^n", n=4, betas=[1, 2]))
+    result = verify(RatioClaim("c", "non-interfering", "(1 + beta)^(n-1) + 1", n=4, betas=[1, 2]))
     assert (result.verdict, result.scope) == ("holds", "every β, n ≤ 3; β ∈ {1, 2}, n ≤ 4")
 
 
