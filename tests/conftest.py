@@ -1,3 +1,6 @@
+import compileall
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +13,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    # The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile anew.
+    if not hasattr(config, "workerinput"):
+        for package in ("tdcheck", "properties"):
+            compileall.compile_dir(Path(__file__).parent.parent / package, quiet=2)
 
 
 @pytest.fixture(autouse=True)
