@@ -18,7 +18,8 @@ No source was read in full. The last column says how we know each ratio, and mos
 algorithms are from memory. The two refutations are themselves the published results. β is 0 unless
 the problem says otherwise; with p = βⱼs, time starts above 0.
 
-"Reached" is the worst ratio that tdcheck found unaided, and `→` marks a supremum. A proof is for
+"Reached" is the worst ratio that tdcheck found unaided, and `→` marks a supremum; a bound in
+β_max is reached at the rates of that module's tight case. A proof is for
 every n, within the premises that `verify` prints: listed numbers of machines, and in some rows
 listed rates or weights. Times are of `tdcheck verify ID --fresh` on two cores.
 `python -m benchmarks gallery` writes this page.

@@ -23,7 +23,7 @@ from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
 # Without --timeout, one task that a verdict needs is given up after this long.
 _TASK_SECONDS = 600.0
-# And without -n, a question that multiplies variables; the less once one has been given up.
+# And where no size is asked for, a question that multiplies variables; less after the first.
 _NONLINEAR_SECONDS = 10.0, 2.0
 # Optional work, in seconds: every β (by default, and with -n), a tightest case, a clearer case.
 _EVERY_BETA_SECONDS = 10.0, 60.0
@@ -126,7 +126,8 @@ def _search_at(inquiry: Inquiry, beta: Exact | None) -> Steps:
 def _nonlinear_seconds(inquiry: Inquiry) -> float:
     """Such questions about schedules, as any weights give, tend to be settled at once or never."""
     options = inquiry.options
-    if options.n or not options.limit_tasks or not isinstance(inquiry.claim, InstanceClaim):
+    asked = options.n or (inquiry.claim.n and not inquiry.first(Proof))
+    if asked or not options.limit_tasks or not isinstance(inquiry.claim, InstanceClaim):
         return math.inf
     return _NONLINEAR_SECONDS[any(each.out_of_time for each in inquiry.all(Undecided))]
 

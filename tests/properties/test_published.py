@@ -60,3 +60,9 @@ def test_the_algorithms_are_the_published_ones_on_known_cases(name, machines, jo
     instance = Instance([Job(r, p, 0, delivery=q) for r, p, q in jobs], machines=machines)
     best = bracket(instance.jobs, claim.cost, 60).schedule
     assert claim.cost(claim.subject(instance)) / claim.cost(best) == Fraction(ratio)
+
+
+def test_the_gallery_has_the_recorded_verdicts():
+    page = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8").replace(r"\|", "")
+    rows = re.findall(r"^\| \[([\w-]+)\](?:[^|]*\|){4} (\w+)", page, re.MULTILINE)
+    assert rows == [(target.id, target.claim.expected) for target in published()]
