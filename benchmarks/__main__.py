@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, and write the gallery: `python -m benchmarks [PART...]`."""
+"""The tables of docs/performance.md, and the gallery: `python -m benchmarks [PART...]`."""
 
 import sys
 
