@@ -9,6 +9,7 @@ from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 
 _BY_NAME = {"getattr", "attrgetter", "vars", "__dict__", "__getattribute__"}
+_ALL_FIELDS = {"asdict", "astuple"}
 
 
 def reads_attribute(root: object, name: str) -> bool:
@@ -16,6 +17,8 @@ def reads_attribute(root: object, name: str) -> bool:
     found = list(reachable(root))
     codes = [each for each in found if isinstance(each, CodeType)]
     if any(_reads(code, name) for code in codes):
+        return True
+    if any(is_written_by_user(code) and _ALL_FIELDS & set(code.co_names) for code in codes):
         return True
     if any(type(each) is attrgetter and repr(name) in repr(each) for each in found):
         return True

@@ -1,5 +1,6 @@
 """A value that code reads must vary, or a claim would be proved for weights of 1 alone."""
 
+from dataclasses import asdict
 from operator import attrgetter
 
 import pytest
@@ -34,6 +35,11 @@ def as_self(self, now):
 @pytest.mark.parametrize("key", [by_setting, by_fields, by_getter, by_pattern, as_self])
 def test_weights_vary_however_they_are_read(key):
     assert RatioClaim("c", priority_rule(key), 2).premises() == ["any weights"]
+
+
+def test_all_fields_vary_for_code_that_takes_them_all():
+    rule = priority_rule(lambda job, now: asdict(job)["weight"])
+    assert RatioClaim("c", rule, 2).premises() == ["any weights", "any delivery times"]
 
 
 def test_other_fields_that_are_read_by_name_leave_them_alone():
