@@ -92,7 +92,7 @@ class Expressions(Library):
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
         if name in cells:
             return self.imported(cells[name].cell_contents)
-        builtins = function.__builtins__  # type: ignore[attr-defined]
+        builtins = function.__builtins__
         return self.imported(
             (function.__globals__ if name in function.__globals__ else builtins)[name]
         )
