@@ -60,7 +60,13 @@ def test_a_lost_task_is_tried_again_and_a_slow_one_keeps_what_it_gave():
 
 def test_ctrl_c_keeps_the_best_find():
     command = [*COMMAND, "search", "ectf", "-n", "30", "--beta", "1", "--timeout", "999", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        # A suite that is started in the background ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         workers = eventually(lambda: busy_workers(process))
         process.send_signal(signal.SIGINT)
         found = json.load(process.stdout)
