@@ -55,12 +55,13 @@ def check_algorithms(
         options.seed, options.examples, options.n, options.betas, bool(options.betas), seeds
     )
     outcomes: list[list[Agreement | Undecided | str | None]] = [[] for _ in algorithms]
-    for algorithm, heard in zip(algorithms, outcomes, strict=True):
-        arguments = (algorithm, campaign, objective, over.used_by(objective, algorithm))
+    spaces = [over.used_by(objective, algorithm) for algorithm in algorithms]
+    for algorithm, space, heard in zip(algorithms, spaces, outcomes, strict=True):
+        arguments = (algorithm, campaign, objective, space)
         pool.submit(Task(algorithm.name, work.compare_runs, arguments, heard.append, heard.append))
     return lambda: [
-        _agreement(each.name, heard[0], over.used_by(objective, each))
-        for each, heard in zip(algorithms, outcomes, strict=True)
+        _agreement(algorithm.name, heard[0], space)
+        for algorithm, space, heard in zip(algorithms, spaces, outcomes, strict=True)
     ]
 
 
@@ -70,7 +71,8 @@ def _agreement(name: str, outcome: Agreement | Undecided | str | None, over: Ins
     if isinstance(outcome, Agreement):
         verdict = Verdict.REFUTED if outcome.difference else Verdict.UNKNOWN
         scope = f"tested on {outcome.tried} instances"
-        scope += f", with {' and '.join(over.premises())}" * bool(over.premises())
+        if premises := over.premises():
+            scope += f", with {' and '.join(premises)}"
         detail = outcome.difference or f"{ONLY_FUZZED} extra and nothing missing"
     title = f"The symbolic and the real runs of {name} agree"
     return Result(

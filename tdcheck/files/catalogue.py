@@ -137,8 +137,12 @@ def with_repairs(targets: Sequence[Target]) -> list[Target]:
 def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:
     """Which version of the paper was read, wherever a fault in it is reported."""
     faults = (target for target, fails in zip(targets, failing, strict=False) if fails)
-    cited = [each for each in faults if each.file is None and (each.claim.source or each.step_of)]
-    if not cited or set(cited) <= set(published()):
+    cited = {
+        each.step_of or each.id
+        for each in faults
+        if each.file is None and (each.claim.source or each.step_of)
+    }
+    if not cited or cited.isdisjoint(each.id for each in catalogue()):
         return None
     index = importlib.import_module("tdcheck.properties.index")
     return f"Statements are those of {index.VERSION}."

@@ -12,7 +12,6 @@ from tdcheck.files.listings import Reading
 TIMES = ("release", "alpha")
 CORE = (*TIMES, "beta")
 EXTRAS = ("weight", "delivery")
-NUMERIC = (*CORE, *EXTRAS)
 
 # Each field's names, in ranks: its own, the usual ones, and others. A subscript i or j may follow.
 _BURSTS = "burst bursts bursttime bursttimes burstlength bt cpuburst cpubursttime cpuburstlength"
