@@ -1,7 +1,7 @@
 """Prints what a release offers: Python names and arguments, options, claim ids, JSON keys, exits.
 
-To record a release, run this under it in its own folder here, with the output in `surface.txt`.
-The commands fill `store` and `cells` there.
+To record a release, give it a folder here with its `commands.txt`, and run this there under that
+release, with the output in `surface.txt`. The commands fill `store` and `cells`.
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import inspect
 import io
 import json
 import shlex
+from pathlib import Path
 
 import tdcheck
 from tdcheck import strategies
@@ -16,19 +17,6 @@ from tdcheck.cli.main import run
 from tdcheck.cli.main import tdcheck as group
 from tdcheck.properties import pseudomatchings
 
-COMMANDS = """
-list --steps
-verify rules.py --steps --store store --junit out/junit.xml --plot out/witness.svg
-verify rules.py::bound --proof --expected --cross-check --export-smt out/smt --store store
-verify --algorithm non-idling --at-most 1 --when "beta >= 1" -n 2 --beta 1 --store store
-worst rules.py:earliest_end -n 3 --beta 2 --objective makespan
-sweep rules.py:earliest_end -n 2..3 --beta 1 --at-most 2 --cell-timeout 200 --out cells
-sweep non-idling -n 2 --beta 1/2 --objective total-completion --cell-timeout 200 --out cells
-fuzz rules.py::bound --examples 5 --seed 1 --fresh --store store
-run jobs.csv --beta 6 --algorithm rules.py:patient --algorithm optimal
-run missing.csv
-report rules.py::too-good --no-steps --out out/report.md --store store
-"""
 # These say by which way a result was reached, which a release is free to change.
 INCIDENTAL = ("evidence", "note", "tightest")
 
@@ -67,7 +55,7 @@ def keys(value, path=""):
 
 
 def outputs():
-    for number, command in enumerate(COMMANDS.strip().splitlines(), 1):
+    for number, command in enumerate(Path("commands.txt").read_text().splitlines(), 1):
         with contextlib.redirect_stdout(io.StringIO()) as output:
             code = run([*shlex.split(command), "--json"])
         label = f"{number}-{command.split()[0]}"
@@ -80,6 +68,8 @@ def outputs():
             yield f"verdict {label} {each['claim']!a} {verdict}"
         for each in document.get("cells", ()):
             yield f"cell {label} n={each['n']} {each['ratio']} {each['status']}"
+        for each in document.get("schedules", ()):
+            yield f"schedule {label} {each['algorithm']} {each.get('cost', each['makespan'])}"
 
 
 if __name__ == "__main__":

@@ -12,12 +12,22 @@ from support import document
 from tdcheck import read_instance
 
 HERE = Path(__file__).parent
+# The false claims of each release's `rules.py`, whose counterexamples are in its store.
+REFUTED = {
+    "first_release": "too-good waits own-rates at-once",
+    "second_release": "parallel weighted delivered learned interrupted waits own-rates family",
+}
 
 
-@pytest.fixture(params=[each.parent for each in HERE.glob("*/surface.txt")], ids=lambda p: p.name)
-def stored(request):
+@pytest.fixture(params=sorted(each.parent.name for each in HERE.glob("*/surface.txt")))
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def stored(release):
     """Copies a release's folder to the current one. What it stored must be left as it is."""
-    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+    shutil.copytree(HERE / release, ".", dirs_exist_ok=True)
     files = {path: path.read_bytes() for path in Path().glob("*/*.json")}
     yield list(files)
     assert {path: path.read_bytes() for path in files} == files
@@ -39,8 +49,8 @@ def test_its_names_options_ids_keys_and_exit_codes_remain(stored):
     assert promised - set(python(HERE / "surface.py").splitlines()) == set()
 
 
-def test_its_store_refutes_without_a_search(stored):
-    claims = [f"rules.py::{name}" for name in ("too-good", "waits", "own-rates", "at-once")]
+def test_its_store_refutes_without_a_search(release, stored):
+    claims = [f"rules.py::{name}" for name in REFUTED[release].split()]
     results = document("verify", *claims, "--store", "store", code=1)["results"]
     assert ["stored" in str(each["evidence"]) for each in results] == [True] * len(claims)
 
@@ -48,6 +58,11 @@ def test_its_store_refutes_without_a_search(stored):
 def test_its_witnesses_and_cells_are_instances(stored):
     for path in stored:
         saved = json.loads(path.read_text())
-        if jobs := saved.get("witness", saved).get("jobs"):
-            alphas = [str(job.alpha) for job in read_instance(path).jobs]
-            assert alphas == [job["alpha"] for job in jobs]
+        witness = saved.get("witness", saved)
+        if "jobs" not in witness:
+            continue
+        instance = read_instance(path, strict=True, note=print)
+        assert instance.machines == witness.get("machines", 1)
+        for job, written in zip(instance.jobs, witness["jobs"], strict=True):
+            fields = {"beta": witness.get("beta"), "weight": "1", "delivery": "0"} | written
+            assert {field: str(getattr(job, field)) for field in fields} == fields
