@@ -86,7 +86,7 @@ def _case(
 ) -> Case:
     size = spot.size
     scales = ([2], ["k + 1"], [2, "3*k"], [f"2 if k >= {size} else 3"], [f"3 if k < {size} else 2"])
-    usual = {"when": premise(draw, spot, "k"), "scales": draw.choice(scales)}
+    usual: dict[str, object] = {"when": premise(draw, spot, "k"), "scales": draw.choice(scales)}
     usual |= {"ties": draw.choice(("worst", "listed")), "where": {"x": "1 + beta"}}
     arguments = '"generated"', family.algorithm, "members", repr(relation)
     source = _SOURCE.format(
