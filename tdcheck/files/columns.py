@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.files.listings import Reading
+from tdcheck.model.shop import MAX_MACHINES
 
 TIMES = ("release", "alpha")
 CORE = (*TIMES, "beta")
@@ -49,6 +50,10 @@ _RANKED = {
 _UNIT = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _NUMBER = re.compile(r"\s*[-+.]?\d[\d.,/eE+-]*\s*")
 
+_COUNT_OF = r"(n|nb|no|nr|num|number|total)?(of)?(%s)(count)?"
+_MACHINES = re.compile(_COUNT_OF % r"(identical|parallel)*(machine|processor)s?")
+_JOBS = re.compile(_COUNT_OF % "n|jobs?|tasks?|processes")
+
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
@@ -69,6 +74,21 @@ def _known(title: str) -> str | None:
 def field_of(title: str) -> str | None:
     name = _known(title)
     return name and _RANKED[name][0]
+
+
+def counts_machines(name: str, value: str) -> bool:
+    """Whether this setting is the number of machines.
+
+    `machine` may name one of them. `m` has other meanings too, so its value must be such a number.
+    """
+    if name.split()[-1:] == ["m"]:
+        return bool(re.fullmatch(r"[1-9][0-9]?", value)) and int(value) <= MAX_MACHINES
+    plain = _plain(name)
+    return bool(_MACHINES.fullmatch(plain)) and plain not in ("machine", "processor")
+
+
+def counts_jobs(name: str) -> bool:
+    return bool(_JOBS.fullmatch(_plain(name)))
 
 
 def is_header(titles: Iterable[str]) -> bool:

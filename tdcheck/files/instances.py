@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,14 +32,16 @@ def read_instance(
     encoding: str | None = None,
     sheet: str | None = None,
     instance: int | str | None = None,
-    strict: bool = False,
+    strict: bool | Collection[str] = False,
     note: Callable[[str], None] | None = None,
 ) -> Instance:
     """The kind of file is told from its content, and `-` is standard input.
 
     `beta` overrides the file's. `instance` chooses among several, by label or counting from 1.
-    Weights or delivery times that cannot be read are left out, unless `strict`. `note` is told of
-    whatever was overridden, guessed or left out; without it, a guess is a warning.
+    Weights or delivery times that cannot be read are left out, and those that only some jobs lack
+    are the default. Both are errors with `strict`, which is True or lists the fields that are used.
+    `note` is told of whatever was overridden, guessed or left out.
+    Without it, a guess is a warning.
     """
     override = None if beta is None else non_negative(beta, "beta")
     name = "standard input" if str(path) == STANDARD_INPUT else str(path)
@@ -50,9 +52,13 @@ def read_instance(
         note=lambda text: note(f"{name}: {text}") if note else None,
         doubt=lambda text: (note or warnings.warn)(f"{name}: {text}"),
     )
+    insisted = EXTRAS if strict is True else strict or ()
+    needed = {
+        field for title in (*insisted, *(reading.columns or ())) if (field := field_of(title))
+    }
     try:
         listing = _listing(read_bytes(path), name, encoding, sheet, reading)
-        return _instance(listing, override, strict, reading)
+        return _instance(listing, override, needed, reading)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -63,7 +69,7 @@ def _listing(
     if data.startswith(_OLD_EXCEL):
         raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
     if data.startswith(_ZIP):
-        return table_listing(sheet_grid(data, sheet), reading)
+        return table_listing(sheet_grid(data, sheet, reading.note), reading)
     decoded = decode(data, encoding)
     if decoded.guess:
         reading.note(f"it is not UTF-8, and is read as {decoded.guess}; see --encoding")
@@ -80,7 +86,9 @@ def _is_json(text: str, name: str) -> bool:
     return start.startswith("{") or listed or (bool(start) and name.lower().endswith(".json"))
 
 
-def _instance(listing: Listing, override: Exact | None, strict: bool, reading: Reading) -> Instance:
+def _instance(
+    listing: Listing, override: Exact | None, needed: Collection[str], reading: Reading
+) -> Instance:
     records = listing.records
     if not 1 <= len(records) <= MAX_JOBS:
         raise InputError(f"it has more than {MAX_JOBS:,} jobs" if records else "it has no jobs")
@@ -95,7 +103,7 @@ def _instance(listing: Listing, override: Exact | None, strict: bool, reading: R
     released = any("release" in each.fields for each in records)
     if not released:
         reading.doubt("it gives no release times, so every job is released at 0")
-    extras = _extras(listing, strict, reading)
+    extras = _extras(listing, needed, reading)
     jobs = []
     for record, more in zip(records, extras, strict=True):
         where, fields = record.where, record.fields
@@ -121,25 +129,34 @@ def _machines(stated: str | None, reading: Reading) -> Any:
     return int(count) if count.denominator == 1 and abs(count) < 10**9 else clip(stated)
 
 
-def _extras(listing: Listing, strict: bool, reading: Reading) -> list[dict[str, Any]]:
+def _extras(listing: Listing, needed: Collection[str], reading: Reading) -> list[dict[str, Any]]:
     """Each job's weight and delivery time. A column of that name may well mean something else."""
     extras: list[dict[str, Any]] = [{} for _ in listing.records]
-    flaws = dict(listing.flaws)
     for field in EXTRAS:
-        having = [
-            (record, more)
-            for record, more in zip(listing.records, extras, strict=True)
-            if field in record.fields
-        ]
         try:
-            if field in flaws:
-                raise flaws[field]
-            values = [non_negative(r.fields[field], f"{r.where}: {field}") for r, _ in having]
+            values = _values(listing, field)
         except InputError as error:
-            if strict or field in map(field_of, reading.columns or ()):
+            if field in needed:
                 raise
             reading.doubt(f"ignoring every {field}, because of {error}")
             continue
-        for (_, more), value in zip(having, values, strict=True):
-            more[field] = value
+        lacking = (each.where for each in listing.records if field not in each.fields)
+        if values and not listing.omits_defaults and (where := next(lacking, None)):
+            complaint = f"{where}: {field} is missing, and other jobs have one"
+            if field in needed:
+                raise InputError(f"{complaint}; give it for every job")
+            reading.doubt(f"{complaint}; it is taken as {getattr(Job(0, 0, 0), field)}")
+        for at, value in values.items():
+            extras[at][field] = value
     return extras
+
+
+def _values(listing: Listing, field: str) -> dict[int, Exact]:
+    """The field of each job that has it, by the job's place."""
+    if flaw := dict(listing.flaws).get(field):
+        raise flaw
+    return {
+        at: non_negative(each.fields[field], f"{each.where}: {field}")
+        for at, each in enumerate(listing.records)
+        if field in each.fields
+    }

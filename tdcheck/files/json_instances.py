@@ -12,42 +12,78 @@ from tdcheck.files.columns import (
     are_ids,
     assign,
     columns_of,
+    counts_jobs,
+    counts_machines,
     field_of,
     is_header,
+    is_number,
     overridden,
 )
 from tdcheck.files.documents import check_format
 from tdcheck.files.listings import Listing, Reading, Record
 
 _JOB_LISTS = ("jobs", "tasks", "processes")
+_HARMLESS = ("format", "name", "objective")
 _SHAPE = 'an instance is {"beta": ..., "jobs": [...]}, or has one list for each field'
 
 
 def json_listing(document: Any, reading: Reading) -> Listing:
+    is_ours = isinstance(document, dict) and "format" in document
     if isinstance(document, dict):
         check_format(document)
         if isinstance(document.get("witness"), dict):  # the output of `worst` or `search`
             document = document["witness"]
-    found = list(_instances(document)) or [("", document)]
-    labels = [label for label, _ in found]
-    _, chosen = found[reading.choose(labels) if found[1:] else 0]
+    found = list(_instances(document)) or [("", document, [])]
+    labels = [label for label, _, _ in found]
+    _, chosen, around = found[reading.choose(labels) if found[1:] else 0]
     if isinstance(chosen, list):
         chosen = {"jobs": chosen}
     if not isinstance(chosen, dict):
         raise InputError(_SHAPE)
-    jobs = _jobs(chosen, reading)
-    scopes = [chosen, document] if isinstance(document, dict) else [chosen]
-    beta, machines = (_stated(scopes, what, jobs) for what in ("beta", "machines"))
-    if isinstance(law := chosen.get("law"), str):
-        reading.doubt(f"it names the law {clip(law)!r}, which applies only if --law gives its code")
-    if chosen.get("preemption") is True:
-        reading.doubt("it allows preemption, which applies only with --preemption")
-    if "m" in chosen and machines is None:
-        reading.doubt("'m' is not read; the number of machines is called 'machines'")
+    is_witness = isinstance(chosen.get("algorithm"), dict) and "order" in chosen["algorithm"]
+    jobs, settings = _jobs(chosen, reading)
+    scopes = [settings, *around]
+    beta, machines = (_stated(scopes, what) for what in ("beta", "machines"))
+    _tell_model(chosen, reading)
+    if not is_witness:
+        _tell_unread(scopes, len(jobs), reading)
     records = _records(jobs, reading)
     if not found[1:] and not any("instance" in each.fields for each in records):
         reading.choose(labels)  # --instance 2 must not give the only one
-    return Listing(records if found[1:] else reading.among(records), beta, machines)
+    records = records if found[1:] else reading.among(records)
+    return Listing(records, beta, machines, omits_defaults=is_ours or is_witness)
+
+
+def _tell_model(instance: dict[str, Any], reading: Reading) -> None:
+    if isinstance(law := instance.get("law"), str):
+        reading.doubt(f"it names the law {clip(law)!r}, which applies only if --law gives its code")
+    if instance.get("preemption") is True:
+        reading.doubt("it allows preemption, which applies only with --preemption")
+    if instance.get("objective", "makespan") not in ("makespan", "total-completion"):
+        name = clip(str(instance["objective"]))
+        reading.note(f"it names the objective {name!r}, which applies only with --objective")
+
+
+def _tell_unread(scopes: list[dict[str, Any]], jobs: int, reading: Reading) -> None:
+    """Name every key that is not read. One that holds a number may well change the instance."""
+    for key, value in (member for scope in scopes for member in scope.items()):
+        meaning = _meaning(key, value)
+        if meaning == "machines" and isinstance(value, list | dict) and _has_number(value):
+            reading.doubt(f"the entries of {clip(key)!r} are only counted: machines are identical")
+        is_told = (key == "law" and isinstance(value, str)) or (key, value) == ("preemption", True)
+        is_count = counts_jobs(key) and value == str(jobs)
+        if meaning or is_told or is_count or key in _HARMLESS or value in (None, False):
+            continue
+        if _has_number(value):
+            reading.doubt(f"ignoring the key {clip(key)!r}")
+        else:
+            reading.note(f"ignoring the key {clip(key)!r}")
+
+
+def _has_number(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_has_number, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and is_number(value)
 
 
 def _is_instance(value: Any) -> bool:
@@ -63,38 +99,50 @@ def _is_job_list(key: str) -> bool:
     return key.strip().lower() in _JOB_LISTS
 
 
-def _instances(value: Any, label: str = "") -> Iterator[tuple[str, Any]]:
-    """Each instance in lists and objects of them, with its name."""
+def _instances(value: Any, label: str = "") -> Iterator[tuple[str, Any, list[dict[str, Any]]]]:
+    """Each instance in lists and objects of them, with its name and the settings around it.
+
+    The settings of the innermost object come first.
+    """
     if _is_instance(value):
         own = value.get("name") if isinstance(value, dict) else None
-        yield own if isinstance(own, str) else label, value
-    elif isinstance(value, dict | list):
-        members = value.items() if isinstance(value, dict) else (("", each) for each in value)
-        for key, inner in members:
-            yield from _instances(inner, key)
+        yield own if isinstance(own, str) else label, value, []
+    elif isinstance(value, list):
+        for member in value:
+            yield from _instances(member)
+    elif isinstance(value, dict):
+        found = {key: list(_instances(member, key)) for key, member in value.items()}
+        settings = {key: value[key] for key in value if not found[key] or _meaning(key, value[key])}
+        for key in value:
+            if key not in settings:
+                yield from ((name, each, [*around, settings]) for name, each, around in found[key])
 
 
-def _jobs(instance: dict[str, Any], reading: Reading) -> list[Any]:
-    """Each job as an object or a list, also where the file has one list for each field."""
-    lists = [(key.strip().lower(), value) for key, value in instance.items() if _is_job_list(key)]
-    lists = [each for each in lists if each[0] == "jobs"] or lists
-    jobs = lists[0][1] if len(lists) == 1 else None
+def _jobs(instance: dict[str, Any], reading: Reading) -> tuple[list[Any], dict[str, Any]]:
+    """Each job as an object or a list, and the instance's other members.
+
+    The file may also have one list for each field.
+    """
+    lists = [key for key in instance if _is_job_list(key)]
+    lists = [key for key in lists if key.strip().lower() == "jobs"] or lists
+    jobs = instance[lists[0]] if len(lists) == 1 else None
+    others = {key: value for key, value in instance.items() if key not in lists}
     if isinstance(jobs, list) and not (jobs and all(isinstance(job, str) for job in jobs)):
-        return jobs
+        return jobs, others
     if isinstance(jobs, dict) and all(isinstance(job, dict) for job in jobs.values()):
-        return [{"name": name} | job for name, job in jobs.items()]
+        return [{"name": name} | job for name, job in jobs.items()], others
     fields = jobs if isinstance(jobs, dict) else instance
     arrays = {key: value for key, value in fields.items() if isinstance(value, list)}
     if len(lists) > 1 or not arrays or not (reading.columns or "alpha" in map(field_of, arrays)):
         raise InputError(_SHAPE)
     first = next((key for key in arrays if field_of(key) == "alpha"), next(iter(arrays)))
     count = len(arrays[first])
+    rest = others | fields if fields is jobs else instance
     for key, values in list(arrays.items()):
         if len(values) != count:
             told = f"{clip(key)!r} has {len(values)} values, and {clip(first)!r} has {count}"
             if field_of(key) or reading.columns:
                 raise InputError(told)
-            reading.note(f"ignoring a list: {told}")
             del arrays[key]
     # One value serves all jobs. A rate is read as the instance's.
     shared = {
@@ -103,23 +151,28 @@ def _jobs(instance: dict[str, Any], reading: Reading) -> list[Any]:
         if isinstance(value, str) and field_of(key) in ("release", "weight", "delivery")
     }
     columns = zip(*arrays.values(), strict=True)
-    return [dict(zip(arrays, values, strict=True)) | shared for values in columns]
+    rows = [dict(zip(arrays, values, strict=True)) | shared for values in columns]
+    return rows, {key: rest[key] for key in rest if key not in arrays and key not in shared}
 
 
-def _stated(scopes: list[dict[str, Any]], what: str, jobs: list[Any]) -> str | None:
+def _meaning(key: str, value: Any) -> str | None:
+    """Which value of the whole instance this member gives, if any."""
+    if value is None:
+        return None
+    if field_of(key) == "beta":
+        return "beta"
+    return "machines" if counts_machines(key, str(value)) else None
+
+
+def _stated(scopes: list[dict[str, Any]], what: str) -> str | None:
     """A value for the whole instance, from the innermost object that has one."""
-    own = jobs[0] if jobs and isinstance(jobs[0], dict) else {}
     for scope in scopes:
-        found = [
-            value
-            for key, value in scope.items()
-            if what in (field_of(key), key.strip().lower())
-            and not (value is None or (isinstance(value, list) and key in own))
-        ]
+        found = [value for key, value in scope.items() if _meaning(key, value) == what]
+        if what == "machines":  # Their number may stand beside a list of them.
+            counts = (len(each) if isinstance(each, list | dict) else each for each in found)
+            found = list(dict.fromkeys(map(str, counts)))
         if len(found) > 1:
             raise InputError(f"{what} is given twice")
-        if found and what == "machines":
-            return str(len(found[0]) if isinstance(found[0], list | dict) else found[0])
         if found:
             return _scalar(found[0], what)
     return None

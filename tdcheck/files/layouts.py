@@ -1,7 +1,6 @@
-"""Where a table's instances stand: under count lines, between labels, or one field to a row."""
+"""Where a table's instances stand: between labels, or one field to a row."""
 
 import re
-from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -19,12 +18,16 @@ _UNIT = re.compile(r"(?i)-|\(\D*\)|\[\D*\]|(1/)?(m?s|sec|second|min|minute|h|hou
 
 @dataclass
 class Part:
-    """One group of jobs. remarks: the text that belongs to it. labelled: a label begins it."""
+    """One group of jobs. remarks: the text that belongs to it. labelled: a label begins it.
+
+    machines: their number, where the layout itself gives it.
+    """
 
     label: str
     rows: list[Row]
     remarks: list[Row]
     labelled: bool = False
+    machines: str | None = None
 
 
 def is_comment(cells: Sequence[str], columns: dict[str, int]) -> bool:
@@ -42,18 +45,18 @@ def is_job(cells: Sequence[str], columns: dict[str, int]) -> bool:
     return all(at < len(cells) and is_number(cells[at]) for at in places)
 
 
-def _is_label(values: Sequence[str]) -> bool:
+def is_label(values: Sequence[str]) -> bool:
     return bool(_LABEL.fullmatch(" ".join(values)))
 
 
-def _is_data(values: Sequence[str]) -> bool:
+def is_data(values: Sequence[str]) -> bool:
     """Mostly numbers, and neither a label nor a stated rate."""
     rate = len(values) <= 3 and field_of(values[0]) == "beta" and len(values[0]) > 1
     mostly = 2 * sum(map(is_number, values)) >= len(values)
-    return mostly and not rate and not _is_label(values)
+    return mostly and not rate and not is_label(values)
 
 
-def _label(rows: Sequence[Row]) -> str:
+def label_of(rows: Sequence[Row]) -> str:
     return " ".join(filled(rows[-1][1])).strip("#/%[]: ") if rows else ""
 
 
@@ -74,7 +77,7 @@ def listed_parts(
         elif header and values == titles:
             reading.note(f"row {number} repeats the header, and is skipped")
             gap = True
-        elif _is_label(values) and not is_job(cells, columns):
+        elif is_label(values) and not is_job(cells, columns):
             between.append((number, cells))
             labelled = True
         elif not parts and (_are_units(values) if header else _is_title(cells, columns)):
@@ -82,7 +85,7 @@ def listed_parts(
             between.append((number, cells))
         else:
             if not parts or gap or between:
-                parts.append(Part(_label(between), [], [], labelled))
+                parts.append(Part(label_of(between), [], [], labelled))
             parts[-1].rows.append((number, cells))
             parts[-1].remarks += between
             between, gap, labelled = [], False, False
@@ -112,109 +115,6 @@ def _is_title(cells: Sequence[str], columns: dict[str, int]) -> bool:
     return states_rate or not any(re.match(r"\s*[-+.]?\d|a formula", cells[at]) for at in places)
 
 
-def counted_parts(rows: Sequence[Row], header: Sequence[str], reading: Reading) -> list[Part]:
-    """The benchmark layout: a line with the number of jobs, and perhaps of columns, then the jobs.
-
-    Empty if the rows are not laid out in that way.
-    """
-    titles = filled(header)
-    kept = [(n, values) for n, cells in rows if not is_rule(values := filled(cells))]
-    lines = [row for row in kept if row[1] != titles and not row[1][0].startswith(COMMENT)]
-    cells_of = dict(rows)
-    counts = {at for at, (_, values) in enumerate(lines) if _is_count(values, 1 if header else 2)}
-    if header:  # a number that stands under a later title is a job that lacks the others
-        counts = {at for at in counts if cells_of[lines[at][0]][0].strip()}
-    if not counts or len(titles) == 1:
-        return []
-    number, top = lines[min(counts)]
-    data = [values for _, values in lines if _is_data(values)]
-    # Over rows of two numbers `3 2` could be a job, and so could `3` over rows of one.
-    either = all(len(values) == len(top) for values in data)
-    given = reading.columns is not None
-    if either and (header or not (given or top[1:] in ([], ["2"]))):
-        return []
-    try:
-        blocks = _blocks(lines, counts, either)
-    except _Miscount as error:
-        if either or (data[0] is not top and (given or header or not error.sure)):
-            return []
-        if len(top) == 1 or not given:
-            raise
-        # A short row may be a job whose last cells are empty.
-        reading.doubt(f"row {number} is read as a job, since it is no true count: {error}")
-        return []
-    if either and given and not any(_is_label(values) for _, values in lines):
-        reading.doubt(f"row {number} is read as a job; if it counts the jobs, remove it")
-        return []
-    if either or header or len(top) > 1:
-        unused = top[1:] not in ([], [str(len(lines[blocks[0].start][1]))])
-        rest = f"; its {top[1]} is not used" if unused else ""
-        reading.doubt(f"row {number} is read as the count of the jobs, and not as a job{rest}")
-    inside = {lines[at][0] for block in blocks for at in (block.start - 1, *block)}
-    if spare := [n for n, values in lines if n not in inside and _is_data(values)]:
-        reading.note(f"ignoring the numbers under no count of jobs, first in row {spare[0]}")
-    text = [(n, cells_of[n]) for n, values in kept if n not in inside and values != titles]
-    parts: list[Part] = []
-    for block in blocks:
-        after = lines[blocks[len(parts) - 1][-1]][0] if parts else 0
-        ends = lines[block[-1]][0] if block is not blocks[-1] else kept[-1][0]
-        own = text[bisect(text, (after,)) : bisect(text, (ends + 1,))]
-        heads = [row for row in own if row[0] < lines[block.start][0]][-1:]
-        label = "" if heads and _is_data(filled(heads[0][1])) else _label(heads)
-        parts.append(Part(label, [(lines[at][0], cells_of[lines[at][0]]) for at in block], own))
-    return parts
-
-
-class _Miscount(InputError):
-    """`sure`: the file is in the benchmark layout, since some count is right."""
-
-    def __init__(self, message: str, sure: bool) -> None:
-        super().__init__(message)
-        self.sure = sure
-
-
-def _is_count(values: Sequence[str], longest: int) -> bool:
-    whole = len(values) <= longest and all(re.fullmatch(r"[0-9]{1,9}", each) for each in values)
-    return whole and int(values[0]) > 0
-
-
-def _blocks(lines: Sequence[Row], counts: set[int], either: bool) -> list[range]:
-    """The lines under each count. Stray jobs pass only under another kind of label, as results."""
-    blocks: list[range] = []
-    strays: list[tuple[str, int, str]] = []  # the kind of label above, how many numbers, the fault
-    kinds, kind, at = {""}, "", 0
-    while at < len(lines):
-        (number, values), end = lines[at], at + 1
-        if at in counts:
-            wanted, shortest = int(values[0]), len(values) + (not either)
-            last = min(len(lines), end + wanted) if either else len(lines)
-            while end < last and _could_be_job(lines[end][1], shortest):
-                end += 1
-        if found := end - at - 1:
-            width = len(lines[at + 1][1])
-            alike = not blocks or kind in kinds or width == len(lines[blocks[0].start][1])
-            if found == wanted and alike:
-                blocks.append(range(at + 1, end))
-                kinds.add(kind)
-            else:
-                strays.append((kind, 0, f"row {number} counts {wanted} jobs, and {found} follow"))
-        elif _is_data(values):
-            width = sum(map(is_number, values))
-            strays.append((kind, width, f"row {number} stands under no count of jobs"))
-        elif _is_label(values) or at + 1 in counts:
-            kind = re.sub(r"[\W\d]", "", "".join(values))
-        at = end
-    width = sum(map(is_number, lines[blocks[0].start][1])) if blocks else 0
-    for kind, cells, complaint in sorted(strays, key=lambda stray: stray[1] > 0):
-        if not blocks or (kind in kinds and cells in (0, width)):
-            raise _Miscount(complaint, bool(blocks))
-    return blocks
-
-
-def _could_be_job(values: Sequence[str], shortest: int) -> bool:
-    return len(values) >= shortest and any(map(is_number, values)) and not _is_label(values)
-
-
 def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | None:
     """If each row is a field, the table turned, with the place of its header. Jobs count from 1."""
     lines = [(n, _with_gaps(cells)) for n, cells in rows if not is_rule(cells)]
@@ -224,9 +124,9 @@ def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | 
     fields = [
         (n, values)
         for n, values in named
-        if not _is_label(values)
+        if not is_label(values)
         and (len(values) > 2 or (widths == [2] and field_of(values[0])))
-        and (field_of(values[0]) or _is_data(values[1:]))
+        and (field_of(values[0]) or is_data(values[1:]))
     ]
     titles = [values[0] for _, values in fields]
     given = reading.columns

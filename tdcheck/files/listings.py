@@ -55,6 +55,9 @@ class Reading:
         keys = [each.fields.get("instance") for each in records]
         labels = [label for label in dict.fromkeys(keys) if label is not None]
         if labels and self.instance is not None:
+            for record, key in zip(records, keys, strict=True):
+                if not key:
+                    raise InputError(f"{record.where}: instance is missing")
             chosen = self.instance if self.instance in labels else labels[self.choose(labels)]
             return [each for each, key in zip(records, keys, strict=True) if key == chosen]
         if labels[1:]:
@@ -73,3 +76,5 @@ class Listing:
     machines: str | None = None
     # What cannot be read, in a field that has a default.
     flaws: tuple[tuple[str, InputError], ...] = ()
+    # In tdcheck's own format, a job leaves out a weight or a delivery time that is the default.
+    omits_defaults: bool = False

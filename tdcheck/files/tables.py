@@ -12,23 +12,20 @@ from tdcheck.files.columns import (
     is_number,
     overridden,
 )
+from tdcheck.files.counts import counted_parts
 from tdcheck.files.decimals import settle_decimals
 from tdcheck.files.grids import SPACES, Grid, Row, filled, find_header
 from tdcheck.files.layouts import (
     Part,
     by_fields,
-    counted_parts,
     is_comment,
     is_job,
     joined,
     listed_parts,
 )
 from tdcheck.files.listings import Listing, Reading, Record
+from tdcheck.files.remarks import stated_machines, stated_rate, tell_unread
 
-# The whole word after `beta =`, so that 2^-3 is an error and is not taken for 2.
-_STATED_RATE = re.compile(
-    r"(?i)[\s(](?:beta|β)\s*[=:\s]\s*([-+.]?[0-9][^\s;)]*?)[.,]?(?:[\s;)]|$|,\D)"
-)
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
 # The columns of the benchmark files, which have a count in place of a header.
 _BENCHMARK = {1: ["alpha"], 2: ["release", "alpha"], 3: ["release", "alpha", "delivery"]}
@@ -69,15 +66,37 @@ def table_listing(grid: Grid, reading: Reading) -> Listing:
     exact_width = grid.delimiter == SPACES or not (header or reading.columns)
     records = list(_records(part.rows, len(titles), columns, exact_width, unit))
     records = reading.among(records)
-    # A later instance may state a rate of its own.
-    later = any(part is each for each in parts[1:])
-    own = _stated_rate(part.remarks, grid.delimiter) if later else None
-    beta = own or _stated_rate([*above, *(parts[0] if later else part).remarks], grid.delimiter)
+    shared, own = [*above, *part.remarks], []
+    if any(part is each for each in parts[1:]):
+        shared, own = [*above, *parts[0].remarks], part.remarks
+    tell_unread([*above, *part.remarks], len(records), grid.delimiter, reading)
+    # A later instance may state a rate and machines of its own.
+    beta = stated_rate(own, grid.delimiter) or stated_rate(shared, grid.delimiter)
+    machines = stated_machines(own) or stated_machines(shared)
+    return _listing(records, beta, _machines(part, machines, reading), grid.delimiter, reading)
+
+
+def _machines(part: Part, stated: str | None, reading: Reading) -> str | None:
+    if stated and part.machines not in (None, stated):
+        raise InputError(f"it states {clip(stated)} machines, and its numbers give {part.machines}")
+    if stated:
+        reading.note(f"it states machines = {clip(stated)} outside the table")
+    return stated or part.machines
+
+
+def _listing(
+    records: list[Record],
+    beta: str | None,
+    machines: str | None,
+    delimiter: str | None,
+    reading: Reading,
+) -> Listing:
+    """The rate is read with the same decimal mark as the jobs."""
     stated = [Record("beta", {"beta": beta})] if beta else []
     if beta:
         reading.note(f"it states beta = {clip(beta)} outside the table")
-    flaws = settle_decimals([*records, *stated], grid.delimiter, reading)
-    return Listing(records, stated[0].fields["beta"] if stated else None, flaws=flaws)
+    flaws = settle_decimals([*records, *stated], delimiter, reading)
+    return Listing(records, stated[0].fields["beta"] if stated else None, machines, flaws)
 
 
 def _titles(header: list[str], body: Sequence[Row], reading: Reading) -> list[str]:
@@ -138,20 +157,3 @@ def _without_remark(cells: list[str], columns: dict[str, int], width: int) -> li
         if at != columns.get("name") and (remark := re.search(r"\s#", cells[at])):
             return [*cells[:at], cells[at][: remark.start()].strip()]
     return cells
-
-
-def _stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
-    """From a line such as `# beta = 6`, or a row of the two cells `beta` and `6`."""
-    stated = {}
-    for number, cells in remarks:
-        values = [cell.strip() for cell in cells if cell.strip()]
-        if len(values) == 2 and field_of(values[0]) == "beta" and not re.search(r"\d", values[0]):
-            stated[values[1]] = number
-        elif match := _STATED_RATE.search(" " + (delimiter or " ").join(values).lstrip("#/% ")):
-            if delimiter == "," and "," in match[1]:
-                raise InputError(f"row {number}: beta {match[1]!r} could be one number or two")
-            stated[match[1]] = number
-    if len(stated) > 1:
-        rows = " and ".join(map(str, list(stated.values())[:2]))
-        raise InputError(f"rows {rows} state different values of beta")
-    return next(iter(stated), None)

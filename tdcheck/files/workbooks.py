@@ -4,10 +4,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from tdcheck.errors import InputError, unknown_name
+from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.files.columns import is_header
 from tdcheck.files.grids import MAX_ROWS, Grid, Row, find_header
 from tdcheck.model.numbers import exact_text, from_float
@@ -16,7 +16,7 @@ MAX_COLUMNS = 1000
 MAX_UNPACKED = 100_000_000
 
 
-def sheet_grid(data: bytes, sheet: str | None) -> Grid:
+def sheet_grid(data: bytes, sheet: str | None, note: Callable[[str], None]) -> Grid:
     """The named sheet, or else the only one that holds a table of jobs."""
     sheets = _sheets(data)
     if sheet is not None:
@@ -29,6 +29,8 @@ def sheet_grid(data: bytes, sheet: str | None) -> Grid:
     tables = complete or list(headers) or filled
     if len(tables) > 1:
         raise InputError(f"choose one of the sheets {', '.join(map(repr, tables))} with --sheet")
+    if others := [name for name in filled if name not in tables]:
+        note(f"ignoring every other sheet: {clip(', '.join(map(repr, others)))}")
     return Grid(sheets[tables[0]] if tables else [])
 
 

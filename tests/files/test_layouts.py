@@ -174,7 +174,7 @@ def test_the_command_chooses_an_instance_by_its_label():
         ("duration\n2\n5\n3\n", None, [(0, 2), (0, 5), (0, 3)], "released at 0"),
         ("3\n5\n4\n1\n", None, [(0, 5), (0, 4), (0, 1)], "released at 0"),
         ("r,p\n2,\n1,9\n5,7\n", None, SECOND, "row 2 is read as the count"),
-        ('{"m": 2, "p": [5]}', None, [(0, 5)], "'m' is not read"),
+        ('{"M": 2, "p": [5]}', None, [(0, 5)], "ignoring the key 'M'"),
         ('{"preemption": true, "p": [5]}', None, [(0, 5)], "only with --preemption"),
         ('{"p": [5, 3]}', None, [(0, 5), (0, 3)], "released at 0"),
         ("P,Arrival,Dauer\n1,0,6\n2,4,2\n", None, [(0, 1), (4, 2)], "'P' is taken for alpha"),
