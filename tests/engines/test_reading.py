@@ -1,5 +1,6 @@
 """What is read from source agrees with real runs, also at sizes that no search reaches."""
 
+import ast
 import itertools
 import linecache
 import runpy
@@ -13,6 +14,7 @@ from tdcheck.engines.proof.indexed.paths import Paths
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.reading.reader import Reader
 from tdcheck.engines.proof.reading.sequences import listed
+from tdcheck.engines.proof.reading.source import definition_of
 from tdcheck.engines.proof.reading.values import Num, integer, rational
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.values import real
@@ -163,5 +165,5 @@ def test_source_that_is_not_the_running_code_is_refused(text):
 
 def test_two_lambdas_on_a_line_are_not_confused():
     function = function_of("[b(k)]", "a, b = lambda k: k, lambda k: min(k, 50)")
-    with pytest.raises(Stuck, match="share a line"):
-        read(function)
+    assert "min" in ast.unparse(definition_of(function.__globals__["b"].__code__))
+    assert "min" not in ast.unparse(definition_of(function.__globals__["a"].__code__))

@@ -15,6 +15,7 @@ from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.shared.findings import Found, Proof
 from tdcheck.engines.shared.record import Record
 from tdcheck.errors import Untraceable, clip
+from tdcheck.model.jobs import Instance
 
 _END_OF_STATEMENT = (
     "(** * The statement ends here. Coq checks the rest, which need not be read. *)\n"
@@ -32,7 +33,7 @@ def export(claim: Checkable, name: str, basis: Proof | Found) -> CoqFile:
 
 def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
     if isinstance(basis, Found):
-        statement = Statement(claim, Model(claim, basis.witness.instance))
+        statement = _statement(claim, basis.witness.instance)
         case = Case(statement, basis.witness, whole=True)
         shown, proofs = [case.definitions()], [case.meets_premises(), case.decides()]
     else:
@@ -69,12 +70,36 @@ def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
     )
 
 
+def _statement(claim: RatioClaim, witness: Instance | None, slots: bool = False) -> Statement:
+    """One text speaks of every number of machines, so the code must give that text for each."""
+    shop = witness.shop if witness else claim.over.shops[0]
+    statement = Statement(claim, Model(claim, shop, witness, slots))
+    for other in claim.over.shops:
+        if other == shop:
+            continue
+        if _code_of(Statement(claim, Model(claim, other, witness, slots))) != _code_of(statement):
+            raise NotExportable(
+                f"its code differs between m = {shop.machines} and m = {other.machines}; "
+                "state a claim for each number of machines"
+            )
+    return statement
+
+
+def _code_of(statement: Statement) -> list[str]:
+    """All that was traced from the user's code."""
+    has_premise = statement.model.size and callable(statement.over.premise)
+    return [
+        statement.model.text(),
+        statement.text([statement.own_premise()] if has_premise else []),
+    ]
+
+
 def _proof(claim: RatioClaim, record: Record) -> tuple[Statement, str]:
     """By the argument that proved the claim, or else by any other that the library has."""
     obstacles = {}
     for name in sorted(ARGUMENTS, key=lambda name: name != record.argument):
         argument = ARGUMENTS[name]
-        statement = Statement(claim, Model(claim, None, argument.on_machines))
+        statement = _statement(claim, None, argument.on_machines)
         if statement.rule.yields_to is not None:
             raise NotExportable("the Coq library has no argument for a rule that yields")
         try:

@@ -11,7 +11,7 @@ from tdcheck.engines.coq.translation import translated
 from tdcheck.engines.proof.uniform import fold_of
 from tdcheck.model.jobs import FIELDS, Instance
 from tdcheck.model.numbers import Number
-from tdcheck.model.shop import LINEAR
+from tdcheck.model.shop import LINEAR, Shop
 from tdcheck.modelling.space import Instances
 from tdcheck.modelling.templates import job_in, schedule_in, schedule_variables, variables
 from tdcheck.symbolic.terms import Node
@@ -65,14 +65,16 @@ class Model:
     A schedule has `slots`, which name the machine, on demand and where it needs them.
     """
 
-    def __init__(self, claim: RatioClaim, witness: Instance | None, slots: bool = False) -> None:
+    def __init__(
+        self, claim: RatioClaim, shop: Shop, witness: Instance | None, slots: bool = False
+    ) -> None:
         over, self.objective = claim.over, claim.cost
         if over.preemption:
             raise NotExportable("the Coq model has no preemption")
         if over != Instances(**{name: getattr(over, name) for name in _STATED}):
             raise NotExportable("the Coq model lacks one of its premises on the instances")
-        self.shop = witness.shop if witness else over.shops[0]
-        self.machines = [shop.machines for shop in over.shops]
+        self.shop = shop
+        self.machines = [each.machines for each in over.shops]
         self.size = len(witness.jobs) if witness else 0
         self.fields = [*Job._fields[:3], *["weight"] * bool(over.weights)]
         self.fields += ["delivery"] * over.deliveries
@@ -84,6 +86,10 @@ class Model:
         self._is_linear = not self.by_position and len(set(map(term, ends))) == 1
         built_in = self.objective.is_built_in
         fold = fold_of(self.objective, self.shop) if built_in or not witness else None
+        if fold == "mean":
+            raise NotExportable(
+                "the Coq library has sums and maxima of the jobs' costs, and no mean"
+            )
         self.join = {"sum": "Rplus", "max": "Rmax", None: ""}[fold]
         self.has_slots = slots or self.by_position or self.machines != [1]
         self.cost = self.objective.name.replace("-", "_") if built_in else "cost"

@@ -17,8 +17,9 @@ from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.loads import loads, proportional_loads
 from tdcheck.engines.proof.lockstep import lockstep
 from tdcheck.engines.proof.merge import merge_by_time
+from tdcheck.engines.proof.reading.purity import needs_pure
 from tdcheck.engines.proof.totals import Setting
-from tdcheck.engines.proof.uniform import as_rule
+from tdcheck.engines.proof.uniform import as_rule, why_left_out
 from tdcheck.engines.shared.findings import NoProof, Proof
 from tdcheck.errors import Untraceable, clip
 from tdcheck.model.shop import Shop
@@ -93,7 +94,10 @@ def prove_ratio(claim: RatioClaim) -> Proof:
         else:
             _, nearest = max(failures, key=lambda failure: failure.reach)
             where = f"with m = {shop.machines}, " * bool(shops[1:])
-            raise Stuck(where + nearest.reason, nearest.state, nearest.seeds)
+            reason = where + nearest.reason
+            if callable(premise := claim.over.premise) and (obstacle := why_left_out(premise)):
+                reason += f"; the premise on the jobs is left out: {obstacle}"
+            raise Stuck(reason, nearest.state, nearest.seeds)
     return _joined(proofs)
 
 
@@ -134,6 +138,7 @@ def _rule_for(algorithm: Algorithm, shop: Shop) -> PriorityRule:
     if isinstance(algorithm, AnyOrder) and not algorithm.may_wait:
         return _ALL_TIED
     if isinstance(algorithm, PriorityRule) and algorithm.yields_to is None:
+        needs_pure("the rule", algorithm)
         return algorithm
     raise Stuck("the next job is not chosen by comparing two keys")
 

@@ -12,10 +12,9 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
-from tdcheck.engines.proof.premises import premise_of_some
 from tdcheck.engines.proof.timing import Place, Timing
 from tdcheck.engines.proof.totals import Setting
-from tdcheck.engines.proof.uniform import fold_of
+from tdcheck.engines.proof.uniform import fold_of, premise_of_some
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.engines.shared.record import Hypothesis
 from tdcheck.formulas.formula import Formula
@@ -67,6 +66,11 @@ class Attempt:
         self.setting, self.timing = Setting(claim, self.ledger, shop), Timing(shop)
         self.beta, self.x = self.setting.beta, 1 + self.setting.beta
         self.fold = fold_of(claim.cost, shop)
+        if self.fold == "mean":
+            self.fold = "sum"
+            self.ledger.say(
+                "The objective is a mean. Its ratio is that of the sum, as $n$ cancels."
+            )
         self.chosen, self.rival = map(self.setting.job, ("chosen", "rival"))
         for job in (self.chosen, self.rival):
             self.setting.hypotheses.append(premise_of_some(claim.over.premise, job))

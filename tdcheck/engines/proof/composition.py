@@ -5,22 +5,25 @@ The claim's own function is run on abstract schedules, which have totals and no 
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from types import SimpleNamespace
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.algorithms.registry import OPTIMAL_FOR
 from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
 from tdcheck.engines.encoding.queries import broken
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
+from tdcheck.engines.proof.reading.totals import needs_only_totals
 from tdcheck.engines.proof.totals import Setting, System, schedule_system
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.errors import Untraceable
 from tdcheck.model.objectives import Objective
 from tdcheck.modelling.space import Instances
-from tdcheck.symbolic.values import Condition, all_of, implies, negation, real, refuse
-from tdcheck.usercode.tracer import explore
+from tdcheck.symbolic.values import Condition, all_of, implies, negation, real
+from tdcheck.usercode.tracer import Trace, explore
 
 # These totals do not depend on the order.
 SHARED = ("total_alpha", "max_release", "max_alpha")
@@ -32,7 +35,7 @@ _SYMBOLS = {
     "max_release": ("R", "latest release"),
     "max_alpha": ("M", "largest $α$"),
 }
-_POSITIONS = "it speaks of single positions, and the induction follows running totals only"
+_KNOWN = (*TOTALS, "beta", "beta_min", "n", "m")
 
 
 class _Abstract:
@@ -43,7 +46,7 @@ class _Abstract:
         self.objective = cost
         self.totals = {n: real(n if n in SHARED else f"{label}.{n}") for n in TOTALS}
         rates = dict.fromkeys(("beta", "beta_min"), setting.beta)
-        self.view: Any = _View({**self.totals, **rates, "n": setting.n, "m": 1})
+        self.view: Any = SimpleNamespace(**self.totals, **rates, n=setting.n, m=1)
 
     @property
     def may_wait(self) -> bool:
@@ -60,18 +63,6 @@ class _Abstract:
         )
 
 
-class _View:
-    """What a property sees of an abstract schedule."""
-
-    def __init__(self, known: dict[str, Any]) -> None:
-        vars(self).update(known)
-
-    def __getattr__(self, *_: object) -> Any:
-        refuse(_POSITIONS)
-
-    __len__ = __iter__ = __eq__ = __getattr__
-
-
 def _settled(source: Algorithm, cost: Objective) -> Algorithm:
     """One object for each optimum, whichever way it was named."""
     return OPTIMAL_FOR[source.objective or cost] if isinstance(source, Optimal) else source
@@ -82,6 +73,18 @@ def _covers(lemma: InstanceClaim, claim: InstanceClaim) -> bool:
     return wider or lemma.over == claim.over
 
 
+def _traced(claim: InstanceClaim, views: Sequence[Any]) -> Trace[list[Requirement]]:
+    """The claim's requirements on abstract schedules, once it is shown to need only totals."""
+    if claim.code is not None:
+        needs_only_totals(claim.code, len(views), _KNOWN)
+    elif not claim.cost.total:
+        raise Stuck(f"the objective of {claim.id} is none of a schedule's running totals")
+    try:
+        return explore(lambda: claim.requirements(views), claim.code)
+    except Untraceable as refusal:
+        raise Stuck(str(refusal)) from None
+
+
 def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]]) -> Proof:
     ledger = Ledger()
     setting = Setting(claim, ledger)
@@ -89,10 +92,7 @@ def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]])
         _Abstract(source, claim.cost, f"s{at + 1}", setting)
         for at, source in enumerate(claim.sources)
     ]
-    try:
-        trace = explore(lambda: claim.requirements([each.view for each in own]), claim.code)
-    except Untraceable as refusal:
-        raise Stuck(_POSITIONS if _POSITIONS in str(refusal) else str(refusal)) from None
+    trace = _traced(claim, [each.view for each in own])
     lemmas = [(lemma, proof) for lemma, proof in lemmas if _covers(lemma, claim)]
     every = list(own)
     for lemma, _ in lemmas:
@@ -161,5 +161,5 @@ def _instances(
         for source in lemma.sources
     ]
     for views in product(*fitting):
-        trace = explore(lambda views=views: lemma.requirements(views), lemma.code)  # type: ignore[misc]
+        trace = _traced(lemma, views)
         yield implies(lemma.allows_zero_rate or setting.beta > 0, negation(broken(trace)))

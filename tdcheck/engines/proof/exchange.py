@@ -8,9 +8,9 @@ from itertools import product
 
 from tdcheck.engines.proof.attempt import Attempt, Reach
 from tdcheck.engines.proof.ledger import Fails, Stuck, named
-from tdcheck.engines.proof.premises import premise_of_some
 from tdcheck.engines.proof.seeds import seeds_at
 from tdcheck.engines.proof.timing import Place
+from tdcheck.engines.proof.uniform import premise_of_some
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.model.jobs import Instance, Job, later
 from tdcheck.model.numbers import Exact, Number

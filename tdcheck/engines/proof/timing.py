@@ -6,6 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.reading.purity import needs_pure
 from tdcheck.engines.proof.sequences import POSITION, Factors, Late, accepting_late_positions, plain
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
@@ -108,6 +109,7 @@ def _at(late: Template, job: Job, start: Number, place: Place) -> tuple[Number, 
 @lru_cache(maxsize=16)
 def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Template]:
     """A position past any table that the law looks into, and the job's end from there on."""
+    needs_pure("the law", law.function)
     job, start = job_in(variables("law"), "law", shop), real("law.start")
     for first in _FIRST_LATE:
         factors: Factors = {}

@@ -1,208 +1,183 @@
-"""Users' code that is the same for every number of jobs: one sort, or one sum or maximum.
+"""What the arguments may assume of users' code for every number of jobs.
 
-The function is run on sequences that cannot be counted, indexed or looped over. If it gets through
-with a single `sorted`, `sum` or `max` of them, it does just that whatever their length.
+The reader shows that the code treats every job alike. What it computes for one job is then found
+by tracing the code itself.
 """
 
-import dis
-import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping, MutableMapping, MutableSequence, MutableSet
-from functools import lru_cache, partial
-from types import CodeType, FunctionType, GeneratorType
-from typing import Any
+from collections.abc import Callable
+from copy import copy
+from functools import lru_cache, partial, reduce
+from itertools import pairwise, permutations
+from typing import Any, Literal
 
 from tdcheck.algorithms.keys import key_parts
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.reading.rounds import Rounds
+from tdcheck.engines.proof.reading.shapes import Column, Kind, Order, Shape, described
 from tdcheck.errors import Untraceable
-from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.jobs import Job, later
+from tdcheck.model.numbers import Number, total
 from tdcheck.model.objectives import Fold, Objective
 from tdcheck.model.shop import Shop
 from tdcheck.modelling.functions import UserObjective
-from tdcheck.modelling.templates import job_in, variables
-from tdcheck.symbolic.values import real, refusal, refuse, term
-from tdcheck.usercode.orderings import ordered
-from tdcheck.usercode.tracer import Trace, explore
+from tdcheck.modelling.space import premise_on
+from tdcheck.modelling.templates import (
+    AnonymousJob,
+    job_in,
+    proves,
+    schedule_in,
+    schedule_variables,
+    variables,
+)
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import walk
+from tdcheck.symbolic.values import Condition, all_of, any_of, formula, implies, real, term
+from tdcheck.usercode.calls import place_of
+from tdcheck.usercode.tracer import explore
 
-_LOOKED_INTO = "it looks into a sequence of unknown length"
-
-
-class _Sealed:
-    """A value that can only be passed on."""
-
-    __getattr__ = __len__ = __bool__ = __iter__ = __next__ = __getitem__ = refusal(_LOOKED_INTO)
-    __eq__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __repr__ = refusal(_LOOKED_INTO)
-
-
-def _with(function: Any, **stand_ins: Any) -> Any:
-    """A copy of the function that sees these in place of built-ins. Its helpers do not."""
-    if not isinstance(function, FunctionType):
-        return refusal("it is no plain function")
-    names = stand_ins | function.__globals__
-    copy = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
-    copy.__kwdefaults__ = function.__kwdefaults__
-    return copy
-
-
-def _traced(call: Callable[[], Any], code: Callable[..., Any]) -> Trace[Any]:
-    try:
-        return explore(call, code)
-    except Untraceable:
-        return Trace([], [])
-
-
-def _may_count(code: CodeType, shared: Mapping[str, Any]) -> bool:
-    """Whether code that runs once for each job may pass something on to its next run."""
-    return any(_may_change(shared[name]) for name in code.co_freevars) or any(
-        step.opname == "STORE_GLOBAL"
-        or (step.opname == "STORE_DEREF" and step.argval in code.co_freevars)
-        for step in dis.get_instructions(code)
-    )
-
-
-def _may_change(value: Any) -> bool:
-    if isinstance(value, FunctionType):
-        return _may_count(value.__code__, inspect.getclosurevars(value).nonlocals)
-    changing = Iterator, MutableSequence, MutableMapping, MutableSet
-    return not isinstance(value, _Sealed) and isinstance(value, changing)
-
-
-class _Jobs(_Sealed):
-    """All jobs, in an order by which `job` has these keys. Sorts are stable: the last is first."""
-
-    def __init__(self, job: Job, keys: tuple[Number, ...] = ()) -> None:
-        self._job, self.keys = job, keys
-
-    def copy(self) -> "_Jobs":
-        return _Jobs(self._job, self.keys)
-
-    def sort(self, *, key: Any, reverse: bool = False) -> None:
-        parts, again = (key_parts(key(self._job)) for _ in range(2))
-        if any(isinstance(part, float) for part in parts):
-            refuse("a sort's key is infinite")
-        if _may_change(key) or list(map(term, parts)) != list(map(term, again)):
-            refuse("a sort's key keeps state")
-        # The closing infinity puts a key before those that it begins.
-        own = tuple(-part if reverse else part for part in (*parts, -math.inf))
-        self.keys = own + self.keys
-
-    def reverse(self) -> None:
-        self.keys = tuple(-part for part in self.keys)
-
-    def __getitem__(self, part: Any) -> "_Jobs":
-        if type(part) is not slice or part not in (slice(None), slice(None, None, -1)):
-            refuse(_LOOKED_INTO)
-        return _reversed(self) if part.step else self.copy()
-
-
-def _sorted(items: Any, **options: Any) -> Any:
-    if type(items) is not _Jobs:
-        return ordered(items, **options)
-    (copy := items.copy()).sort(**options)
-    return copy
-
-
-def _reversed(items: Any) -> Any:
-    if type(items) is not _Jobs:
-        return reversed(items)
-    (copy := items.copy()).reverse()
-    return copy
-
-
-def _list(*items: Any) -> Any:
-    return items[0].copy() if items and type(items[0]) is _Jobs else list(*items)
+_INDEX = "sorted.index"
+# An objective is compared with its jobs' own costs on schedules of this many jobs.
+_COMPARED = 3
 
 
 def as_rule(program: Program, shop: Shop) -> PriorityRule:
     """A rule that has the program's run among its own, if the program only sorts the jobs."""
-    function = _with(program.function, sorted=_sorted, reversed=_reversed, list=_list)
-    key = partial(_sort_keys, function, [shop.machines] * program.takes_machines)
-    if not _traced(lambda: key(job_in(variables("any"), "any", shop), ZERO), function).paths:
-        raise Stuck("the algorithm is no priority rule, and does more than sort the jobs")
-    return PriorityRule(key)
+    reader, machines = Rounds(shop.machines), [shop.machines] * program.takes_machines
+    try:
+        result = reader.shape_of(program.function, Column(Kind.JOB), *machines)
+        is_order = isinstance(result, Column) and result.item is Kind.JOB and result.is_aligned
+        if not is_order or reader.computes:
+            raise Stuck(f"{reader.ending or place_of(program.function)}: this is no sorted list")
+        key = partial(_sort_key, result.order)
+        return PriorityRule(partial(_first_parts, key, _parts_before_index(key, program, shop)))
+    except Stuck as stuck:
+        reason = f"the algorithm is no priority rule, and does more than sort the jobs: {stuck}"
+        raise Stuck(reason) from None
 
 
-def _sort_keys(function: Any, more: list[int], job: Job, now: Number) -> tuple[Number, ...]:
-    result = function(_Jobs(job), *more)
-    return result.keys if type(result) is _Jobs else refuse(_LOOKED_INTO)
+class _ListedJob(AnonymousJob):
+    """A job as a sort's key sees it: anywhere in the input, and at no position on a machine."""
+
+    index = real(_INDEX)
 
 
-class _Column(_Sealed):
-    """One value for each job. Only a sum or a maximum may draw from it, and gets one for all."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def __iter__(self) -> "_Cursor":
-        return _Cursor(self.value)
-
-
-class _Cursor(_Sealed):
-    def __init__(self, value: Any) -> None:
-        self.left, self.opened = [value], False
-
-    def __iter__(self) -> "_Cursor":
-        return self
-
-    def __next__(self) -> Any:
-        if not self.opened:
-            refuse(_LOOKED_INTO)
-        if not self.left:
-            raise StopIteration
-        return self.left.pop()
+def _sort_key(order: Order, job: Job) -> tuple[Number, ...]:
+    """One key for all the steps. Sorts are stable, so the last one counts first."""
+    job = copy(job)
+    object.__setattr__(job, "__class__", _ListedJob)
+    object.__setattr__(job, "_position", None)
+    keys: tuple[Number, ...] = ()
+    for step in order:
+        if step.turns:
+            keys = tuple(-part for part in keys)
+            continue
+        key = job if step.key is None else step.key(job)
+        listed = key if isinstance(key, tuple | list) else [key]
+        # Jobs compare by their index.
+        parts = key_parts([job.index if part is job else part for part in listed])
+        # The closing infinity puts a key before those that it begins.
+        keys = (*(-part if step.descending else part for part in (*parts, -math.inf)), *keys)
+        if any(isinstance(part, float) for part in parts):
+            raise Untraceable("a sort's key is infinite")
+    return keys
 
 
-class _Folded(_Sealed):
-    def __init__(self, fold: Fold) -> None:
-        self.fold = fold
+def _first_parts(key: Callable[[Job], Any], count: int | None, job: Job, now: Number) -> Any:
+    return key(job)[:count]
 
 
-class _Schedule(_Column):
-    def __init__(self, shop: Shop) -> None:
-        super().__init__(job_in(variables("any"), "any", shop))
-        self.jobs, self.starts, self.completions = map(
-            _Column, (self.value, real("any.start"), real("any.end"))
-        )
-        self.makespan, self.total_completion = _Folded("max"), _Folded("sum")
+def _parts_before_index(key: Callable[[Job], Any], program: Program, shop: Shop) -> int | None:
+    """How much of the key a rule can use. Leaving out the rest only opens ties."""
+    try:
+        trace = explore(lambda: key(job_in(variables("any"), "any", shop)), key)
+    except Untraceable as refusal:
+        raise Stuck(str(refusal)) from None
+    if not trace.paths:
+        raise Stuck(str(trace.failures[0].error))
+    if any(_reads_index(formula(path.guard)) for path in (*trace.paths, *trace.failures)):
+        raise Stuck(f"{place_of(program.function)}: a key tests a job's index")
+    parts = (each for path in trace.paths for each in enumerate(path.value))
+    finite = ((at, part) for at, part in parts if not isinstance(part, float))
+    return min((at for at, part in finite if _reads_index(term(part))), default=None)
 
 
-def _zip(*columns: Any, **options: Any) -> Any:
-    if columns and all(issubclass(type(each), _Column) for each in columns):
-        return _Column(tuple(each.value for each in columns))
-    return zip(*columns, **options)  # noqa: B905
-
-
-def _folding(fold: Fold, builtin: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(*arguments: Any, **options: Any) -> Any:
-        if len(arguments) == 1 and set(options) <= {"default"}:
-            (items,) = arguments
-            if type(items) is _Column:
-                return _Folded(fold)
-            frame = items.gi_frame if isinstance(items, GeneratorType) else None
-            # A generator expression holds the iterator of its first `for` under this name.
-            if frame and type(cursor := frame.f_locals.get(".0")) is _Cursor:
-                cursor.opened = not _may_count(frame.f_code, frame.f_locals)
-                return _Folded(fold) if len(list(items)) <= 1 else refuse(_LOOKED_INTO)
-        return builtin(*arguments, **options)
-
-    return apply
+def _reads_index(root: Node) -> bool:
+    return any(node.op == "var" and node.args[0] == _INDEX for node in walk([root]))
 
 
 @lru_cache(maxsize=16)
-def fold_of(objective: Objective, shop: Shop) -> Fold:
-    """How the jobs' own costs make up the objective, for every number of jobs."""
-    # This shows that what is summed is each job's cost when it is alone.
-    fold = objective.fold(3, shop)
-    if isinstance(objective, UserObjective):
-        stand_ins = {"zip": _zip, "sum": _folding("sum", sum), "max": _folding("max", max)}
-        function = _with(objective.function, **stand_ins)
-        trace = _traced(lambda: function(_Schedule(shop)), function)
-        results = [path.value for path in (*trace.paths, *trace.failures)]
-        if {each.fold if type(each) is _Folded else None for each in results} != {fold}:
-            fold = None
-    if fold is None:
-        raise Stuck("the objective is not one sum(...) or max(...) over the jobs")
-    return fold
+def fold_of(objective: Objective, shop: Shop) -> Fold | Literal["mean"]:
+    """How the jobs' own costs, `objective.of_job`, make up the objective for every n."""
+    if not isinstance(objective, UserObjective):
+        fold = objective.fold(_COMPARED, shop)
+        assert fold is not None
+        return fold
+    reader = Rounds(shop.machines)
+    try:
+        kind = reader.shape_of(objective.function, Kind.SCHEDULE)
+        place = reader.ending or place_of(objective.function)
+        if kind is Kind.EXTREME and reader.extremes >= _COMPARED:
+            raise Stuck(f"{place}: more than two maxima are combined")
+        if not isinstance(kind, Kind) or kind not in (Kind.SUM, Kind.MEAN, Kind.EXTREME):
+            raise Stuck(f"{place}: the result is {described(kind)}")
+        if not _joins_own_costs(objective, kind, shop):
+            raise Stuck(f"{place}: it was not shown to join what each job costs when it is alone")
+    except Stuck as stuck:
+        reason = f"the objective is not one sum, mean or maximum over the jobs: {stuck}"
+        raise Stuck(reason) from None
+    return "sum" if kind is Kind.SUM else "mean" if kind is Kind.MEAN else "max"
+
+
+def _joins_own_costs(objective: UserObjective, kind: Kind, shop: Shop) -> bool:
+    """Whether each job's cost is defined, and the objective joins these costs for three jobs.
+
+    That settles every n. A sum or a mean can differ from that of the costs only by a constant.
+    A function of two extremes has the same value on all jobs as on two that attain them and any
+    third, so it is at least the cost of each job, and equal to the cost of one.
+    """
+    alone, schedule = (
+        schedule_in(schedule_variables(n, shop, None), n, shop) for n in (1, _COMPARED)
+    )
+    if objective.fails(alone) is not False or objective.fails(schedule) is not False:
+        return False
+    whole, ends = objective(schedule), schedule.completions
+    costs = list(map(objective.of_job, schedule.jobs, schedule.starts, ends))
+    if kind is not Kind.EXTREME:
+        return proves(whole * (_COMPARED if kind is Kind.MEAN else 1) == total(costs))
+    # On one machine the makespan is written as the last completion time.
+    in_order = shop.machines > 1 or all_of(a <= b for a, b in pairwise(ends))
+    return proves(implies(in_order, whole == reduce(later, costs)))
+
+
+@lru_cache(maxsize=16)
+def why_left_out(premise: Any) -> str:
+    """Why proofs cannot use a premise on the jobs. It is empty if any part of an instance that
+    meets the premise meets it too.
+    """
+    reader = Rounds()
+    reader.purity.keeps_results = True  # What is made for one job may meet each other job.
+    try:
+        kind = reader.shape_of(premise, Column(Kind.JOB))
+    except Stuck as stuck:
+        return str(stuck)
+    if isinstance(kind, Shape) and kind is not Kind.ALL:
+        return f"{reader.ending}: it is no condition on all jobs or all pairs of them"
+    return ""
+
+
+def premise_of_some(premise: Any, *jobs: Job) -> Condition:
+    """What the premise says of distinct jobs of an instance, in whichever order it lists them."""
+    if not callable(premise) or why_left_out(premise):
+        return True
+    try:
+        return any_of(_holds(premise, listed) for listed in permutations(jobs))
+    except Untraceable:
+        return True
+
+
+def _holds(premise: Callable[..., Any], jobs: tuple[Job, ...]) -> Condition:
+    trace = explore(lambda: premise_on(premise, jobs), premise)
+    return any_of([trace.where(), trace.fails])

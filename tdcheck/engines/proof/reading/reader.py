@@ -14,7 +14,7 @@ from tdcheck.engines.proof.indexed.powers import raised
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.reading.effects import Scope
 from tdcheck.engines.proof.reading.expressions import Closure, Expressions, Frame, Object
-from tdcheck.engines.proof.reading.source import assigned_in, definition_of, own_nodes
+from tdcheck.engines.proof.reading.source import Placed, assigned_in, definition_of, own_nodes
 from tdcheck.engines.proof.reading.values import Block, Native, Num, Parts, Seq, mapped
 from tdcheck.errors import InputError
 from tdcheck.model.numbers import Number
@@ -25,10 +25,6 @@ _MAX_STATEMENTS = 20_000
 # How a run of statements ends: None, or the statement that left it and its value.
 Ending = tuple[ast.stmt, Any] | None
 Round = tuple[Condition, dict[Seq, Parts], dict[str, Any]]
-
-
-class Placed(Stuck):
-    """A refusal that names its line."""
 
 
 class Reader(Expressions):
