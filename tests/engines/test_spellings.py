@@ -69,6 +69,8 @@ def assert_refused(claim, line, why):
         "| >>own = end | >>own *= job.weight | >>t = t + own | >t /= s.n | >return t",
         f"def f(s): | >costs = [] | >for job, end in {PAIRS}: costs.append(job.weight * end)"
         "| >return sum(costs) / len(costs)",
+        "def f(s): | >if len(s) == 0: return 0 | >jobs, ends = s.jobs, s.completions"
+        "| >from operator import mul | >return sum(map(mul, (job.weight for job in jobs), ends))",
         "RATES = {'late': 2} | def cost(job, end): return RATES['late'] * job.weight * end"
         f"| def costs(s): return [cost(*pair) for pair in {PAIRS}] | f = lambda s: sum(costs(s))",
     ],
@@ -231,6 +233,12 @@ BY_SIZE = "sorted(jobs, key=lambda job: job.alpha)"
         (1, "slice", f"f = lambda jobs: {BY_SIZE}[:8] + {BY_SIZE}[8:][::-1]"),
         (1, "number of jobs", f"f = lambda jobs: {BY_SIZE} if len(jobs) < 8 else jobs"),
         (1, "index", "f = lambda jobs: sorted(jobs, key=lambda j: j.alpha if j.index < 8 else 0)"),
+        (
+            1,
+            "isinstance",
+            "f = lambda jobs: sorted(jobs, key=lambda job:"
+            "(isinstance(job.index, int) and job.index > 7, job.alpha))",
+        ),
         (1, "no sorted list", f"f = lambda jobs: [job for job in {BY_SIZE} if job.alpha < 10**9]"),
         (
             4,
@@ -266,6 +274,7 @@ PURE = [
     "@cache | def h(k): return sum(i for i in range(k)) | def g(job): return h(3) * job.alpha",
     "K = [1, 2] | def g(job): | >parts = [] | >for k in K: parts.append(k * job.alpha)"
     "| >return sum(parts)",
+    "@cache | def h(k): return k | def g(job): | >t = h(2) | >t += 1 | >t *= job.alpha | >return t",
     "log = logging.getLogger('x') | def g(job): | >log.debug('ranking') | >return job.alpha",
     "def g(job): | >from fractions import Fraction | >return Fraction(1, 2) * job.alpha",
 ]
@@ -291,6 +300,7 @@ STATEFUL = [
     ),
     (2, "iterator", "@cache | def c(): return count() | def g(job): return next(c())"),
     (1, "time is not known", "def g(job): return int(time.time() < 0)"),
+    (2, "time is not known", "def g(job): | >from time import time | >return int(time() < 0)"),
     (1, "eval is not known", "def g(job): return eval('0')"),
 ]
 

@@ -32,7 +32,9 @@ SYNTAX = (
     *(ast.expr_context, ast.operator, ast.unaryop, ast.boolop, ast.cmpop, ast.pattern),
     *_members(ast, "FunctionDef Lambda arguments arg keyword Call Return Yield YieldFrom Expr"),
     *_members(ast, "Assign AnnAssign AugAssign NamedExpr Name Attribute Subscript Slice Starred"),
-    *_members(ast, "If IfExp For While Break Continue Pass Match match_case"),
+    *_members(
+        ast, "If IfExp For While Break Continue Pass Match match_case Import ImportFrom alias"
+    ),
     *_members(ast, "Assert Raise Try ExceptHandler BoolOp BinOp UnaryOp Compare"),
     *_members(ast, "Constant JoinedStr FormattedValue Tuple List Set Dict"),
     *_members(ast, "ListComp SetComp DictComp GeneratorExp comprehension"),
@@ -91,7 +93,7 @@ OF_A_JOB = {*FIELDS, "index", "name", "start", "completion", "left", "remaining"
 ATTRIBUTES = OF_A_JOB | {
     *Schedule.__annotations__,
     *Requirement.__annotations__,
-    *(name for kind in (*CONSTANTS, *COLLECTIONS, Schedule, math) for name in dir(kind)),
+    *(name for kind in (*CONSTANTS, *COLLECTIONS, Schedule) for name in dir(kind)),
 }
 
 

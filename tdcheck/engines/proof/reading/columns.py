@@ -49,6 +49,7 @@ class Columns:
             (map, self._map),
             (filter, self._filter),
             (sum, self._sum),
+            (print, lambda *_: None),
             (all, partial(self._quantified, Kind.ALL)),
             (any, partial(self._quantified, Kind.ANY)),
         ]
@@ -116,7 +117,9 @@ class Columns:
 
     def _aligned(self, *sequences: Any) -> list[Column]:
         columns = list(map(self.read, sequences))
-        if not all(each.is_aligned and each.order == columns[0].order for each in columns):
+        if not columns or not all(
+            each.is_aligned and each.order == columns[0].order for each in columns
+        ):
             raise Stuck("this may pair a job with a value of another job")
         return columns
 

@@ -7,6 +7,7 @@ depends only on a round's own job is shown to be pure, and no more.
 import __future__
 
 import ast
+import builtins
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from types import FunctionType
@@ -74,7 +75,8 @@ class Operands(Columns):
     def evaluated(self, node: ast.expr | ast.FunctionDef, frame: Frame) -> Any:
         """The value of an expression, or the function of a definition, that depends on no job."""
         self.needs_pure(node, frame)
-        names = frame.constants()
+        # Built-ins are left out, or else the tracer could not put its own in their place.
+        names = {n: v for n, v in frame.constants().items() if v is not vars(builtins).get(n, ...)}
         is_expression = isinstance(node, ast.expr)
         tree: Any = ast.Expression(node) if isinstance(node, ast.expr) else ast.Module([node], [])
         flags = __future__.annotations.compiler_flag
@@ -95,6 +97,8 @@ class Operands(Columns):
                 raise Stuck(f"{node.id} may carry a value from one job to the next")
             if value is Kind.EMPTY:
                 raise Stuck(f"{node.id} is used before a loop has filled it")
+            if not isinstance(value, Shape):
+                self.purity.value(value, f"{frame.file}:{node.lineno}")
             return value
         shapes = frame.shapes_in(node)
         if not shapes and (not self.depth or isinstance(node, ast.Constant)):
@@ -110,6 +114,8 @@ class Operands(Columns):
 
     def own(self, node: ast.expr, frame: Frame) -> Kind:
         """The shape of an expression whose operands all belong to the present round."""
+        if not self.depth:
+            raise Stuck(f"{ast.unparse(node)[:40]!r} is not read")
         self.needs_pure(node, frame)
         writes = Writes(node, frame.file, frame.constants(), is_defined=False)
         for each in ast.walk(node):
@@ -161,7 +167,7 @@ class Operands(Columns):
         """The truth of a test that must come out the same for every instance."""
         if value is Kind.SCHEDULE or isinstance(value, Column):
             return bool(self.stored(value))  # An instance has at least one job.
-        if isinstance(value, Shape):
+        if isinstance(value, Shape) and not isinstance(value, Count):
             raise Stuck(f"what the code does depends on {described(value)}")
         return bool(value)
 
@@ -173,14 +179,14 @@ class Operands(Columns):
     def _combined(self, node: ast.expr, operands: list[Any], frame: Frame) -> Any:
         """The shape of an operation, or of a call of a pure function, on these operands."""
         shapes = [each for each in operands if not is_local(each)]
-        if not shapes and self.depth:
+        if not shapes:
             return self.own(node, frame)
         kinds, operator = set(shapes), getattr(node, "op", None)
         if isinstance(operator, ast.Not):
             return _NEGATED.get(operands[0]) or not self.holds(operands[0])
         if isinstance(node, ast.BoolOp) and kinds in ({Kind.ALL}, {Kind.ANY}):
             return shapes[0]
-        if kinds == {Kind.EXTREME}:
+        if kinds == {Kind.EXTREME} and not isinstance(node, ast.Tuple):
             self.needs_pure(node, frame)
             return Kind.EXTREME
         if kinds in ({Kind.SUM}, {Kind.MEAN}):
@@ -188,10 +194,14 @@ class Operands(Columns):
             divides = isinstance(operator, ast.Div) and is_local(operands[1])
             if scales or divides or isinstance(operator, ast.Add | ast.Sub | ast.USub):
                 return shapes[0]
-        match operator, operands:
-            case ast.Div(), [Kind.SUM, Count()]:
+        match node, operands:
+            case ast.BinOp(op=ast.Div()), [Kind.SUM, Count()]:
                 return Kind.MEAN
-        used = " and ".join(dict.fromkeys(map(described, shapes))) or "the number of machines"
+            case ast.Compare(ops=[ast.Eq() | ast.NotEq() | ast.Gt() as relation]), [Count(), 0]:
+                return not isinstance(relation, ast.Eq)
+            case ast.Tuple(), _ if not self.depth:
+                return Row(tuple(operands))
+        used = " and ".join(dict.fromkeys(map(described, shapes)))
         raise Stuck(f"{ast.unparse(node)[:40]!r} uses {used} in a way that is not read")
 
     def _called(self, node: ast.Call, frame: Frame) -> Any:

@@ -14,6 +14,7 @@ import operator
 import sys
 from collections.abc import Collection, Mapping
 from functools import cached_property, partial
+from numbers import Real
 from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NoReturn
 
@@ -88,7 +89,8 @@ class Purity:
             for name, place in (*changes, *self._by_name.items()):
                 if hasattr(kind, name) and name not in allowed.READ_ONLY:
                     reason = f"this may change a {kind.__name__} that outlasts the call"
-                    raise Placed(f"{place}: {reason}")
+                    cure = "; of a number, write x = x + y" if name.startswith("__i") else ""
+                    raise Placed(f"{place}: {reason}{cure}")
         if self.keeps_results and self._iterators:
             raise Placed(f"{self._iterators[0]}: this iterator may outlast the call")
 
@@ -150,6 +152,8 @@ class Purity:
                 self._defined.update(allowed.LOGGING)
                 return []
             case Job():
+                return []
+            case Real() if kind.__module__ == "numpy":
                 return []
             case ModuleType() | SimpleNamespace() if kind in (ModuleType, SimpleNamespace):
                 self._holders.append(value)
@@ -235,6 +239,8 @@ class Purity:
         for name in free_reads(writes.tree):
             if name.id in variables and not writes.reads_by_name(name):
                 self.value(variables[name.id], writes.place(name))
+        for value, place in writes.imports():
+            self.value(value, place)
         for attribute, place in writes.attributes():
             self._attributes.setdefault(attribute, place)
         self._sources.append(writes)

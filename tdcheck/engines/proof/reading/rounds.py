@@ -20,6 +20,7 @@ from tdcheck.engines.proof.reading.source import (
     Placed,
     assigned_in,
     free_reads,
+    imported_by,
     own_nodes,
     parameters_of,
 )
@@ -150,6 +151,11 @@ class Rounds(Operands):
                 return self._run(node.body if self.holds(test) else node.orelse, frame, None)
             case ast.For(orelse=[]):
                 return self._loop(node, frame)
+            case ast.Import() | ast.ImportFrom():
+                for name, value in imported_by(node, f"{frame.file}:{node.lineno}").items():
+                    self.bind(ast.Name(name), value, frame)
+            case ast.Assert() if self.holds(self.value(node.test, frame)):
+                pass
             case ast.Pass():
                 pass
             case _:
@@ -159,7 +165,8 @@ class Rounds(Operands):
     @staticmethod
     def _capture(node: ast.AST, value: Any, frame: Frame) -> None:
         """A function or an iterator reads variables when it runs, so these must not change."""
-        if not isinstance(value, Shape) or (isinstance(value, Column) and value.is_iterator):
+        is_list = isinstance(value, Column) and not value.is_iterator
+        if not (is_list or isinstance(value, Kind)):
             for each in ast.walk(node):
                 if isinstance(each, ast.Lambda | ast.FunctionDef | ast.GeneratorExp):
                     frame.captured.update(name.id for name in free_reads(each))

@@ -57,7 +57,7 @@ class Position(Shape):
     value = "a job's position"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row(Shape):
     """A tuple, such as `zip` gives."""
 

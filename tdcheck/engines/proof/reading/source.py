@@ -1,6 +1,7 @@
 """The syntax tree of a function, checked to be that of the code that runs."""
 
 import ast
+import builtins
 import linecache
 import warnings
 from collections.abc import Collection, Iterator
@@ -78,6 +79,7 @@ def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
 def assigned_in(node: ast.AST, but: Collection[ast.AST] = ()) -> set[str]:
     inside = [each for each in own_nodes(node) if each not in but]
     stored = {n.id for n in inside if isinstance(n, ast.Name) and not isinstance(n.ctx, ast.Load)}
+    stored |= {n.asname or n.name.partition(".")[0] for n in inside if isinstance(n, ast.alias)}
     return stored | {each.name for each in inside if isinstance(each, ast.FunctionDef)}
 
 
@@ -114,9 +116,19 @@ def free_reads(node: ast.AST, bound: Collection[str] = ()) -> Iterator[ast.Name]
         yield from free_reads(child, {*bound, *own})
 
 
+def imported_by(node: ast.Import | ast.ImportFrom, place: str) -> dict[str, Any]:
+    """The variables that an import sets."""
+    names: dict[str, Any] = {}
+    try:
+        exec(ast.unparse(node), {}, names)
+    except Exception:
+        raise Placed(f"{place}: this import is not read") from None
+    return names
+
+
 def variables_of(function: FunctionType) -> dict[str, Any]:
     """What the names in a function stand for, other than its own local ones."""
-    names = function.__builtins__ | function.__globals__
+    names = vars(builtins) | function.__globals__
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         names.pop(name, None)
         with suppress(ValueError):  # The cell is not assigned yet.

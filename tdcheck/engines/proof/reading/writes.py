@@ -8,7 +8,13 @@ from typing import Any
 
 from tdcheck.engines.proof.reading import allowed
 from tdcheck.engines.proof.reading.allowed import is_among
-from tdcheck.engines.proof.reading.source import Definition, Placed, free_reads, parameters_of
+from tdcheck.engines.proof.reading.source import (
+    Definition,
+    Placed,
+    free_reads,
+    imported_by,
+    parameters_of,
+)
 
 _IN_PLACE = {
     ast.Add: "__iadd__", ast.Sub: "__isub__", ast.Mult: "__imul__",
@@ -19,7 +25,6 @@ _NEW = (
     *(ast.Constant, ast.BinOp, ast.UnaryOp, ast.Compare, ast.List, ast.Dict, ast.Set),
     *(ast.ListComp, ast.DictComp, ast.SetComp),
 )
-_FRACTION = ("fractions", "Fraction")
 
 
 class Writes:
@@ -44,7 +49,7 @@ class Writes:
         reason = None
         if isinstance(node, ast.Global | ast.Nonlocal):
             reason = f"{node.names[0]} is kept from one call to the next"
-        elif not isinstance(node, allowed.SYNTAX) and not _imports_pure_code(node):
+        elif not isinstance(node, allowed.SYNTAX):
             reason = f"{ast.unparse(node).splitlines()[0][:40]!r} is not read"
         elif isinstance(node, ast.NamedExpr) and node.target in self._free:
             reason = None if isinstance(self.tree, Definition) else "this assignment is not read"
@@ -79,7 +84,7 @@ class Writes:
             node
             for node in self._parent
             if (isinstance(node, ast.Name) and node.id == name and type(node.ctx) is ast.Store)
-            or name in (getattr(node, "name", None), getattr(node, "rest", None))
+            or any(getattr(node, field, None) == name for field in ("name", "asname", "rest"))
             or (isinstance(node, ast.arg) and node.arg == name)
         ]
 
@@ -123,6 +128,13 @@ class Writes:
                     return [name for text in texts for name in str(text).split(".")]
         return None
 
+    def imports(self) -> Iterator[tuple[Any, str]]:
+        """Each value that the code imports, with its place."""
+        for node in self._parent:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                place = self.place(node)
+                yield from ((value, place) for value in imported_by(node, place).values())
+
     def reads_by_name(self, node: ast.AST) -> bool:
         return self._names_given(node) is not None
 
@@ -148,9 +160,12 @@ class Writes:
             if not (owner and self._is_own(owner, numbers)):
                 yield name, self.place(node)
         for node in (self.tree, *self._parent):
-            if isinstance(node, ast.AugAssign) and not self._is_own(node.target, numbers):
-                yield _IN_PLACE.get(type(node.op), ""), self.place(node)
             match node:
+                case ast.AugAssign(_, ast.Add(), ast.Constant(int() | float())):
+                    pass
+                case ast.AugAssign(target, operator, value) if not _is_scalar(value, numbers):
+                    if not self._is_own(target, numbers):
+                        yield _IN_PLACE.get(type(operator), ""), self.place(node)
                 case ast.Subscript(owner, _, ast.Store()) if not self._is_own(owner, numbers):
                     yield "__setitem__", self.place(node)
 
@@ -176,13 +191,12 @@ class Writes:
         return self._calls(parent, allowed.CONSUMERS)
 
 
-def _imports_pure_code(node: ast.AST) -> bool:
+def _is_scalar(node: ast.expr, numbers: Collection[str]) -> bool:
+    """Whether this is arithmetic on a job's field. No list can be extended or repeated by that."""
     match node:
-        case ast.Import(names):
-            return all(each.name == "math" for each in names)
-        case ast.ImportFrom(module, names, 0):
-            return module == "math" or (module, *(n.name for n in names)) == _FRACTION
-    return isinstance(node, ast.alias)
+        case ast.BinOp(left, _, right):
+            return _is_scalar(left, numbers) or _is_scalar(right, numbers)
+    return isinstance(node, ast.Attribute) and node.attr in numbers
 
 
 def _descendants(node: ast.AST) -> Iterator[tuple[ast.AST, ast.AST]]:
