@@ -39,6 +39,7 @@ from tdcheck.usercode.origins import nested_code
 from tdcheck.usercode.sandbox import CACHE
 
 _CONSTRUCTORS = ("__init__", "__post_init__")
+_CALLED_BY_BUILT_INS = ("write", "flush", "keys")  # `print` and `dict` call these unasked.
 # These modules write the special methods of dataclasses, named tuples and enumerations.
 _CLASS_MAKERS = ("dataclasses", "collections", "enum", "reprlib", "typing")
 
@@ -194,6 +195,7 @@ class Purity:
             self._defined |= stored
             own = {n: each for n, each in members.items() if not _is_slot(each)}
             self._holders.append(SimpleNamespace(**own))
+            parts += [own[name] for name in _CALLED_BY_BUILT_INS if name in own]
             constructs = is_called or any(isinstance(each, classmethod) for each in own.values())
             for name, member in own.items():
                 if not name.startswith("__") or not _is_users_method(member, name):
