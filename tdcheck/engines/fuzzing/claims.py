@@ -1,20 +1,24 @@
 """Fuzzing a claim, from the same definition that the solver searches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import hypothesis
 from hypothesis import strategies as st
 
+from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.fuzzing.driver import TIES, smallest_failing, tie_break
+from tdcheck.engines.fuzzing.scope import Cell, cells_within, rates_within
 from tdcheck.engines.fuzzing.strategies import instances, mutations, rates
 from tdcheck.engines.shared.findings import Campaign, Found, Fuzzed
+from tdcheck.engines.shared.rates import has_own_rates
 from tdcheck.engines.shared.simplify import presentable
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
@@ -23,7 +27,8 @@ from tdcheck.modelling.space import Instances
 from tdcheck.symbolic.values import approximation
 
 ENGINE = "hypothesis"
-_OPTIMUM_SECONDS = 1.0
+# The time for an optimum, up to a few jobs and beyond.
+_FEW, _OPTIMUM_SECONDS, _HURRIED_SECONDS = 8, 1.0, 0.02
 _VALUES = st.builds(Exact, st.integers(0, 12), st.sampled_from((1, 1, 1, 2, 7)))
 
 
@@ -35,11 +40,23 @@ def _rates(campaign: Campaign) -> st.SearchStrategy[Exact]:
 
 
 def instances_for(campaign: Campaign, size: int, over: Instances) -> st.SearchStrategy[Instance]:
-    sources = [instances(max_jobs=size, beta=_rates(campaign), over=over)]
-    if campaign.seeds:
-        sources.append(mutations(campaign.seeds, size, _rates(campaign), over))
-    if campaign.seeds and not campaign.only_betas:
-        sources.append(mutations(campaign.seeds, size, None, over))
+    return _instances(over, campaign, range(1, size + 1), _rates(campaign))
+
+
+def _instances(
+    over: Instances, campaign: Campaign, sizes: range, betas: st.SearchStrategy[Exact]
+) -> st.SearchStrategy[Instance]:
+    sources = [instances(sizes[0], sizes[-1], betas, over)]
+    if over.rates is not None and not over.rate_set:
+        few = st.lists(betas.filter(bool), min_size=1, max_size=3, unique=True)
+        spaces = few.map(lambda drawn: replace(over, rates=drawn))
+        sources.append(spaces.flatmap(partial(instances, sizes[0], sizes[-1], None)))
+    # A mutation adds at most three jobs.
+    seeds = [seed for seed in campaign.seeds if len(seed.jobs) + 3 >= sizes[0]]
+    if seeds:
+        sources.append(mutations(seeds, sizes[-1], betas, over))
+    if seeds and not campaign.only_betas:
+        sources.append(mutations(seeds, sizes[-1], None, over))
     return st.one_of(sources)
 
 
@@ -79,38 +96,68 @@ def fuzz_claim(claim: Checkable, campaign: Campaign) -> Iterator[Found | Fuzzed]
 
 
 def cases_for(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness | None]:
-    """Sizes go past those that the solver searches."""
+    """Sizes go past those that the solver searches, and cases keep to `when` where they can."""
+    size, farthest = _largest_sizes(claim)
+    if campaign.size:
+        size = farthest = campaign.size
+
+    def within(cell: Cell) -> st.SearchStrategy[Witness | None]:
+        allowed = rates_within(cell, campaign.only_betas)
+        return _cases(cell.claim, campaign, range(cell.size, cell.size + 1), allowed)
+
+    anywhere = _cases(claim, campaign, range(1, size + 1), _rates(campaign))
+    if not (cells := cells_within(claim, campaign, size, farthest)):
+        return anywhere
+    aimed = st.sampled_from(cells).flatmap(within)
+    # A cell is found with one rate for all jobs, and a premise may ask for rates that differ.
+    return st.one_of(aimed, anywhere) if has_own_rates(claim) else aimed
+
+
+def _largest_sizes(claim: Checkable) -> tuple[int, int]:
+    """The largest size to try, and the largest for a premise that allows none of those."""
     searched = claim.n or claim.default_size
     if isinstance(claim, InstanceClaim):
-        ratio = isinstance(claim, RatioClaim)
-        sources = claim.sources[:1] if ratio else claim.sources
+        slow = not claim.is_home or any(each.may_be_slow for each in _run_sources(claim))
+        return (6, 12) if slow else (max(6, min(searched + 2, 8)), 30)
+    return (searched, 12) if isinstance(claim, FamilyClaim) else (4 * searched, 64)
+
+
+def _run_sources(claim: InstanceClaim) -> Sequence[Algorithm]:
+    return claim.sources[:1] if isinstance(claim, RatioClaim) else claim.sources
+
+
+def _cases(
+    claim: Checkable, campaign: Campaign, sizes: range, betas: st.SearchStrategy[Exact]
+) -> st.SearchStrategy[Witness | None]:
+    if isinstance(claim, InstanceClaim):
 
         def run(instance: Instance, choices: list[int]) -> Witness:
             ties = tie_break(choices)
-            runs = [each.run(instance.jobs, claim.cost, ties) for each in sources]
-            if ratio:  # any schedule is a fair reference
-                runs.append(bracket(instance.jobs, claim.cost, _OPTIMUM_SECONDS).schedule)
+            runs = [each.run(instance.jobs, claim.cost, ties) for each in _run_sources(claim)]
+            if isinstance(claim, RatioClaim):  # any schedule is a fair reference
+                seconds = _OPTIMUM_SECONDS if len(instance.jobs) <= _FEW else _HURRIED_SECONDS
+                runs.append(bracket(instance.jobs, claim.cost, seconds).schedule)
             return Witness(instance, tuple(runs), claim.cost)
 
-        slow = not claim.is_home or any(each.may_be_slow for each in sources)
-        size = campaign.size or (6 if slow else max(6, min(searched + 2, 8)))
-        return st.builds(run, instances_for(campaign, size, claim.over), TIES)
+        return st.builds(run, _instances(claim.over, campaign, sizes, betas), TIES)
     if isinstance(claim, FamilyClaim):
 
         def member(k: int, beta: Exact, scale: Any) -> Witness | None:
             return claim.member(k, beta, scale({"k": Exact(k), "beta": beta}))
 
-        sizes = st.integers(1, campaign.size or searched)
-        return st.builds(member, sizes, _rates(campaign), st.sampled_from(claim.scale_formulas))
+        ks = st.integers(sizes[0], sizes[-1])
+        return st.builds(member, ks, betas, st.sampled_from(claim.scale_formulas))
     assert isinstance(claim, Identity)
-    return _identity_cases(claim, campaign, campaign.size or 4 * searched)
+    return _identity_cases(claim, sizes, betas)
 
 
 @st.composite
-def _identity_cases(draw: st.DrawFn, claim: Identity, campaign: Campaign, size: int) -> Witness:
+def _identity_cases(
+    draw: st.DrawFn, claim: Identity, sizes: range, betas: st.SearchStrategy[Exact]
+) -> Witness:
     # Conditions on every entry are seldom all met in a long sequence.
-    n = draw(st.integers(1, min(size, 3) if claim.conditions else size))
-    values = {"n": Exact(n), "beta": draw(_rates(campaign))}
+    n = draw(st.sampled_from(sizes[:3] if claim.conditions else sizes))
+    values = {"n": Exact(n), "beta": draw(betas)}
     if claim.index:
         values[claim.index] = Exact(draw(st.integers(1, n)))
     values |= {name: draw(rates()) for name in claim.positive}
