@@ -1,11 +1,12 @@
-"""Running a priority rule on many jobs in O(n log n), where its traced form allows that.
+"""Running a priority rule on many jobs in O(n log n), where its key allows that.
 
-The key must see the time only through the job's start, and linearly. Then the released jobs keep
-their order as time passes, and so do the others.
+A key that does not use the time is a sort. Any other must see the time only through the job's
+start, and linearly. Then the released jobs keep their order as time passes, and so do the others.
 """
 
 import heapq
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -20,13 +21,17 @@ from tdcheck.modelling.templates import job_in, variables
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import formula, real, term
+from tdcheck.symbolic.values import Sym, SymBool, formula, oracle, real, term
+from tdcheck.usercode.tracer import Run
 
 
 def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     """The order that the rule gives with ties by input order, or None if it has no such form."""
-    beta, shop = jobs[0].beta, jobs[0].shop
-    if shop.law is not LINEAR or any(job.beta != beta for job in jobs):
+    if rule.yields_to is None and (constant := _constant_keys(rule, jobs)) is not None:
+        return [jobs[at] for at in sorted(range(len(jobs)), key=constant.__getitem__)]
+    shop = jobs[0].shop
+    beta = jobs[0].beta if all(job.beta == jobs[0].beta for job in jobs) else None
+    if shop.law is not LINEAR:
         return None
     try:
         traced = traced_rule(rule, beta, shop)
@@ -35,18 +40,20 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     job, other = (job_in(variables(role, beta=beta), role) for role in ("job", "other"))
     now = real("now")
     start = term(job.start(now)).children
-    keys = [term(part) for part in traced.key(job, now)[0]]
+    parts, key_fails = traced.key(job, now)
+    keys = [term(part) for part in parts]
     slopes = [dict(key.args).get(start, Fraction(0)) for key in keys]
     rests = [
         terms.subtract(k, terms.scale(terms.product_of(start), s))
         for k, s in zip(keys, slopes, strict=True)
     ]
-    timeless = term(now).children[0] not in set(walk(rests))
-    if traced.key_fails is not False or traced.yielding_fails is not False or not timeless:
+    # The key is called on every job, so an error that does not depend on the time is not missed.
+    timeless = term(now).children[0] not in set(walk([*rests, formula(key_fails)]))
+    if traced.yielding_fails is not False or not timeless:
         return None
     if traced.yielding is False:
         return list(_by_two_heaps(rule, jobs))
-    if shop.machines > 1 or rule.not_before:
+    if shop.machines > 1 or rule.not_before or beta is None or key_fails is not False:
         return None
     by_start = len(keys) == 1 and slopes[0] > 0 and not rests[0].children
     return (
@@ -54,6 +61,29 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
         if by_start and _yields_to_shorter(traced, job, other, now)
         else None
     )
+
+
+def _constant_keys(rule: Keyed, jobs: Sequence[Job]) -> list[tuple[Number, ...]] | None:
+    """Each job's key, if it is seen to be the same at every time and in every position.
+
+    The jobs are exact, so the key may do with them what no trace could follow.
+    """
+    now: Number = real("now")
+    position: Number = real("position")
+    keys, unbranched = [], Run([], None, longest=0)
+    token = oracle.set(unbranched)
+    try:
+        # An error of the key's own comes again below, where it is reported with its line.
+        with suppress(Exception, Untraceable):
+            for job in jobs:
+                keys.append(key_parts(rule.key(job.at(position), now)))
+                if any(isinstance(part, Sym | SymBool) for part in keys[-1]):
+                    return None
+    finally:
+        oracle.reset(token)
+    if unbranched.refusal:
+        return None
+    return keys if keys == [key_parts(rule.key(job.at(1), ZERO)) for job in jobs] else None
 
 
 def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
