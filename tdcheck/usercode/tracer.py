@@ -68,6 +68,12 @@ class Trace(Generic[T]):
         return any_of(all_of([path.guard, test(path.value)]) for path in self.paths)
 
 
+class Unending(Untraceable):
+    """A path did not end. Its `facts` describe the inputs that take it."""
+
+    facts: Sequence[Node] = ()
+
+
 class Decision(NamedTuple):
     question: Hashable
     taken: int
@@ -96,10 +102,10 @@ class Run:
         self.wanted = math.inf  # of alternatives; with fewer than all, paths are only a sample
         self.refusal: str | None = None
 
-    def refuse(self, reason: str) -> NoReturn:
+    def refuse(self, reason: str, kind: type[Untraceable] = Untraceable) -> NoReturn:
         place = current_place()
         self.refusal = self.refusal or (f"{place}: {reason}" if place else reason)
-        raise Untraceable(self.refusal)
+        raise kind(self.refusal)
 
     def branch(self, test: Node) -> bool:
         return not self.select(test, 2, lambda at: terms.negate(test) if at else test)
@@ -115,7 +121,8 @@ class Run:
         if self._spent + depth >= self._longest:
             self.refuse(
                 f"more than {self._longest} branches on one path, as in a loop without end; "
-                "step from one event to the next, not by a fixed time"
+                "step from one event to the next, not by a fixed time",
+                Unending,
             )
         if depth < len(self._script):
             decision = self._script[depth]
@@ -231,9 +238,11 @@ def attempt(
     """The value and the error of one run, after `done` others; None if it went wrong in vain."""
     try:
         value, error = _watched(run, code, current, done)
-    except Untraceable:
+    except Untraceable as refusal:
         if current.is_impossible():
             return None
+        if isinstance(refusal, Unending):
+            refusal.facts = current.facts
         raise
     return None if error is not None and current.is_impossible() else (value, error)
 
@@ -254,7 +263,7 @@ def _watched(
         ):
             value = run()
     except Endless as endless:
-        raise Untraceable(describe(endless, place)) from None
+        raise Unending(describe(endless, place)) from None
     except (Exception, SystemExit) as raised:
         error = describe(raised, place)
     finally:

@@ -1,5 +1,7 @@
 """An `@algorithm`, traced path by path on one input size."""
 
+import random
+import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,6 +22,7 @@ from tdcheck.symbolic.transform import Point, is_linear, walk
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
+    all_of,
     any_of,
     condition,
     first_case,
@@ -30,9 +33,13 @@ from tdcheck.symbolic.values import (
     term,
     value_at,
 )
-from tdcheck.usercode.tracer import Path, explore
+from tdcheck.usercode.calls import Endless
+from tdcheck.usercode.tracer import Path, Unending, explore
 
 _SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
+_TRIALS, _TRIAL_SECONDS = 24, 0.1
+# These are so small that a loop which counts time in fixed steps ends soon, if it ends at all.
+_SMALL_TIMES = tuple(map(Exact, ("0", "0", "1", "1", "2", "3", "1/2", "4/3")))
 _SHARED_RATE = "all.beta"
 # The input positions in the order returned, and their machines if the program names them.
 Plan: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
@@ -97,8 +104,13 @@ def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
 def _traced_program(
     program: Program, n: int, beta: Exact | None, space: Instances
 ) -> TracedProgram:
+    check_ends(program, n, beta, space)
     jobs = input_jobs(n, beta, space)
-    trace = explore(lambda: program.order(jobs), program.function, assuming=[])
+    try:
+        trace = explore(lambda: program.order(jobs), program.function, assuming=[])
+    except Unending as refusal:
+        _run_on_path(program, jobs, space, refusal.facts)
+        raise
     alike = defaultdict(list)
     for path in trace.paths:
         alike[_plan(path.value), tuple(term(entry.time) for entry in path.value)].append(path)
@@ -112,6 +124,52 @@ def _traced_program(
     for failure in trace.failures:
         _spot_check(program, jobs, failure, check)
     return TracedProgram(dict(outcomes), trace.fails)
+
+
+def check_ends(program: Program, n: int, beta: Exact | None, space: Instances) -> None:
+    """Raise an error if a real run on one of a few small instances does not end.
+
+    A trace cannot be relied on for this: it follows every branch of each turn of a loop, and runs
+    out of time before any one path is long enough to be refused.
+    """
+    draw, deadline = random.Random(0), time.process_time() + _TRIAL_SECONDS
+    for _ in range(_TRIALS):
+        rows = []
+        for _ in range(n):
+            release, alpha, delivery = draw.choices(_SMALL_TIMES, k=3)
+            rate = draw.choice(space.rate_set) if space.rate_set else beta
+            weight = draw.choice(space.weight_set or (ONE,))
+            tail = delivery if space.deliveries else ZERO
+            rows.append([release, alpha, ONE if rate is None else rate, weight, tail])
+        _raise_if_endless(program, space, rows)
+        if time.process_time() > deadline:
+            return
+
+
+def _run_on_path(
+    program: Program, jobs: Sequence[Job], space: Instances, facts: Sequence[Node]
+) -> None:
+    """The trace gave up on this path. A real run shows whether it is only long."""
+    factors = (each for job in jobs for each in (job.beta, job.weight) if isinstance(each, Sym))
+    releases = [job.release for job in jobs]
+    if space.positive_releases:
+        released = all_of(release > 0 for release in releases)
+    else:
+        released = any_of(release <= 0 for release in releases)
+    guard = all_of([*map(condition, facts), *(factor > 0 for factor in factors), released])
+    if (point := point_of(formula(guard), questions())) is not None:
+        _raise_if_endless(program, space, list(map(values_of, exact_jobs(jobs, point))))
+
+
+def _raise_if_endless(program: Program, space: Instances, rows: Sequence[Sequence[Exact]]) -> None:
+    """Other errors are left to the trace, which finds them all."""
+    jobs = space.nearest(rows).jobs
+    try:
+        if space.admits(jobs):
+            program.plan(jobs)
+    except InputError as error:
+        if isinstance(error.__cause__, Endless):
+            raise
 
 
 def _plan(entries: Sequence[Delayed]) -> Plan:
