@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from tdcheck.checking import work
@@ -10,7 +11,7 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.engines.shared.constants import hinges
 from tdcheck.engines.shared.findings import Campaign, Found
 from tdcheck.engines.shared.margins import loosened
-from tdcheck.errors import InputError
+from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.numbers import Exact
 
 # Shares by which a claim is broken. Only for a visible one is a larger size or another β tried.
@@ -43,6 +44,14 @@ def clarify(
         pass  # the code fails on some other case, and the refutation stands
     if isinstance(claim, RatioClaim):
         yield from map(Hinge, hinges(claim.subject, found.witness))
+
+
+def shrink(claim: Checkable, found: Found) -> Iterator[Clearer]:
+    """The stress test's counterexamples are large, so this runs until its time is up."""
+    from tdcheck.engines.stress.campaign import smaller
+
+    with suppress(InputError, Untraceable):  # The refutation stands as it is.
+        yield from map(Clearer, smaller(claim, found))
 
 
 def _clearer(

@@ -14,10 +14,13 @@ from tdcheck.files.output import slug, write_atomically
 def coq_file(inquiry: Inquiry, verdict: Verdict) -> CoqFile | None:
     if not inquiry.options.needs_coq:
         return None
+    files = inquiry.all(CoqFile)
+    if files and files[-1].rejected:  # It is kept, so that the rejection can be looked into.
+        return files[-1]
     if verdict not in (Verdict.PROVED, Verdict.REFUTED):
         obstacle = f"the verdict is {verdict}, so there is no theorem"
         return CoqFile(obstacle=obstacle) if inquiry.options.export_coq else None
-    return (inquiry.all(CoqFile) or [CoqFile(obstacle="it was not finished in time")])[-1]
+    return files[-1] if files else CoqFile(obstacle="it was not finished in time")
 
 
 def coq_evidence(file: CoqFile, cross_check: bool) -> Iterator[Evidence]:

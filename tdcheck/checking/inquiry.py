@@ -1,5 +1,6 @@
 """The question that is asked of one claim, and what has been found out so far."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,12 +11,14 @@ from tdcheck.checking.clarity import Clearer
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
+from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.shared.findings import (
     Agreement,
     Exhausted,
     Found,
     Obligation,
     Proof,
+    Stressed,
     Undecided,
     WorstCase,
 )
@@ -32,7 +35,10 @@ MAX_SIZE = 40
 
 @dataclass(frozen=True)
 class Options:
-    """n, betas: what the user narrowed the search to. only_fuzz: use no solver for the claim."""
+    """n, betas: what the user narrowed the search to. only_fuzz: use no solver for the claim.
+
+    stress: try to break each proof. Developers who test a prover alone set TDCHECK_NO_STRESS.
+    """
 
     n: int | None = None
     betas: tuple[Exact, ...] = ()
@@ -44,6 +50,7 @@ class Options:
     limit_tasks: bool = True
     explain: bool = True
     export_coq: bool = False
+    stress: bool = field(default_factory=lambda: not os.environ.get("TDCHECK_NO_STRESS"))
 
     def __post_init__(self) -> None:
         if self.n is not None and not 1 <= self.n <= MAX_SIZE:
@@ -77,10 +84,11 @@ class Inquiry:
     def __post_init__(self) -> None:
         claim, options = self.claim, self.options
         # "Some instance" is not narrowed away from where the claim says that it lies.
-        own_place = claim.existential and bool(claim.listed_betas)
-        self.betas = () if own_place else options.betas
+        own_rates = claim.existential and bool(claim.listed_betas)
+        own_size = own_rates or (claim.existential and claim.n is not None)
+        self.betas = () if own_rates else options.betas
         default = claim.n or claim.default_size
-        self.size = max(default, options.n or 0) if own_place else options.n or default
+        self.size = max(default, options.n or 0) if own_size else options.n or default
 
     @property
     def size_is_given(self) -> bool:
@@ -123,24 +131,25 @@ class Inquiry:
 
     def save(self) -> None:
         """Keep the case that was found, or else the tightest."""
-        found, stored = self.first(Found), self._deciding()
-        if found and stored and found.witness is stored.entry.witness:
-            self.saved += [stored.entry.path] if stored.entry.path else []
+        found, entries = self.first(Found), (each.entry for each in self.all(work.Replayed))
+        if stored := next((e for e in entries if found and e.witness is found.witness), None):
+            self.saved += [stored.path] if stored.path else []
         elif found:
             self._save(EXAMPLE if self.claim.existential else COUNTEREXAMPLE, found)
         elif tight := self.tightest():
             self._save(TIGHT, Found(tight[1], "z3", ""))
 
-    def _deciding(self) -> work.Replayed | None:
-        """The first replayed witness within the scope that is the case sought."""
+    def _deciding(self, narrowed: bool) -> work.Replayed | None:
+        """The first replayed witness that is the case sought; if `narrowed`, at a β asked for."""
+        betas = self.betas if narrowed else ()
         for replayed in self.all(work.Replayed):
             beta = replayed.entry.witness.beta
-            if replayed.failure and (not self.betas or beta in (*self.betas, None)):
+            if replayed.failure and (not betas or beta in (*betas, None)):
                 return replayed
         return None
 
-    def adopt_stored(self) -> bool:
-        if stored := self._deciding():
+    def adopt_stored(self, narrowed: bool = True) -> bool:
+        if stored := self._deciding(narrowed):
             self.findings.append(Found(stored.entry.witness, "store", stored.failure or ""))
         return stored is not None
 
@@ -178,9 +187,20 @@ class Inquiry:
     def disagreements(self) -> list[str]:
         """Signs that an engine is wrong, any of which rules out a good verdict."""
         runs = [each.difference for each in self.all(Agreement) if each.difference]
-        return runs + [
+        runs += [
+            f"the proof misread the code: {each.misreading}"
+            for each in self.all(Stressed)
+            if each.misreading
+        ]
+        rejections = [
+            f"coqc rejects the theorem that tdcheck proved: {file.fault}"
+            for file in self.all(CoqFile)
+            if file.rejected
+        ]
+        opinions = [
             f"cvc5 says {opinion.answer} and Z3 says {opinion.obligation.answer} of "
             f"{opinion.obligation.name}"
             for opinion in self.all(work.Opinion)
             if opinion.answer not in ("unknown", opinion.obligation.answer)
         ]
+        return runs + opinions + rejections

@@ -1,6 +1,7 @@
 """The plan for one claim: replay, scout, then search, prove and fuzz side by side.
 
-All that is given up as soon as the case that is sought is found.
+A proof is followed by a stress test. All that is given up as soon as the case that is sought is
+found.
 """
 
 import math
@@ -16,7 +17,15 @@ from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
 from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.crosscheck.opinion import has_cvc5
 from tdcheck.engines.proof.seeds import try_seeds
-from tdcheck.engines.shared.findings import Campaign, Found, NoProof, Plan, Proof, Undecided
+from tdcheck.engines.shared.findings import (
+    STRESS_TEST,
+    Campaign,
+    Found,
+    NoProof,
+    Plan,
+    Proof,
+    Undecided,
+)
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
@@ -68,6 +77,9 @@ def _seek(inquiry: Inquiry) -> Steps:
 
 
 def _clarify(inquiry: Inquiry, found: Found) -> Steps:
+    if found.engine == STRESS_TEST:
+        yield Step("smaller case", clarity.shrink, (inquiry.claim, found), 0, _CLARITY_SECONDS)
+        return
     if inquiry.claim.existential or isinstance(inquiry.claim, FamilyClaim):
         return
     by_solver = not (inquiry.options.only_fuzz or inquiry.untraceable)
@@ -82,6 +94,11 @@ def _proof(inquiry: Inquiry) -> Steps:
         case = (inquiry.claim, seeds)
         yield Step("search from the failed swap", try_seeds, case, inquiry.size + 1, _SEEDS_SECONDS)
     if proof := inquiry.first(Proof):
+        # A proof speaks of every n and β, whatever the search was narrowed to.
+        if inquiry.adopt_stored(narrowed=False):
+            return
+        if inquiry.options.stress:
+            yield Step(STRESS_TEST, work.stress, (inquiry.claim, inquiry.options.seed), 1)
         if inquiry.options.explain:
             yield Step("writing of the proof", work.explain, (proof,), 1, _EXPLAINING_SECONDS)
         yield from _to_coq(inquiry, proof)

@@ -1,5 +1,6 @@
-"""From findings to a verdict. Every `proved` and `holds` is issued in `_conclusion`."""
+"""From findings to a verdict. Every `proved` and `holds` is issued in `_verdict`."""
 
+import ast
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.engines.crosscheck.opinion import TO_GET_CVC5, has_cvc5
 from tdcheck.engines.shared.findings import (
+    STRESS_TEST,
     Agreement,
     Exhausted,
     Found,
@@ -24,61 +26,101 @@ from tdcheck.engines.shared.findings import (
     NoProof,
     Plan,
     Proof,
+    Stressed,
     Undecided,
 )
 from tdcheck.engines.shared.origin import with_release_premise
 from tdcheck.engines.shared.record import plain
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
-from tdcheck.model.numbers import ZERO, annotated_text, short_text
+from tdcheck.model.numbers import ZERO, Exact, annotated_text, short_text
 from tdcheck.modelling.space import set_text
 
 _NOTHING = "nothing is established"
 _FIXED_TIMES = "beta == 0"  # a premise that a scope need not say twice
+_FALSE_PROOF = (
+    "tdcheck's prover had proved this false claim, so the prover was at fault; please report it"
+)
 
 
-def _conclusion(inquiry: Inquiry) -> tuple[Verdict, str, str]:
-    """The verdict, its scope without the premises, and what explains it."""
-    claim, plan = inquiry.claim, inquiry.first(Plan)
+def _verdict(inquiry: Inquiry) -> Verdict:
+    if inquiry.first(Found):
+        return Verdict.PROVED if inquiry.claim.existential else Verdict.REFUTED
+    if inquiry.disagreements():
+        return Verdict.UNKNOWN
+    if _proof_stands(inquiry):
+        return Verdict.PROVED
+    if _search_is_complete(inquiry) and not inquiry.claim.existential:
+        premises_met = {each.met for each in inquiry.all(Exhausted)}
+        if True in premises_met:
+            return Verdict.HOLDS
+        if None not in premises_met:
+            return Verdict.VACUOUS
+    return Verdict.UNKNOWN
+
+
+def _proof_stands(inquiry: Inquiry) -> bool:
+    """There is a proof, some case meets its premises, and the stress test has run to its end."""
+    premises_met = any(each.met for each in inquiry.all(Exhausted)) or _was_fuzzed(inquiry)
+    stressed = bool(inquiry.all(Stressed)) or not inquiry.options.stress
+    suspect = any(each.untraceable or each.unexplained for each in inquiry.all(Undecided))
+    return bool(inquiry.all(Proof)) and premises_met and stressed and not suspect
+
+
+def _search_is_complete(inquiry: Inquiry) -> bool:
+    plan = inquiry.first(Plan)
+    if plan is None or inquiry.all(Undecided):
+        return False
+    return all(inquiry.searched_to(beta) >= plan.size for beta in plan.betas)
+
+
+def _was_fuzzed(inquiry: Inquiry) -> bool:
+    return any(each.applied for each in inquiry.all(Fuzzed))
+
+
+def _wording(inquiry: Inquiry, verdict: Verdict) -> tuple[str, str]:
+    """The verdict's scope without the premises, and what explains it."""
     if found := inquiry.first(Found):
-        verdict = Verdict.PROVED if claim.existential else Verdict.REFUTED
-        return verdict, _case_text(found.witness), found.detail
-    established = _searched_text(inquiry)
+        return _case_text(found.witness), found.detail
     if disagreements := inquiry.disagreements():
-        return Verdict.UNKNOWN, _NOTHING, f"DISAGREEMENT: {disagreements[0]}"
-    searches, open_questions = inquiry.all(Exhausted), inquiry.all(Undecided)
-    met = any(each.met for each in searches)
-    fuzzed = any(each.applied for each in inquiry.all(Fuzzed))
-    suspect = any(each.untraceable or each.unexplained for each in open_questions)
-    if inquiry.first(Proof) and (met or fuzzed) and not suspect:
-        rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
-        rates = "β = 0" if _FIXED_TIMES in claim.premises() else rates
-        narrowed = claim.premise and claim.premise.names
-        rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
-        if isinstance(claim, FamilyClaim):
-            return Verdict.PROVED, f"every k and {rates}, {claim.scales_text}", ""
-        return Verdict.PROVED, f"every n and {rates}", ""
-    complete = plan is not None and all(inquiry.searched_to(b) >= plan.size for b in plan.betas)
-    if complete and not open_questions and not claim.existential:
-        if met:
-            return Verdict.HOLDS, established, ""
-        if all(each.met is False for each in searches):
-            needs_size = fuzzed or (claim.premise and "n" in claim.premise.names)
-            hint = "; if they need more jobs, raise -n" if needs_size else ""
-            if plan and plan.betas == (ZERO,) and not claim.allows_zero_rate:
-                hint = "; β > 0 is understood, unless a premise says beta == 0 or beta >= 0"
-            return Verdict.VACUOUS, established, f"no case in this scope meets the premises{hint}"
-    sought = "example" if claim.existential else "counterexample"
-    scope = f"no {sought} with {established}" if established else _NOTHING
-    if not established and fuzzed:
-        scope = "only tested"
-    return Verdict.UNKNOWN, scope, _obstacle(inquiry)
+        return _NOTHING, f"DISAGREEMENT: {disagreements[0]}"
+    if verdict is Verdict.PROVED:
+        return _proved_text(inquiry.claim), ""
+    established = _searched_text(inquiry)
+    if verdict is Verdict.HOLDS:
+        return established, ""
+    if verdict is Verdict.VACUOUS:
+        return established, f"no case in this scope meets the premises{_vacuity_hint(inquiry)}"
+    if established:
+        sought = "example" if inquiry.claim.existential else "counterexample"
+        return f"no {sought} with {established}", _obstacle(inquiry)
+    return "only tested" if _was_fuzzed(inquiry) else _NOTHING, _obstacle(inquiry)
+
+
+def _proved_text(claim: Checkable) -> str:
+    rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
+    rates = "β = 0" if _FIXED_TIMES in claim.premises() else rates
+    narrowed = claim.premise and claim.premise.names
+    rates = _own_rates(claim) or (rates.removeprefix("every ") if narrowed else rates)
+    if isinstance(claim, FamilyClaim):
+        return f"every k and {rates}, {claim.scales_text}"
+    return f"every n and {rates}"
+
+
+def _vacuity_hint(inquiry: Inquiry) -> str:
+    claim, plan = inquiry.claim, inquiry.first(Plan)
+    if plan and plan.betas == (ZERO,) and not claim.allows_zero_rate:
+        return "; β > 0 is understood, unless a premise says beta == 0 or beta >= 0"
+    needs_size = _was_fuzzed(inquiry) or (claim.premise and "n" in claim.premise.names)
+    return "; if they need more jobs, raise -n" if needs_size else ""
 
 
 def _obstacle(inquiry: Inquiry) -> str:
     questions = inquiry.all(Undecided)
-    if worst := max(questions, key=lambda each: each.untraceable, default=None):
-        return worst.reason + ("; try a longer --timeout or a smaller -n" * worst.out_of_time)
+    if questions:
+        worst = max(questions, key=lambda each: (each.untraceable, each.unexplained))
+        hint = "; try a longer --timeout or a smaller -n" if worst.out_of_time else ""
+        return worst.reason + hint
     if inquiry.options.only_fuzz:
         return f"{ONLY_FUZZED}, which settles nothing; try verify"
     if inquiry.claim.existential:
@@ -99,6 +141,9 @@ def _tight_text(claim: Checkable, witness: Witness) -> str:
 def _with_premises(scope: str, inquiry: Inquiry) -> str:
     claim = inquiry.claim
     premises = [each for each in claim.premises() if each != _FIXED_TIMES or "β = 0" not in scope]
+    if isinstance(claim, InstanceClaim) and _names_one_shop(claim):
+        listed = f"m ∈ {set_text(Exact(shop.machines) for shop in claim.over.shops)} machines"
+        premises = [each for each in premises if each != listed]
     # A single case stands whatever its first release is.
     general = scope != _NOTHING and not inquiry.first(Found)
     if general and isinstance(claim, InstanceClaim) and not inquiry.first(AnyFirstRelease):
@@ -106,6 +151,18 @@ def _with_premises(scope: str, inquiry: Inquiry) -> str:
     if premises[1:]:
         premises = [f"({each})" if " or " in each else each for each in premises]
     return f"{scope}, with {' and '.join(premises)}" if premises else scope
+
+
+def _names_one_shop(claim: InstanceClaim) -> bool:
+    """Whether `when` asks for one of the listed numbers of machines, as `m == 2 and ...` does."""
+    if claim.premise is None or "m" in claim.abbreviations:
+        return False
+    tree = claim.premise.tree
+    is_conjunction = isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)
+    conjuncts = ast.iter_child_nodes(tree) if is_conjunction else [tree]
+    counts = [shop.machines for shop in claim.over.shops]
+    equations = {text for m in counts for text in (f"m == {m}", f"{m} == m")}
+    return any(ast.unparse(each) in equations for each in conjuncts)
 
 
 def _own_rates(claim: Checkable) -> str:
@@ -142,7 +199,7 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
         for hinge in inquiry.all(Hinge):
             yield Evidence("constant", hinge.text)
         if inquiry.all(Proof):
-            yield Evidence("warning", "an engine proved this false claim; please report it")
+            yield Evidence("warning", _FALSE_PROOF)
         return
     searcher = "exact" if isinstance(claim, FamilyClaim) else "z3"
     if verdict is Verdict.VACUOUS:  # what is true of no case would only read as support
@@ -150,6 +207,7 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
         return
     for proof in inquiry.all(Proof)[:1]:
         yield Evidence(proof.engine, proof.summary)
+        yield Evidence(STRESS_TEST, _stress_text(inquiry))
     if searched := _searched_text(inquiry):
         sought = "example" if claim.existential else "counterexample"
         yield Evidence(searcher, f"no {sought}: {_with_premises(searched, inquiry)}")
@@ -176,6 +234,21 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
     if outside := [each for each in inquiry.all(Replayed) if each.failure]:
         text = f"outside this scope it is false, at {_case_text(outside[0].entry.witness)}"
         yield Evidence("store", text)
+
+
+def _stress_text(inquiry: Inquiry) -> str:
+    stressed = inquiry.first(Stressed)
+    if stressed is None:
+        return "not finished" if inquiry.options.stress else "turned off"
+    size = "k" if isinstance(inquiry.claim, FamilyClaim) else "n"
+    given_up = f"; a case with {size} = {stressed.too_slow} took too long"
+    note = "" if stressed.too_slow is None else given_up
+    if not stressed.cases:
+        return f"no case was found that meets the premises and can be judged{note}"
+    text = f"{stressed.cases} cases, {size} ≤ {stressed.largest}"
+    if len(stressed.rates) > 1 and not _own_rates(inquiry.claim):
+        text += f", {len(stressed.rates)} values of β"
+    return f"{text}, none fails{note}"
 
 
 def _cross_check(inquiry: Inquiry) -> CrossCheck | None:
@@ -213,7 +286,8 @@ def _failed_proof(inquiry: Inquiry) -> tuple[str, ...]:
 
 def _leaf_result(inquiry: Inquiry) -> Result:
     claim = inquiry.claim
-    verdict, scope, detail = _conclusion(inquiry)
+    verdict = _verdict(inquiry)
+    scope, detail = _wording(inquiry, verdict)
     found, tight, second = inquiry.first(Found), inquiry.tightest(), _cross_check(inquiry)
     evidence = list(_evidence(inquiry, verdict))
     if second is not None:

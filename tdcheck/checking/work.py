@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
-from tdcheck.engines.coq.file import CoqFile, compiler, fault_in
+from tdcheck.engines.coq.file import CoqFile, checked, compiler
 from tdcheck.engines.shared.findings import (
     Agreement,
     Campaign,
@@ -18,6 +18,7 @@ from tdcheck.engines.shared.findings import (
     Obligation,
     Plan,
     Proof,
+    Stressed,
     Undecided,
 )
 from tdcheck.engines.shared.problem import Problem
@@ -137,6 +138,12 @@ def prove(claim: Checkable) -> Iterator[object]:
     yield prover.prove(claim)
 
 
+def stress(claim: Checkable, seed: int) -> Iterator[Found | Stressed | Undecided]:
+    from tdcheck.engines.stress import campaign
+
+    yield campaign.stress(claim, seed)
+
+
 def explain(proof: Proof) -> Iterator[Explained]:
     from tdcheck.engines.certificates.prose import explained
 
@@ -148,7 +155,7 @@ def to_coq(claim: Checkable, name: str, basis: Proof | Found, check: bool) -> It
 
     yield (file := export(claim, name, basis))
     if check and file.text and (command := compiler()):
-        yield CoqFile(file.text, fault=fault_in(file.text, command))
+        yield checked(file.text, command)
 
 
 def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[object]:

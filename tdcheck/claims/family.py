@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
-from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.choices import BestOf, Optimal
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.registry import resolve
 from tdcheck.claims.base import OUTSIDE, Checkable, Judgement, judgement_of
+from tdcheck.claims.estimates import is_plain, quick_bracket, surely_broken
 from tdcheck.claims.identity import formula_requirements
+from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, unknown_name
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
-from tdcheck.model.numbers import Exact, Number, refusing_rounded
+from tdcheck.model.numbers import Exact, Number, refusing_rounded, short_text
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum import optimum
 from tdcheck.modelling.facts import check_optimum
@@ -22,7 +26,9 @@ from tdcheck.modelling.functions import check_parameters, objective_of
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 
-_MAX_SIZE = 60
+# The largest k that is replayed at all, and the largest whose optimum is waited for.
+_MAX_SIZE, _MAX_EXACT_SIZE = 1000, 60
+_TIE_STEPS = 2000  # A member of n jobs is run in at most 2 + this / n² ways.
 _EXACTLY = "compute with whole numbers, Fraction, beta and B"
 _TIES = ("worst", "listed")
 
@@ -102,12 +108,15 @@ class FamilyClaim(Checkable):
             raise InputError(f"{place_of(self.jobs)}: the jobs of a family share its beta")
         return instance
 
+    def _covers(self, k: int, beta: Exact, scale: Exact) -> bool:
+        if beta == 0 and not self.allows_zero_rate:
+            return False
+        values = {"k": Exact(k), "beta": beta, "B": scale}
+        return self.premise is None or bool(self.premise(self.expand(values)))
+
     def member(self, k: int, beta: Exact, scale: Exact) -> Witness | None:
         """The member with its two schedules, or None where the premise fails."""
-        values = {"k": Exact(k), "B": scale}
-        if beta == 0 and not self.allows_zero_rate:
-            return None
-        if self.premise and not self.premise(self.expand({**values, "beta": beta})):
+        if not self._covers(k, beta, scale):
             return None
         if isinstance(scale, Sym):
             raise InputError(f"a scale must be rational, and at k = {k} one is not; use ceil()")
@@ -118,7 +127,38 @@ class FamilyClaim(Checkable):
             return None
         run = self.subject.worst_run if self.ties == "worst" else self.subject.run
         own = run(instance.jobs, self.cost)
-        return Witness(instance, (own, best), self.cost, values)
+        return Witness(instance, (own, best), self.cost, {"k": Exact(k), "B": scale})
+
+    def large_member(self, k: int, beta: Exact, scale: Exact) -> tuple[Witness, Judgement] | None:
+        """The member with a good reference, and how it surely breaks the claim, if it does.
+
+        The work is bounded, so the optimum and the worst way to break ties may stay unknown.
+        """
+        if isinstance(self.subject, Optimal) or not self._covers(k, beta, scale):
+            return None
+        instance = self.instance(k, beta, scale)
+        if not is_plain(instance.jobs, self.cost):
+            check_optimum(instance.jobs, self.cost)
+        known = quick_bracket(instance.jobs, self.cost)
+        if known.lower_bound is None or known.lower_bound <= 0:
+            return None
+        most = 2 + _TIE_STEPS // len(instance.jobs) ** 2
+        if self.ties == "listed":
+            runs = [self.subject.run(instance.jobs, self.cost)]
+        else:
+            runs = list(islice(self.subject.runs(instance.jobs, self.cost), most))
+        own = max(runs, key=self.cost)
+        best = min(known.schedule, own, key=self.cost)
+        member = Witness(instance, (own, best), self.cost, {"k": Exact(k), "B": scale})
+        low, high = known.lower_bound, self.cost(best)
+        more_runs, links_at = len(runs) == most, partial(self._links_at, member)
+        broken = surely_broken(self.conclusion, links_at, self.cost(own), more_runs, (low, high))
+        if broken is None:
+            return member, Judgement(True)
+        failure = broken.failure()
+        if low < high and "optimum" in self.conclusion.names:
+            failure += f", as with any optimum from {short_text(low)} to {short_text(high)}"
+        return member, Judgement(True, failure)
 
     def judge(self, witness: Witness) -> Judgement:
         if set(witness.values) != {"k", "B"} or witness.beta is None:
@@ -128,13 +168,32 @@ class FamilyClaim(Checkable):
             formula({"k": k, "beta": witness.beta}) == scale for formula in self.scale_formulas
         ):
             return OUTSIDE
-        member = self.member(int(k), witness.beta, scale)
+        if large := self.large_member(int(k), witness.beta, scale):
+            known, judgement = large
+            # Only a failure that the witness shows, and that is not sure yet, needs the optimum.
+            if _is_as_good(witness, known) and (
+                judgement.failure or not self.judge_member(witness).failure
+            ):
+                return judgement
+        member = self.member(int(k), witness.beta, scale) if k <= _MAX_EXACT_SIZE else None
         if member is None or (member.instance, member.ratio) != (witness.instance, witness.ratio):
             return OUTSIDE
         return self.judge_member(member)
 
     def judge_member(self, member: Witness) -> Judgement:
-        cost, least = map(self.cost, member.schedules)
+        return judgement_of(self._links_at(member, *map(self.cost, member.schedules)))
+
+    def _links_at(self, member: Witness, cost: Exact, least: Exact) -> list[Requirement]:
         values = self.expand({**member.values, "beta": member.beta})
         values |= {"n": Exact(member.size), "cost": cost, "optimum": least}
-        return judgement_of(formula_requirements(self.conclusion, values))
+        return formula_requirements(self.conclusion, values)
+
+
+def _is_as_good(witness: Witness, known: Witness) -> bool:
+    """Whether it has the known instance and cost, and a reference that is no worse."""
+    same_case = (witness.instance, witness.objective) == (known.instance, known.objective)
+    if not same_case or len(witness.schedules) != len(known.schedules):
+        return False
+    own, reference = map(known.objective, witness.schedules)
+    cost, least = map(known.objective, known.schedules)
+    return own == cost and reference <= least

@@ -17,11 +17,16 @@ from tdcheck.usercode.tracer import Trace, explore
 
 # The index in `given` and in recurrences.
 INDEX = "i"
-MAX_SIZE = 1000
+# The largest n of a case with sequences, and of one without.
+MAX_SIZE, _MAX_PLAIN_SIZE = 1000, 10**12
 
 
 def entry_name(sequence: str, index: int) -> str:
     return f"{sequence}[{index}]"
+
+
+def _is_index(value: Exact, last: Number) -> bool:
+    return value.denominator == 1 and 1 <= value <= last
 
 
 def formula_requirements(formula: Formula, values: Mapping[str, Any]) -> list[Requirement]:
@@ -119,9 +124,10 @@ class Identity(Checkable):
             return entry
 
         values.update({name: sequence(name) for name in (*self.sequences, *self.definitions)})
-        for index in range(1, int(case["n"]) + 1):  # in order, to keep the recursion shallow
-            for name in self.definitions:
-                values[name](Exact(index))
+        if self.definitions:
+            for index in range(1, int(case["n"]) + 1):  # in order, to keep the recursion shallow
+                for name in self.definitions:
+                    values[name](Exact(index))
         return values
 
     def requirements(self, case: Mapping[str, Number]) -> list[Requirement]:
@@ -149,19 +155,19 @@ class Identity(Checkable):
     def judge(self, witness: Witness) -> Judgement:
         case = witness.values
         n, beta = case.get("n", ZERO), case.get("beta", ZERO)
-        if n.denominator != 1 or not 1 <= n <= MAX_SIZE:
+        has_entries = self.sequences or self.definitions or self.conditions
+        if not _is_index(n, MAX_SIZE if has_entries else _MAX_PLAIN_SIZE):
             return OUTSIDE
-        indices = [Exact(index) for index in range(1, int(n) + 1)]
         if (
             set(case) != {"n", "beta", *self.scalars, *self.entries(int(n))}
             or min(case.values()) < 0
             or not (beta or self.allows_zero_rate)
             or not all(case[name] for name in self.positive)
-            or (self.index and case[self.index] not in indices)
+            or (self.index and not _is_index(case[self.index], n))
         ):
             return OUTSIDE
         if self.conditions:
-            values = self.environment(case)
+            values, indices = self.environment(case), map(Exact, range(1, int(n) + 1))
             if not all(each({**values, INDEX: i}) for i in indices for each in self.conditions):
                 return OUTSIDE
         return judgement_of(self.requirements(case))

@@ -12,6 +12,7 @@ from tdcheck.checking.results import exit_code
 from tdcheck.checking.verdicts import result_of
 from tdcheck.checking.work import Opinion
 from tdcheck.claims.base import Verdict
+from tdcheck.engines.coq.file import CoqFile
 from tdcheck.engines.shared.findings import (
     Agreement,
     Exhausted,
@@ -19,6 +20,7 @@ from tdcheck.engines.shared.findings import (
     Obligation,
     Plan,
     Proof,
+    Stressed,
     Undecided,
 )
 from tdcheck.files.catalogue import Target
@@ -30,6 +32,7 @@ PLAN = Plan(2, (ONE, TWO))
 SEARCHED = [Exhausted(n, beta, True) for n in (1, 2) for beta in (ONE, TWO)]
 STEP = Obligation("the step", "unsat", "")
 PROOF = Proof("induction", "", (), (STEP,))
+STRESSED_PROOF = [PROOF, Stressed(30, 200)]
 
 
 @pytest.mark.parametrize(
@@ -44,13 +47,18 @@ PROOF = Proof("induction", "", (), (STEP,))
         ([PLAN, *(replace(each, met=False) for each in SEARCHED)], "vacuous"),
         ([PLAN, *(replace(each, met=None) for each in SEARCHED)], "unknown"),
         ([PLAN, *SEARCHED, Agreement("rule", 1, "they differ")], "unknown"),
-        ([PLAN, *SEARCHED, PROOF], "proved"),
-        ([PLAN, *SEARCHED[:1], PROOF, Undecided("out of time")], "proved"),
-        ([PLAN, PROOF], "unknown"),
-        ([PLAN, *(replace(each, met=False) for each in SEARCHED), PROOF], "vacuous"),
-        ([PLAN, *SEARCHED, PROOF, Undecided("no replay", unexplained=True)], "unknown"),
-        ([PLAN, *SEARCHED, PROOF, Opinion(STEP, "unknown")], "proved"),
-        ([PLAN, *SEARCHED, PROOF, Opinion(STEP, "sat")], "unknown"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF], "proved"),
+        ([PLAN, *SEARCHED[:1], *STRESSED_PROOF, Undecided("out of time")], "proved"),
+        ([PLAN, *STRESSED_PROOF], "unknown"),
+        ([PLAN, *(replace(each, met=False) for each in SEARCHED), *STRESSED_PROOF], "vacuous"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF, Undecided("no replay", unexplained=True)], "unknown"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF, Opinion(STEP, "unknown")], "proved"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF, Opinion(STEP, "sat")], "unknown"),
+        ([PLAN, *SEARCHED, PROOF], "holds"),
+        ([PLAN, *SEARCHED, PROOF, Undecided("out of time in the stress test")], "unknown"),
+        ([PLAN, *SEARCHED, PROOF, Stressed(30, 200, misreading="the key")], "unknown"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF, CoqFile("text", fault="it took too long")], "proved"),
+        ([PLAN, *SEARCHED, *STRESSED_PROOF, CoqFile("text", fault="no", rejected=True)], "unknown"),
     ],
 )
 def test_findings_give_no_better_verdict_than_they_earn(findings, verdict):

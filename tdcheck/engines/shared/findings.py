@@ -10,6 +10,8 @@ from tdcheck.model.display import escaped, html_table
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 
+STRESS_TEST = "stress test"
+
 
 @dataclass(frozen=True)
 class Obligation:
@@ -80,6 +82,21 @@ class NoProof:
     reason: str
     state: str = ""
     seeds: tuple[Instance, ...] = ()
+
+
+@dataclass(frozen=True)
+class Stressed:
+    """The stress test of a proved claim has ended, and none of its cases breaks the claim.
+
+    cases: how many met the premises. misreading: how the code differs from what the proof read.
+    too_slow: the least size at which a case was given up for time.
+    """
+
+    cases: int = 0
+    largest: int = 0
+    rates: frozenset[Exact] = frozenset()
+    misreading: str | None = None
+    too_slow: int | None = None
 
 
 @dataclass(frozen=True)
