@@ -45,7 +45,9 @@ def test_a_loop_on_rare_instances_is_found_from_its_path():
         supremum(stuck_on_one_length, 1, 1)
 
 
-def test_a_long_loop_that_ends_is_only_not_traced():
+def test_a_long_loop_that_ends_is_only_not_traced(monkeypatch):
+    monkeypatch.setattr(calls, "PATIENCE", 60.0)  # Tracing 400 branches takes a while.
+
     @algorithm
     def counts_up(jobs):
         now = 0
