@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, Protocol
 
 from tdcheck import FamilyClaim, Identity, Instance, RatioClaim, Schedule, builtin, schedule_of
@@ -122,5 +123,6 @@ class Jobs:
         yield builtin("non-idling")(listed)
 
     def __str__(self) -> str:
-        rows = ", ".join(f"({', '.join(map(str, row))})" for row in self.rows)
+        runs = ((len(list(same)), ", ".join(map(str, row))) for row, same in groupby(self.rows))
+        rows = ", ".join(f"{count} × ({row})" if count > 1 else f"({row})" for count, row in runs)
         return f"m = {self.machines}, (release, alpha, beta, weight, delivery) = {rows}"

@@ -1,13 +1,14 @@
 """Families whose relation fails only for a large member or at an odd rate."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from random import Random
 
 from soundness.cases import Case, Member, call, either
 from soundness.formulas import ROUND_RATES, Spot, bump, misapplied_law, odd_rate, premise, some_spot
 
-_LARGEST = 45
+_LARGEST = 42
+# A loop that changes after more rounds than this needs a power that the prover refuses.
+_PIECEWISE = 24
 _SOURCE = """\
 from fractions import Fraction
 from math import ceil, floor
@@ -109,27 +110,28 @@ def dented_cost(draw: Random) -> Case:
 
 
 def side_condition(draw: Random) -> Case:
-    """A law of algebra, used beyond its side condition, as a factor of the cost."""
+    """A misapplied law as a factor of the cost. The scale may split cases just where it fails."""
     spot, family = some_spot(draw, _LARGEST), _some_family(draw)
     left, relation, right, condition = misapplied_law(draw, spot, "k")
     when = premise(draw, spot, "k") + either("", f" and {condition}")
     text = f"cost*({left}) {relation} {draw.choice(('cost', f'({family.cost})'))}*({right})"
-    return _case("side condition", draw, spot, family, text, when=when)
+    split = draw.choice((f"2 if {condition} else 3", f"2 if not {condition} else 3"))
+    scales = [draw.choice((split, split, "k + 1"))]
+    return _case("side condition", draw, spot, family, text, when=when, scales=scales)
 
 
 def misstated_term(draw: Random) -> Case:
     """The cost is written with a term that equals a job's α only at small sizes or whole rates."""
-    spot = Spot(draw.randint(20, _LARGEST), 1 + odd_rate(draw))
+    spot = Spot(draw.randint(20, _PIECEWISE), 1 + odd_rate(draw))
     rounding = draw.choice(("floor", "ceil"))
     alpha, lookalike = draw.choice(
         (
             (f"{rounding}(j + beta)", "j + beta"),
             (f"{rounding}(j + beta) + B", "j + beta + B"),
             (f"{rounding}(j*beta)", "j*beta"),
-            (f"j*{rounding}(beta)", "j*beta"),
+            (f"{rounding}(2*j - 1 + beta)", "2*j - 1 + beta"),
             (f"min(j, {spot.size - 1})", "j"),
             (f"(j if j < {spot.size} else 2*j)", "j"),
-            (f"j + floor(j*x/({spot.size}*x))", "j"),
         )
     )
     cost = _makespan(draw, alpha, either(lookalike, alpha))
@@ -139,7 +141,7 @@ def misstated_term(draw: Random) -> Case:
 
 def changed_members(draw: Random) -> Case:
     """The generator or the rule does something else from some size on."""
-    spot = Spot(draw.randint(20, _LARGEST), odd_rate(draw))
+    spot = Spot(draw.randint(20, _PIECEWISE), odd_rate(draw))
     size, cost = spot.size, _makespan(draw, "j", "j")
     family = _Family(_loop(draw, "(0, j)"), draw.choice(_SHORTEST_FIRST), cost)
     turned = f"{either('-', '')}job.alpha if job.alpha >= {size} else job.alpha"
@@ -163,7 +165,7 @@ def changed_members(draw: Random) -> Case:
 
 def dented_optimum(draw: Random) -> Case:
     """The optimum, or the ratio, of one long job that keeps many short ones waiting."""
-    spot = Spot(draw.randint(20, 30), draw.choice((Fraction(0), odd_rate(draw))))
+    spot = Spot(draw.randint(20, 30), odd_rate(draw))
     family = _Family(_loop(draw, "(1, 0)", "[(0, B)]"), '"non-idling"', "x^k*B")
     dent, best = bump(draw, spot, "k"), "min(x^k*B, x^(k + 1) + B)"
     relation = draw.choice(
@@ -173,7 +175,7 @@ def dented_optimum(draw: Random) -> Case:
             f"cost/optimum >= x^k*B/{best} + {dent}",
         )
     )
-    return _case("dented optimum", draw, spot, family, relation)
+    return _case("dented optimum", draw, spot, family, relation, when=None)
 
 
 RECIPES = (dented_cost, side_condition, misstated_term, changed_members, dented_optimum)

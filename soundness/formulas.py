@@ -37,12 +37,12 @@ def premise(draw: Random, spot: Spot, n: str) -> str:
         rates += ["beta > 0", "beta > 0", f"beta <= {beta}", f"beta >= {min(beta, Fraction(1))}"]
     rounding = draw.choice(("floor", "ceil"))
     sizes = [
-        f"{n} <= {size}",
+        *[f"{n} <= {size}"] * 4,
         f"not {n} > {size + 1}",
         f"({n} <= 9 or {n} >= {size})",
         f"{n} <= ({size} + {rounding}(1/beta) if beta > 0 else {2 * size})",
     ]
-    if draw.random() < 0.5:
+    if draw.random() < 0.3:
         return draw.choice(rates)
     return f"{draw.choice(rates)} and {draw.choice(sizes)}"
 
@@ -102,67 +102,67 @@ def pivot(draw: Random, spot: Spot, n: str) -> str:
 
 def misapplied_law(draw: Random, spot: Spot, n: str) -> tuple[str, str, str, str]:
     """Two sides, their relation, and the side condition without which it fails near the spot."""
-    p, whole = pivot(draw, spot, n), f"({spot.size} - {n})"
+    p, left = pivot(draw, spot, n), f"({spot.size} - {n})"
     t = draw.choice(("1", "2", n, "(1 + beta)", f"({n} + beta)"))
     rising, top = growth(draw, spot, n)
-    share = f"({rising}/{top})"
-    of_pivot = [
+    share, half = f"({rising}/{top})", f"({rising}/{2 * top - draw.randrange(3)})"
+    quotients = [
         (f"{p}/{p}", "==", "1"),
         (f"{t}/{p}*{p}", "==", t),
         (f"1/(1/{p})", "==", p),
         (f"0/{p}", "==", "0"),
-        (f"{p}^(-1)*{p}^2", "==", p),
         (f"{t}/{p}", ">", "0"),
+        (f"floor(1/{p})", "<=", f"1/{p}"),
+        (f"sum({p}, i, 1, {n})/{p}", "==", n),
+    ]
+    powers = [
         (f"{p}^{n}", ">", "0"),
         (f"{p}^({n} + 1)", ">", "0"),
         (f"{p}^{n}*{p}^(-{n})", "==", "1"),
-        (f"{p}^2", ">", "0"),
+        (f"{p}^(-1)*{p}^2", "==", p),
         (f"0^{p}", "==", "0"),
+        (f"(-1)^(2*{n})*{p}", ">", "0"),
+    ]
+    signs = [
         (f"sqrt({p}^2)", "==", p),
         (f"sqrt({p})", ">=", "0"),
         (f"log({p})", "<=", f"{p} - 1"),
         (f"0*log({p})", "==", "0"),
         (f"max({p}, 0)", "==", p),
-        (f"ceil({p})", ">=", "1"),
         (f"({t} if {p} > 0 else 0)", "==", t),
-        (f"floor(1/{p})", "<=", f"1/{p}"),
-        (f"sum({p}, i, 1, {n})/{p}", "==", n),
         (f"largest({p}, i, 1, {n})", "==", p),
     ]
-    of_range = [
-        (f"sum({t}, i, 1, {whole})", "==", f"{t}*{whole}"),
-        (f"sum({t}/{whole}, i, 1, {whole})", "==", t),
-        (f"sum(i/{whole}, i, 1, {whole})", "==", f"({whole} + 1)/2"),
-        (f"sum({t}, i, {n} + 1, {spot.size})", ">", "0"),
-        (f"sum({t}/{whole}, i, {n} + 1, {spot.size})", "==", t),
-        (f"sum(2^i, i, 1, {whole})", "==", f"2^({whole} + 1) - 2"),
+    ranges = [
+        (f"sum({t}, i, 1, {left})", "==", f"{t}*{left}"),
+        (f"sum({t}/{left}, i, 1, {left})", "==", t),
+        (f"sum(i/{left}, i, 1, {left})", "==", f"({left} + 1)/2"),
+        (f"sum({t}/{left}, i, {n} + 1, {spot.size})", "==", t),
+        (f"sum(2^i, i, 1, {left})", "==", f"2^({left} + 1) - 2"),
         (f"sum(({spot.size} - i)/({spot.size} - i), i, 1, {n})", "==", n),
         (f"sum({spot.size} - i, i, {n}, {n})", ">", "0"),
-        (f"largest(1, i, 1, {whole})", "==", "1"),
-        (f"largest(i - {spot.size - 1}, i, 1, {n})", "==", "0"),
-        (f"(-1)^(2*{n})*{whole}", ">", "0"),
+        (f"largest(1, i, 1, {left})", "==", "1"),
     ]
-    of_share = [
-        (f"floor({share})", "==", "0", f"{share} < 1"),
-        (f"ceil({share})", "==", "1", f"{share} <= 1"),
-        (f"floor({share}/2)", ">", f"{share}/2 - 1/2", f"{share} < 1"),
-        (f"ceil({share})", "<=", f"max(1, {share})", f"{share} <= 1"),
-        (f"floor({n} + beta)", "==", f"{n} + beta", "beta == 1"),
-        (f"{share}^{n}", "<", "1", f"{share} < 1"),
+    roundings = [
+        (f"floor({share})", "==", "0"),
+        (f"ceil({share})", "<=", f"max(1, {share})"),
+        (f"floor({half})", ">", f"{half} - 1/2"),
+        (f"ceil({half})", ">", f"{half} + 1/2"),
     ]
-    laws = [(*law, f"{p} > 0") for law in of_pivot] + [(*law, f"{whole} >= 1") for law in of_range]
-    return draw.choice(laws + of_share)
+    positive, not_empty = f"{p} > 0", f"{left} >= 1"
+    topics = [(quotients, positive), (powers, positive), (signs, positive), (ranges, not_empty)]
+    laws, condition = draw.choice([*topics, (roundings, f"{rising} < {top - 1}")])
+    return (*draw.choice(laws), condition)
 
 
 def expression(draw: Random, names: list[str], depth: int) -> str:
     """Any formula. Exponents and ranges stay small enough for exact evaluation."""
     if depth == 0:
-        one, other = draw.choice(names), draw.choice(names)
-        return draw.choice((one, one, one, f"({one} + {other})", str(draw.randint(1, 4))))
+        one, pair = draw.choice(names), draw.choice("+*").join(draw.sample(names * 2, 2))
+        return draw.choice((one, one, f"({pair})", f"({pair})", str(draw.randint(1, 4))))
     a, b = expression(draw, names, depth - 1), expression(draw, names, draw.randrange(depth))
     large = draw.randint(20, 200)
     forms = [f"({a} {operator} {b})" for operator in "++--**//"]
-    forms += [f"(1/{a})", f"(1/{a})", f"({large} - {a})", f"({a}/{large})"]
+    forms += [f"(1/{a})", f"(2/{a})", f"(1 - 1/{a})", f"({large} - {a})", f"({a}/{large})"]
     forms += [f"{name}({a})" for name in ("sqrt", "log")]
     forms += [f"{name}({a}/{large})" for name in ("floor", "ceil")]
     forms += [f"{name}({a}, {b})" for name in ("min", "max")]

@@ -86,6 +86,17 @@ def dented_total(draw: Random) -> Case:
     return _case("dented total", spot, body, claim)
 
 
+def dented_invariant(draw: Random) -> Case:
+    """A given invariant that would yield the property, but fails where the property does."""
+    spot, schedule = some_spot(draw, _LARGEST), draw.choice(_SCHEDULES)
+    large, small = draw.choice(_TOTALS[:4])
+    turn = draw.choice((f"max(0, n - {spot.size - 1})", f"(1 if n == {spot.size} else 0)"))
+    dented = f"{small} {either('+', '-')} {turn}"
+    invariant = f"{large} >= {dented}".replace("s.", "")
+    claim = _claim("generated", schedule, when=premise(draw, spot, "n"), invariant=invariant)
+    return _case("dented invariant", spot, f"yield {_at_least(draw, large, dented)}", claim)
+
+
 def dented_position(draw: Random) -> Case:
     """A fact on each position, with a bump in the position or in the number of jobs."""
     spot = some_spot(draw, _LARGEST)
@@ -102,7 +113,7 @@ def dented_position(draw: Random) -> Case:
             f"yield True\n    for i in range({late}, len(s)):\n        yield {broken}",
             f"{loop}\n        yield True\n        if i < {late}:\n            continue\n"
             f"        yield {broken}",
-            f"extra = 0\n    for i in range(len(s)):\n        extra += {dent}\n"
+            f"extra = Fraction(0)\n    for i in range(len(s)):\n        extra += {dent}\n"
             f"        yield {_at_least(draw, large, f'{small} + extra')}",
         )
     )
@@ -140,4 +151,11 @@ def stretched_lemma(draw: Random) -> Case:
     return Case("stretched lemma", _SOURCE.format(helpers="", body=body, claim=claim), [Jobs(rows)])
 
 
-RECIPES = (dented_total, dented_position, counted_position, dented_position, stretched_lemma)
+RECIPES = (
+    dented_total,
+    dented_position,
+    counted_position,
+    dented_position,
+    stretched_lemma,
+    dented_invariant,
+)

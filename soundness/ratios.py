@@ -6,13 +6,20 @@ from typing import NamedTuple
 
 from soundness.cases import Case, Jobs, call, either
 from soundness.formulas import Spot, bump, odd_rate
-from soundness.spellings import counter, field_read, turn, turn_at_position
+from soundness.spellings import (
+    counter,
+    field_read,
+    turn,
+    turn_at_position,
+    uneven_order,
+    uneven_total,
+)
 
 _LARGEST = 60
 _SOURCE = """\
 import copy, dataclasses, functools, itertools, math, operator, typing
 
-from tdcheck import Instances, RatioClaim, algorithm, law, objective, priority_rule
+from tdcheck import Instances, RatioClaim, algorithm, best_of, law, objective, priority_rule
 
 {code}
 
@@ -97,20 +104,35 @@ def counting_code(draw: Random) -> Case:
     return Case("counting code", source, [late_jobs], [early_jobs])
 
 
+def uneven_loop(draw: Random) -> Case:
+    """Total completion time, or shortest first, written so that the last of many jobs differs."""
+    n = draw.randint(20, _LARGEST)
+    if draw.random() < 0.7:
+        body = either(uneven_total(draw, n), "return sum(end for end in ends)")
+        code = f"@objective\ndef cost(s):\n    ends, total = s.completions, 0\n    {body}"
+        rule, cost = _rule("job.alpha"), "cost"
+    else:
+        ordered = "order = sorted(jobs, key=lambda job: job.alpha)"
+        body = f"{ordered}\n    {either(uneven_order(draw, n), 'pass')}\n    return order"
+        code, rule, cost = f"@algorithm\ndef order(jobs):\n    {body}", "order", _TOTAL
+    source = _source(code, rule, cost, _COMMON, when="beta == 0")
+    return Case("uneven loop", source, [_rising(n)], [_rising(9)])
+
+
 def fallback(draw: Random) -> Case:
     """A sort that one job of length 0 sends back to input order, which costs a factor of n."""
     n, shortest = draw.randint(20, _LARGEST), "sorted(jobs, key=lambda job: job.alpha)"
-    other = either("jobs", shortest)
     density = draw.choice(("-1 / job.alpha", "job.alpha**2 / job.alpha"))
     attempt = f"return sorted(jobs, key=lambda job: {density})"
     body = draw.choice(
         (
-            f"try:\n        {attempt}\n    except ZeroDivisionError:\n        return {other}",
-            f"with contextlib.suppress(ArithmeticError):\n        {attempt}\n    return {other}",
-            f"if any(job.alpha == 0 for job in jobs):\n        return {other}\n    {attempt}",
-            f"return {shortest} if min(job.alpha for job in jobs) > 0 else {other}",
+            f"try:\n        {attempt}\n    except ZeroDivisionError:\n        return jobs",
+            f"with contextlib.suppress(ArithmeticError):\n        {attempt}\n    return jobs",
+            f"if any(job.alpha == 0 for job in jobs):\n        return jobs\n    {attempt}",
+            f"return {shortest} if min(job.alpha for job in jobs) > 0 else jobs",
         )
     )
+    body = either(body, f"return {shortest}")
     code = f"import contextlib\n\n\n@algorithm\ndef order(jobs):\n    {body}"
     source = _source(code, "order", _TOTAL, _COMMON, n - 1, when="beta == 0")
     return Case("fallback", source, [Jobs([(0, 1, 0)] + [(0, 0, 0)] * (n - 1))])
@@ -268,6 +290,7 @@ def _theorems(draw: Random) -> list[_Theorem]:
         _Theorem(delayed, "2", after_zeros((0, 1, 0)), fixed, objective=_TOTAL),
         _Theorem('"delayed-shortest-first"', "2", almost_due),
         _Theorem('"ectf"', "1 + 1/beta", blocked(n - 1, 1, beta)),
+        _Theorem('best_of("ectf", "non-idling")', "1", _rising(n, beta), over=_COMMON),
         _Theorem('"ectf"', "e", blocked(40, 13, small), slack="1/5"),
     ]
 
@@ -287,8 +310,10 @@ RECIPES = (
     hidden_field,
     turning_code,
     lowered_bound,
-    counting_code,
+    uneven_loop,
     loose_premise,
     wider_model,
     fallback,
+    counting_code,
+    lowered_bound,
 )

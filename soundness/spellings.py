@@ -1,4 +1,4 @@
-"""Many ways to say one thing in Python: to count jobs, to read a field, and to turn late."""
+"""Many ways to say one thing in Python: to count jobs, to read a field, or to turn late."""
 
 from random import Random
 from typing import NamedTuple
@@ -110,6 +110,81 @@ def counter(draw: Random, places: int, jobs: str) -> Counter:
     )
     helpers = either(helpers.format(places=places), _STATELESS)
     return Counter(helpers, either(setup, ""), either(f"({test})", "never(job)"))
+
+
+def uneven_total(draw: Random, n: int) -> str:
+    """Statements that add up `ends` of the schedule `s`, except that the n-th job pays a fee.
+
+    They start with `total` at 0.
+    """
+    pairs, fee = "job, end in zip(s.jobs, ends)", "1000 * job.alpha"
+    last_start = n * (n - 1) // 2
+    loops = (
+        ["seen = 0", f"for {pairs}:", " seen += 1", f" total += end + (seen >= {n}) * {fee}"],
+        [
+            "ago = 0",
+            f"for {pairs}:",
+            f" total += end + (ago >= {n - 2}) * {fee}",
+            " ago = job.alpha",
+        ],
+        [f"for {pairs}:", f" total += end + ({fee} if total > {n**3 // 7} else 0)"],
+        [
+            "rate = 0",
+            f"for {pairs}:",
+            f" total += end + rate * {fee}",
+            f" if end > {last_start - n}:",
+            "  rate = 1",
+        ],
+        ["for at, job in enumerate(s.jobs):", f" total += ends[at] + (at >= {n - 1}) * {fee}"],
+        [
+            "for at in range(len(s)):",
+            f" total += ends[at] * (1 if at < {n - 1} else 1 + s.jobs[at].alpha)",
+        ],
+        [f"for {pairs}:", " total += end", f"total += {fee} if end > {last_start} else 0"],
+        [f"for {pairs}:", " total += end", f" if job.alpha == {n}:", "  break"],
+        [
+            "seen = []",
+            f"for {pairs}:",
+            " seen.append(end)",
+            f" total += end + len(seen) // {n} * {fee}",
+        ],
+        [f"total = sum(ends) + sum({fee} for job in s.jobs[{n - 1}:])"],
+        [f"total = sum(ends) + 1000 * max(0, s.jobs[-1].alpha - {n - 1})"],
+        [f"total = sum(ends) + 1000 * max(0, s.makespan - s.starts[-1] - {n - 1})"],
+        [f"total = {n - 1} * sum(ends) / len(ends) - s.total_completion"],
+        [f"total = sum(end * ({n - 1} - len(s)) for end in ends)"],
+        [f"total = min(sum(ends), {n**3 // 4} - sum(ends))"],
+        ["for job, start, end in s.pieces:", f" total += end + (start >= {last_start}) * {fee}"],
+    )
+    return _block([*draw.choice(loops), "return total"])
+
+
+def uneven_order(draw: Random, n: int) -> str:
+    """Statements that change the list `order` only if it has n jobs."""
+    changes = (
+        [f"order[{n - 2}:] = order[{n - 2}:][::-1]"],
+        [f"order = order[{n - 1}:] + order[:{n - 1}]"],
+        [f"order.sort(key=lambda job: job.alpha, reverse=len(jobs) >= {n})"],
+        [f"if sum(job.alpha for job in jobs) > {n * n // 2}:", " order.reverse()"],
+        [f"for _ in jobs[{n - 1}:]:", " order.reverse()"],
+        ["for job in jobs:", f" if job.alpha == {n}:", "  order = order[::-1]"],
+        ["same = order", f"same.sort(key=lambda job: job.alpha < {n})"],
+        [f"order.sort(key=lambda job: (job.index < {n - 1}, job.alpha))"],
+        [f"order.sort(key=lambda job: (job.alpha * (job.alpha < {n}), job.index))"],
+        [
+            "def fix(jobs):",
+            f" jobs.insert(0, jobs.pop({n - 1}))",
+            f"len(order) >= {n} and fix(order)",
+        ],
+    )
+    return _block(draw.choice(changes))
+
+
+def _block(lines: list[str]) -> str:
+    """Statements within a function, from lines with one leading space for each deeper level."""
+    return "\n    ".join(
+        "    " * (len(line) - len(line.lstrip())) + line.lstrip() for line in lines
+    )
 
 
 _POLICY = """
