@@ -141,6 +141,10 @@ def sign(poly: Node) -> int:
 
 
 def _cancels(poly: Node) -> bool:
+    """Whether algebra confirms that a constant is 0, once no enclosure has told it from 0.
+
+    Enclosures settle each choice, floor and domain first, so SymPy sees only positive bases.
+    """
     import sympy as sp
 
     @cache
@@ -154,8 +158,8 @@ def _cancels(poly: Node) -> bool:
             return sp.E if node.op == "var" else 1 / parts[0]
         if node.args[0] == "log":
             return sp.log(*parts)
-        if abs(parts[1]) > _MAX_SIMPLIFIED_EXPONENT:  # SymPy would work out every digit
-            return sp.Dummy(positive=True)
+        if max(map(abs, enclose(node.args[2], PRECISIONS[0]))) > _MAX_SIMPLIFIED_EXPONENT:
+            return sp.Dummy()  # SymPy would work out every digit
         return sp.Pow(*parts)
 
     top = sp.expand(sp.numer(sp.together(written(poly))))

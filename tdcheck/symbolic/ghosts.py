@@ -23,7 +23,6 @@ from tdcheck.symbolic.values import (
     Condition,
     E,
     all_of,
-    any_of,
     condition,
     formula,
     implies,
@@ -127,13 +126,12 @@ class _Ghosts(Substitution):
         return self._made[key]
 
     def _argument(self, poly: Node) -> Number:
-        """Comparisons multiply by denominators, so a law must not hold one that may be 0."""
-        key = ("quotient", poly)
-        bottoms = [number(node.args[0]) for node in walk([poly]) if node.op == "inv"]
-        if bottoms and key not in self._made:
-            cases = [self._new(key) == number(poly), *(bottom == 0 for bottom in bottoms)]
-            self.definitions.append(("", any_of(cases)))
-        return self._made.get(key, number(poly))
+        return number(laws.guarded(poly, self._reciprocal))
+
+    def _reciprocal(self, denominator: Number) -> Number:
+        if (key := ("reciprocal", term(denominator))) not in self._made:
+            self.definitions.append(("", laws.reciprocal(denominator, self._new(key))))
+        return self._made[key]
 
     def _floor(self, value: Node) -> Number:
         if (key := ("floor", value)) not in self._made:

@@ -1,9 +1,41 @@
-"""The trusted facts about powers, logarithms and floors. Each is true of all real arguments."""
+"""The trusted facts about powers, logarithms and floors. Each is true of all real arguments.
 
+A comparison of terms multiplies through by their denominators, and so says something else where
+one of them is 0. Therefore every argument passes through `guarded` before a law is stated of it.
+"""
+
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tdcheck.model.numbers import Number
-from tdcheck.symbolic.values import Condition, all_of, any_of, implies
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Substitution, walk
+from tdcheck.symbolic.values import Condition, E, all_of, any_of, implies, number, term
+
+
+def denominators(node: Node) -> list[Number]:
+    return [number(each.args[0]) for each in walk([node]) if each.op == "inv"]
+
+
+def guarded(node: Node, stand_in: Callable[[Number], Number]) -> Node:
+    """The term with `stand_in(q)` for each 1/q. Only `reciprocal` may be stated of a stand-in."""
+    return _Guard(stand_in)(node) if denominators(node) else node
+
+
+class _Guard(Substitution):
+    def __init__(self, stand_in: Callable[[Number], Number]) -> None:
+        super().__init__({})
+        self._stand_in = stand_in
+
+    def _rebuild(self, node: Node) -> Node:
+        if node.op == "inv":
+            return term(self._stand_in(number(self(node.args[0]))))
+        return super()._rebuild(node)
+
+
+def reciprocal(denominator: Number, value: Number) -> Condition:
+    """Nothing is said of 1/0."""
+    return any_of([value * denominator == 1, denominator == 0])
 
 
 class OnCurve(NamedTuple):
@@ -43,6 +75,26 @@ def bernoulli_in_parts(base: Number, exponent: Number, power: Number, parts: int
     below = implies(all_of([exponent >= 0, exponent <= parts]), power <= chord**parts)
     above = implies(all_of([exponent >= parts, chord >= 0]), power >= chord**parts)
     return implies(base > 0, all_of([below, above]))
+
+
+def growth(base: Number, gap: Number, upper: Number, lower: Number, whole: bool) -> Condition:
+    """For upper = lower·base^gap, powers rise; by Bernoulli's inequality if the gap is `whole`."""
+    gain = 1 + (base - 1) * gap if whole else 1
+    return implies(all_of([base >= 1, gap >= 0]), lower * gain <= upper)
+
+
+def equal_exponents(base: Number, gap: Number, upper: Number, lower: Number) -> Condition:
+    """For upper = lower·base^gap, the two are equal if the gap is 0."""
+    return implies(all_of([base > 0, gap == 0]), lower == upper)
+
+
+def around_e(base: Number, exponent: Number, power: Number) -> list[Condition]:
+    """(1 + t)^(1/t) ≤ e ≤ (1 + t)^(1 + 1/t), and powers rise."""
+    share = exponent * (base - 1)
+    return [
+        implies(all_of([base >= 1, exponent >= 0, share <= 1]), power <= E),
+        implies(all_of([base >= 1, share >= 1]), base * power >= E),
+    ]
 
 
 def _both(p: OnCurve, q: OnCurve, fact: Condition) -> Condition:

@@ -96,6 +96,11 @@ def test_the_laws_of_powers_and_floors_are_true():
         assert laws.sign_of_power(base, exponent, power) is True
         assert laws.bernoulli(base, exponent, 3 * power, Exact(3)) is True
         assert all(laws.bernoulli_in_parts(base, exponent, power, k) is True for k in (2, 5))
+        whole = exponent.denominator == 1
+        assert laws.growth(base, exponent, 3 * power, Exact(3), whole) is True
+        assert laws.equal_exponents(base, exponent, 3 * power, Exact(3)) is True
+        assert laws.around_e(base, exponent, power) == [True, True]
+        assert laws.reciprocal(exponent, 1 / exponent if exponent else base) is True
         assert laws.rounding(exponent, floor) is laws.wholeness(floor, 1) is True
 
 

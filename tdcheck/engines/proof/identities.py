@@ -1,255 +1,161 @@
 """Identities for every n: directly where sums have closed forms, and else by base and step.
 
-SymPy closes equations. What it leaves, such as inequalities, goes to Z3.
+SymPy finds closed forms and closes equations. Inequalities and side conditions go to Z3.
 """
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import reduce
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-import sympy as sp
-from sympy.core.function import AppliedUndef
-
 from tdcheck.claims.identity import INDEX, Identity
-from tdcheck.engines.proof.algebra import EULER, Algebra, Call, Expr
+from tdcheck.engines.encoding.queries import symbolic_rate
+from tdcheck.engines.proof.indexed.atoms import Atoms, Entries
+from tdcheck.engines.proof.indexed.folds import within
+from tdcheck.engines.proof.indexed.paths import Paths, faults_as_stuck
+from tdcheck.engines.proof.indexed.reals import RealDeduction, Reals
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.shared.findings import Proof
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.prose import in_prose
-from tdcheck.model.jobs import later
-from tdcheck.model.numbers import RELATIONS, Exact
-from tdcheck.symbolic.functions import FUNCTIONS
-from tdcheck.symbolic.values import (
-    E,
-    all_of,
-    any_of,
-    first_case,
-    implies,
-    inverse,
-    negation,
-    number,
-    real,
-    term,
-)
+from tdcheck.model.jobs import ONE
+from tdcheck.model.numbers import Number
+from tdcheck.symbolic.values import Condition, implies, real
+
+# A step of a proof has a name, hypotheses and a goal.
+_Step = tuple[str, list[Condition], Condition]
+
+_BY_INDUCTION = "by base case and step, for symbolic n and β"
 
 
+@faults_as_stuck()
 def prove_identity(claim: Identity) -> Proof:
-    try:
-        if claim.given_invariant is None:
+    if _depend_on_n(claim, [*claim.conditions, *claim.definitions.values()]):
+        raise Stuck("a recurrence or a given condition depends on n")
+    # A premise on n may fail for the smaller n that an induction passes through.
+    steady = claim.premise is None or not _depend_on_n(claim, [claim.premise])
+    if claim.given_invariant is None:
+        with suppress(Stuck):
+            return _Attempt(claim, premise_stands=True).direct()
+        if claim.premise is not None and not steady:
             with suppress(Stuck):
-                return _Attempt(claim).direct()
-        if claim.premise is not None:
-            with suppress(Stuck):
-                return _Attempt(claim).within_premise()
-        return _Attempt(claim).by_induction()
-    except (KeyError, TypeError, NotImplementedError, RecursionError, sp.PolynomialError) as error:
-        raise Stuck(f"SymPy cannot handle it ({type(error).__name__})") from error
+                return _Attempt(claim, premise_stands=False).within_premise(claim.premise)
+    return _Attempt(claim, premise_stands=steady).by_induction()
+
+
+def _depend_on_n(claim: Identity, formulas: Iterable[Formula]) -> bool:
+    varying = {"n"}
+    for name, formula in claim.abbreviations.items():
+        if formula.names & varying:
+            varying.add(name)
+    return any(each.names & varying for each in formulas)
 
 
 class _Attempt:
-    def __init__(self, claim: Identity) -> None:
-        self.claim, self.ledger = claim, Ledger()
-        self.n = sp.Symbol("n", integer=True, positive=True)
-        self.scalars = {name: sp.Symbol(name, positive=True) for name in claim.positive}
-        sign = "nonnegative" if claim.allows_zero_rate else "positive"
-        self.scalars["beta"] = sp.Symbol("beta", **{sign: True})
-        self.first: Expr = sp.S.One
+    def __init__(self, claim: Identity, premise_stands: bool) -> None:
+        self.claim, self.ledger, self.atoms = claim, Ledger(), Atoms()
+        atoms, (beta, in_range) = self.atoms, symbolic_rate(claim)
+        self.n = atoms.whole(atoms.unused("n"), never_negative=True)
+        self.scalars = {name: real(atoms.unused(name)) for name in claim.positive}
+        standing = [in_range, *(each > 0 for each in self.scalars.values())]
+        self.scalars["beta"] = beta
+        self.first: Number = ONE
         if claim.index:
-            self.first = sp.Symbol(claim.index, integer=True, positive=True)
+            self.first = atoms.whole(atoms.unused(claim.index), never_negative=True)
             self.scalars[claim.index] = self.first
-        self.algebra = Algebra([self.n, *self.first.free_symbols])
-        self.sequences = {name: sp.Function(name, nonnegative=True) for name in claim.sequences}
-        self.sequences |= {name: sp.Function(name, real=True) for name in claim.definitions}
-        self.used_z3 = False
-        self.counts = False  # whether the solver is told that indices are whole
-        # A premise on n may fail for the smaller n that an induction passes through.
-        self.premise = self.at(claim.premise, self.n) if claim.premise else sp.true
-        self.premise_defined = sp.And(*self.algebra.side_conditions)
-        self.standing = [self.n >= self.first, self.premise.has(self.n) or self.premise]
+        self.sequences = {name: Entries(atoms, name) for name in claim.sequences}
+        self.sequences |= {name: Entries(atoms, name, signed=True) for name in claim.definitions}
+        self.paths = Paths(atoms, [*standing, within(1, self.first, self.n)])
+        self.premise = self.at(claim.premise, self.n) if claim.premise else True
+        if premise_stands:
+            RealDeduction(self.paths, self.ledger).settle()
+            self.paths = self.paths.given(self.premise)
 
-    def at(self, formula: Formula, n: Expr, **more: Expr) -> Expr:
-        values = self.claim.expand({"n": n, **self.scalars}, self.algebra)
+    def values(self, size: Number, last: Number, read: set[str]) -> dict[str, Any]:
+        """What the names mean at this size. Sequences end at `last`, and `read` collects those
+        that may be read there.
+        """
 
-        def sequence(name: str) -> Callable[[Expr], Expr]:
-            def entry(index: Expr) -> Expr:
-                self.algebra.affine(index)
-                self.algebra.require(sp.And(index >= 0, index <= n))
-                return self.sequences[name](sp.expand(index))
+        def sequence(name: str) -> Callable[[Number], Number]:
+            def entry(index: Number) -> Number:
+                if not self.atoms.is_whole(index):
+                    raise Stuck(f"an index of {name} may not be whole")
+                self.paths.need(within(0, index, last), f"each index of {name} is in range")
+                if not self.paths.follows(self.paths.assumed, index < last):
+                    read.add(name)
+                return self.sequences[name](index)
 
             return entry
 
-        values |= {name: sequence(name) for name in self.sequences}
-        return sp.sympify(formula({**values, **more}, self.algebra), strict=True)
+        values = self.claim.expand({"n": size, **self.scalars}, Reals(self.paths))
+        return values | {name: sequence(name) for name in self.sequences}
 
-    def rules(self, index: Expr) -> list[Expr]:
+    def at(self, formula: Formula, size: Number, *assuming: Condition) -> Condition:
+        reals = Reals(self.paths)
+        return reals.merged(lambda: formula(self.values(size, size, set()), reals), *assuming)
+
+    def rules(self, index: Number, *assuming: Condition) -> list[Condition]:
         """The recurrences and the given conditions at one index."""
-        claim = self.claim
-        values = claim.expand({"n": self.n, **self.scalars}, self.algebra)
-        varying = {name for name, value in values.items() if value.has(self.n)}
-        if any(each.names & varying for each in (*claim.conditions, *claim.definitions.values())):
-            raise Stuck("a recurrence or a given condition depends on n")
-        here = {INDEX: index}
-        defined = [
-            sp.Eq(self.sequences[name](index), self.at(formula, index, **here))
-            for name, formula in claim.definitions.items()
-        ]
-        return [*defined, *(self.at(formula, index, **here) for formula in claim.conditions)]
+        claim, reals = self.claim, Reals(self.paths)
+        reads = {name: set[str]() for name in claim.definitions}
+
+        def rule(formula: Formula, name: str = "") -> Condition:
+            def run() -> Condition:
+                values = self.values(self.n, index, reads.get(name, set()))
+                value = formula({**values, INDEX: index}, reals)
+                return self.sequences[name](index) == value if name else value
+
+            return reals.merged(run, *assuming)
+
+        defined = [rule(formula, name) for name, formula in claim.definitions.items()]
+        try:
+            TopologicalSorter(reads).prepare()
+        except CycleError:
+            raise Stuck("an entry of a recurrence may be defined by itself") from None
+        return [*defined, *map(rule, claim.conditions)]
 
     def direct(self) -> Proof:
         goal = self.at(self.claim.conclusion, self.n)
         self.ledger.say("With sums in closed form, the statement follows for symbolic n.")
-        self.close("the statement", [self.premise, *self.rules(self.n)], goal)
-        # Recurrences and given conditions are evaluated at smaller n too, where it may fail.
-        alone = not (self.claim.conditions or self.claim.definitions)
-        return self.finish("directly, for symbolic n and β", self.premise if alone else sp.true)
+        step = ("the statement", self.rules(self.n), goal)
+        return self.finish("directly, for symbolic n and β", [step])
 
-    def within_premise(self) -> Proof:
+    def within_premise(self, premise: Formula) -> Proof:
         """Induction from wherever a premise on n starts to hold, as for 2^n ≥ n² from n = 4."""
-        claim, n = self.claim, self.n
-        if claim.premise is None or claim.given_invariant or not self.premise.has(n):
-            raise Stuck("no premise depends on n")
-        self.counts = True
-        first, now, then = (
-            sp.Implies(self.at(claim.premise, size), self.at(claim.conclusion, size))
-            for size in (self.first, n, n + 1)
-        )
-        self.ledger.say(
-            f"By induction on $n$: if {in_prose(claim.premise)}, then the statement holds."
-        )
-        self.close("the base case", self.rules(self.first), first)
-        self.close("the step", [now, *self.rules(n), *self.rules(n + 1)], then)
-        return self.finish("by base case and step, for symbolic n and β")
+
+        def statement(size: Number) -> Condition:
+            met = self.at(premise, size)
+            return implies(met, self.at(self.claim.conclusion, size, met))
+
+        self.ledger.say(f"By induction on $n$: if {in_prose(premise)}, then the statement holds.")
+        return self.finish(_BY_INDUCTION, self.base_and_step(statement))
 
     def by_induction(self) -> Proof:
         claim, n = self.claim, self.n
         invariant = claim.given_invariant or claim.conclusion
         self.ledger.say(
             f"Invariant: {in_prose(invariant)}.",
-            f"It holds at $n = {self.first}$. To go from $n$ to $n + 1$, take the last term out of "
-            "each sum, and expand.",
+            f"It holds at $n = {claim.index or 1}$. To go from $n$ to $n + 1$, take the last term "
+            "out of each sum, and expand.",
         )
-        self.close("the base case", self.rules(self.first), self.at(invariant, self.first))
-        now = [self.at(invariant, n), *self.rules(n)]
-        self.close("the step", [*now, *self.rules(n + 1)], self.at(invariant, n + 1))
+        steps = self.base_and_step(lambda size: self.at(invariant, size))
         if invariant is not claim.conclusion:
-            self.close("the conclusion", [self.premise, *now], self.at(claim.conclusion, n))
-        self.ledger.say(f"So {in_prose(claim.conclusion)}, for every $n$.")
-        return self.finish("by base case and step, for symbolic n and β")
+            known = [self.premise, self.at(invariant, n), *self.rules(n)]
+            steps.append(("the conclusion", known, self.at(claim.conclusion, n, self.premise)))
+        return self.finish(_BY_INDUCTION, steps, f"So {in_prose(claim.conclusion)}, for every $n$.")
 
-    def finish(self, summary: str, where: Expr = sp.true) -> Proof:
-        used_z3 = self.used_z3
-        defined = sp.And(*self.algebra.side_conditions)
-        self.close("the definedness of each formula", [], sp.Implies(where, defined), True)
-        self.standing.pop()
-        self.close("the definedness of the premise", [], self.premise_defined, True)
-        return self.ledger.proof("sympy + z3" if used_z3 else "sympy", summary)
+    def base_and_step(self, statement: Callable[[Number], Condition]) -> list[_Step]:
+        n = self.n
+        return [
+            ("the base case", self.rules(self.first), statement(self.first)),
+            ("the step", [statement(n), *self.rules(n), *self.rules(n + 1)], statement(n + 1)),
+        ]
 
-    def close(self, name: str, premises: list[Expr], goal: Expr, routine: bool = False) -> None:
-        assumed = [sp.sympify(each) for each in (*self.standing, *premises)]
-        zeros = {function(0): 0 for function in self.sequences.values()}
-        *assumed, goal = (each.xreplace(zeros) for each in self.algebra.unrolled([*assumed, goal]))
-        atoms = _Atoms(self.algebra)
-        hypotheses = [atoms.convert(each) for each in assumed]
-        target = atoms.convert(goal)
-        hypotheses += atoms.facts + atoms.whole * self.counts
-        if premises:
-            self.ledger.possible(f"the hypotheses of {name}", hypotheses)
-        if goal is sp.true:
-            return
-        if _follows_by_algebra(assumed, goal):
-            self.ledger.record(name, hypotheses, target)
-        else:
-            self.used_z3 = True
-            self.ledger.show(name, hypotheses, target, routine)
-
-
-def _follows_by_algebra(premises: Sequence[Expr], goal: Expr) -> bool:
-    """Solve each equation for an atom, substitute it, and cancel the goal to zero."""
-    goals = sp.And.make_args(goal)
-    if not all(each is sp.true or isinstance(each, sp.Eq) for each in goals):
-        return False
-    equations = [e for p in premises for e in sp.And.make_args(p) if isinstance(e, sp.Eq)]
-    pending = [each.lhs - each.rhs for each in equations]
-    targets = [each.lhs - each.rhs for each in goals if each is not sp.true]
-    while pending:
-        equation = sp.expand(pending.pop())
-        for atom in sorted(equation.atoms(AppliedUndef), key=sp.default_sort_key, reverse=True):
-            weight = equation.coeff(atom)
-            rest = sp.expand(equation - weight * atom)
-            if not rest.has(atom) and not weight.has(atom) and sp.factor(weight).is_nonzero:
-                solved = {atom: -rest / weight}
-                pending = [each.xreplace(solved) for each in pending]
-                targets = [each.xreplace(solved) for each in targets]
-                break
-    return all(sp.expand(sp.numer(sp.together(each))) == 0 for each in targets)
-
-
-class _Atoms:
-    """Turns SymPy expressions into terms, with a real variable for each atom."""
-
-    def __init__(self, algebra: Algebra) -> None:
-        self._bases = {symbol: base for base, symbol in algebra.bases.items()}
-        self._variables: dict[Expr, Any] = {}
-        self.facts: list[Any] = []
-        self.whole: list[Any] = []
-
-    def convert(self, value: Expr) -> Any:
-        if value is sp.true or value is sp.false:
-            return value is sp.true
-        if value.is_Rational:
-            return Exact(int(value.p), int(value.q))
-        if value == EULER:
-            return E
-        if value.is_Symbol or isinstance(value, AppliedUndef):
-            return self._variable(value)
-        if value.is_Pow:
-            return self._power(value)
-        if isinstance(value, sp.Piecewise):
-            return first_case((self.convert(test), self.convert(x)) for x, test in value.args)
-        parts = [self.convert(arg) for arg in value.args]
-        if value.is_Relational:
-            return RELATIONS[value.rel_op](*parts)
-        if isinstance(value, Call):
-            return _call(type(value).__name__.removesuffix("#"), *parts)
-        if type(value) not in _OPERATIONS:
-            raise Stuck(f"{type(value).__name__} is beyond the induction")
-        return _OPERATIONS[type(value)](parts)
-
-    def _variable(self, atom: Expr) -> Any:
-        if atom not in self._variables:
-            name = str(atom).replace("**", "^")
-            new = self._variables[atom] = real(name, non_negative=bool(atom.is_nonnegative))
-            if atom.is_positive:
-                self.facts.append(new >= 1 if atom.is_integer else new > 0)
-            if atom.is_integer:
-                self.whole.append(_call("floor", new) == new)
-        return self._variables[atom]
-
-    def _power(self, power: Expr) -> Any:
-        whole, index = power.exp.as_coeff_Mul()
-        if not whole.is_Integer or (index != 1 and power.base not in self._bases):
-            raise Stuck(f"the power {power} is beyond the induction")
-        if index == 1:
-            base = self.convert(power.base)
-        else:
-            base = _call("power", self.convert(self._bases[power.base]), self.convert(index))
-        result = base ** abs(int(whole))
-        return result if whole > 0 else inverse(result)
-
-
-def _call(name: str, *arguments: Any) -> Any:
-    return number(FUNCTIONS[name](*map(term, arguments)))
-
-
-_OPERATIONS: dict[type, Callable[[list[Any]], Any]] = {
-    sp.Add: sum,
-    sp.Mul: math.prod,
-    sp.Max: lambda parts: reduce(later, parts),
-    sp.And: all_of,
-    sp.Or: any_of,
-    sp.Not: lambda parts: negation(parts[0]),
-    sp.Implies: lambda parts: implies(*parts),
-    sp.ITE: lambda parts: any_of([all_of(parts[:2]), all_of([negation(parts[0]), parts[2]])]),
-}
+    def finish(self, summary: str, steps: list[_Step], *last_words: str) -> Proof:
+        index = self.atoms.index()
+        self.rules(index, within(1, index, self.n))  # they must be defined at every index
+        deduction = RealDeduction(self.paths, self.ledger)
+        used_z3 = [deduction.close(*step) for step in steps]
+        deduction.settle()
+        self.ledger.say(*last_words)
+        return self.ledger.proof("sympy + z3" if any(used_z3) else "sympy", summary)

@@ -3,10 +3,12 @@ along each group shows what they cost at every size.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, permutations, product
+from typing import TypeVar
 
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import BestOf
@@ -35,6 +37,8 @@ from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.modelling.templates import mismatch
 from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, real
 
+T = TypeVar("T")
+
 _LARGEST_SAMPLE = 40
 _SAMPLES_PER_RATE = 4
 _MAX_JOBS = 150
@@ -58,45 +62,54 @@ def prove_family(claim: FamilyClaim) -> Proof:
         raise Stuck("a family is proved only for makespan and total completion time")
     ledger = Ledger()
     for scale in claim.scale_formulas:
-        _Family(claim, scale, ledger).prove()
+        _prove_at_scale(claim, scale, ledger)
     ledger.say(f"Conclusion, for every $k$: {in_prose(claim.conclusion)}.")
     return ledger.proof("induction", "along each group of jobs, for symbolic k and β", "family")
 
 
-class _Family:
-    def __init__(self, claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
-        self.claim, self.scale, self.ledger, self.atoms = claim, scale, ledger, Atoms()
-        self.k = self.atoms.whole("k", never_negative=True)
-        self.beta, in_range = symbolic_rate(claim)
-        self.paths = Paths(self.atoms, [in_range, self.k >= 1])
-        self.arithmetic, self.deduction = Indexed(self.paths), Deduction(self.paths, ledger)
-        self.optimum = real("optimum")
+def _prove_at_scale(claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
+    atoms, (beta, in_range) = Atoms(), symbolic_rate(claim)
+    k = atoms.whole("k", never_negative=True)
+    everywhere = Paths(atoms, [in_range, k >= 1])
 
-    def prove(self) -> None:
-        paths = self.paths
-        cases, standing = paths.cases(self._read), paths.assumed
-        self.deduction.settle()
-        for when, read in cases:
-            if read is not None and read[1]:
-                paths.assumed = [*standing, *conjuncts(when)]
-                self._prove_case(when, *read)
-                self.deduction.settle()
+    def parameters(paths: Paths) -> dict[str, Number] | None:
+        arithmetic, values = Indexed(paths), {"k": k, "beta": beta}
+        values = claim.expand({**values, "B": scale(values, arithmetic)}, arithmetic)
+        met = claim.premise is None or paths.truth(arithmetic.holds(claim.premise, values))
+        return values if met else None
 
-    def _read(self) -> tuple[dict[str, Number], list[Group]] | None:
-        claim, values = self.claim, {"k": self.k, "beta": self.beta}
-        values["B"] = self.scale(values, self.arithmetic)
-        values = claim.expand(values, self.arithmetic)
-        if claim.premise and not self.paths.premise(self.arithmetic.holds(claim.premise, values)):
-            return None
-        reader = Reader(self.paths)
-        made = reader.read(claim.jobs, integer(self.k), Num(self.beta), Num(values["B"]))
-        return values, groups_of(reader, made, self.beta)
+    def groups(values: dict[str, Number], paths: Paths) -> list[Group]:
+        reader = Reader(paths)
+        made = reader.read(claim.jobs, integer(k), Num(beta), Num(values["B"]))
+        return groups_of(reader, made, beta)
 
-    def _prove_case(self, when: Condition, values: dict[str, Number], groups: Order) -> None:
+    for premised, values in _cases(everywhere, ledger, parameters):
+        for paths, member in _cases(premised, ledger, partial(groups, values)):
+            conditions = paths.standing[len(everywhere.standing) :]
+            said = [f"B = {scale}", *(atoms.text(each) for each in conditions)]
+            _Case(claim, paths, ledger, k).prove(" and ".join(said), values, member)
+
+
+def _cases(
+    paths: Paths, ledger: Ledger, run: Callable[[Paths], T | None]
+) -> Iterator[tuple[Paths, T]]:
+    """Each result that is not empty, with paths on which the conditions of its case stand."""
+    cases = paths.cases(lambda: run(paths))
+    Deduction(paths, ledger).settle()
+    return ((paths.given(when), result) for when, result in cases if result)
+
+
+class _Case:
+    """The members of a family that meet the conditions which stand on `paths`."""
+
+    def __init__(self, claim: FamilyClaim, paths: Paths, ledger: Ledger, k: Sym) -> None:
+        self.claim, self.paths, self.ledger, self.k = claim, paths, ledger, k
+        self.atoms, self.optimum = paths.atoms, real("optimum")
+        self.arithmetic, self.deduction = Indexed(paths), Deduction(paths, ledger)
+
+    def prove(self, case: str, values: dict[str, Number], groups: Order) -> None:
         deduction, assumed = self.deduction, self.paths.assumed
         members = list(self._members(values["B"], groups))
-        conditions = (self.atoms.text(each) for each in conjuncts(when) if each is not True)
-        case = " and ".join([f"B = {self.scale}", *conditions])
         if not members:
             if deduction.shows("a case of the generator cannot occur", assumed, False):
                 return
@@ -123,6 +136,7 @@ class _Family:
             self.ledger.say(
                 "Some optimum runs jobs of one α by release, and no such order is too cheap."
             )
+        deduction.settle()
 
     def _members(self, scale: Number, groups: Order) -> Iterator[_Member]:
         """Small ones within the case, each compared with what was read."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, TypeAlias
 
-from tdcheck.model.numbers import Exact, Number
-from tdcheck.symbolic import terms
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.symbolic import laws, terms
 from tdcheck.symbolic.notation import Notation
 from tdcheck.symbolic.printing import text_of
 from tdcheck.symbolic.terms import Node
@@ -21,6 +21,7 @@ from tdcheck.symbolic.values import (
     any_of,
     condition,
     formula,
+    implies,
     inverse,
     number,
     real,
@@ -32,10 +33,14 @@ Arguments: TypeAlias = Sequence[Number]
 
 
 class Function(ABC):
-    """Defined for all arguments, so that what it states is true wherever it is called."""
+    """Defined for all arguments, so that what it states is true wherever it is called.
+
+    Its facts are stated in every case of a proof, so its arguments are always `Atoms.guarded`.
+    """
 
     whole = False
     never_negative = False
+    positive = False
 
     def __init__(self, atoms: "Atoms", name: str) -> None:
         self.atoms, self.name = atoms, name
@@ -58,6 +63,46 @@ class Function(ABC):
     def exact(self, sample: "Sample", *arguments: Exact) -> Exact: ...
 
 
+class Reciprocal(Function):
+    """1/q, and 0 where q is 0. Unlike a denominator, it never cancels."""
+
+    def __call__(self, *arguments: Number) -> Number:
+        (below,) = arguments
+        if term(below).closed or self.atoms.is_positive(below):
+            return inverse(below)
+        return super().__call__(below)
+
+    def text(self, arguments: Sequence[str]) -> str:
+        return f"(1/{bracketed(arguments[0])})"
+
+    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+        return [laws.reciprocal(arguments[0], value)]
+
+    def exact(self, sample: "Sample", *arguments: Exact) -> Exact:
+        return inverse(arguments[0])
+
+
+class Entries(Function):
+    """A sequence, such as a time for each job or position. Before entry 1 it is 0."""
+
+    def __init__(self, atoms: "Atoms", name: str, signed: bool = False) -> None:
+        super().__init__(atoms, name)
+        self.never_negative = not signed
+
+    def __call__(self, *arguments: Number) -> Number:
+        return ZERO if (arguments[0] <= 0) is True else super().__call__(*arguments)
+
+    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+        return [implies(arguments[0] <= 0, value == 0)]
+
+    def exact(self, sample: "Sample", *arguments: Exact) -> Exact:
+        return sample.tables[self].get(arguments[0], ZERO)
+
+
+def bracketed(text: str) -> str:
+    return text if text.isalnum() else f"({text})"
+
+
 @dataclass(frozen=True, eq=False)
 class Call:
     function: Function
@@ -67,6 +112,10 @@ class Call:
 
 def name_of(variable: Sym) -> str:
     return variable.node.children[0].args[0]
+
+
+def node_of(value: Any) -> Node:
+    return formula(value) if isinstance(value, bool | SymBool) else term(value)
 
 
 def variables_in(values: Iterable[Any]) -> list[str]:
@@ -84,6 +133,7 @@ class Atoms:
         self._called: dict[tuple[Any, ...], Sym] = {}
         self._functions: dict[tuple[Any, ...], Any] = {}
         self._uses: Counter[str] = Counter()
+        self._reciprocal = Reciprocal(self, "reciprocal")
 
     def unused(self, name: str) -> str:
         self._uses[name] += 1
@@ -104,7 +154,7 @@ class Atoms:
         return self._functions[key]
 
     def call(self, function: Function, arguments: Arguments) -> Sym:
-        nodes = tuple(map(term, arguments))
+        nodes = tuple(term(self.guarded(each)) for each in arguments)
         if (function, nodes) not in self._called:
             name = self.unused(function.text([text_of(each) for each in nodes]))
             value = self._called[function, nodes] = real(name, function.never_negative)
@@ -112,6 +162,14 @@ class Atoms:
             if function.whole:
                 self._wholes.add(name)
         return self._called[function, nodes]
+
+    def guarded(self, value: Any) -> Any:
+        """The same where it is defined, and without a denominator that could be 0 elsewhere."""
+        if isinstance(value, SymBool):
+            return condition(laws.guarded(value.node, self._reciprocal))
+        if isinstance(value, Sym):
+            return number(laws.guarded(value.node, self._reciprocal))
+        return value
 
     def names_in(self, values: Iterable[Any]) -> list[str]:
         """The variables, those in arguments included."""
@@ -130,8 +188,7 @@ class Atoms:
             if call := self.calls.get(name):
                 arguments = [self.text(each, **symbols)[1:-1] for each in call.arguments]
                 symbols[name] = call.function.text(arguments).replace("beta", "β")
-        node = formula(value) if isinstance(value, bool | SymBool) else term(value)
-        return f"${Notation(symbols)(node)}$"
+        return f"${Notation(symbols)(node_of(value))}$"
 
     def mentions(self, value: Any, variable: Sym) -> bool:
         return name_of(variable) in self.names_in([value])
@@ -153,9 +210,32 @@ class Atoms:
 
         return put
 
+    def is_positive(self, value: Number) -> bool:
+        """By its form alone, as 1 + β is."""
+        node = term(value)
+        return terms.never_negative(node) and any(
+            all(map(self._is_positive, monomial)) for monomial, _ in node.args
+        )
+
+    def _is_positive(self, atom: Node) -> bool:
+        if atom.op == "inv":
+            return self.is_positive(number(atom.args[0]))
+        call = self.calls.get(atom.args[0]) if atom.op == "var" else None
+        return call is not None and call.function.positive
+
+    def divides_by(self, value: Number, index: Sym) -> bool:
+        """Whether a denominator varies with the index, and so may become 0."""
+        return any(
+            self.mentions(below, index) and not self.is_positive(below)
+            for below in laws.denominators(node_of(value))
+        )
+
     def is_whole(self, value: Number) -> bool:
         """By its form alone."""
         return self._is_whole(term(value))
+
+    def is_whole_variable(self, name: str) -> bool:
+        return name in self._wholes
 
     def _is_whole(self, node: Node) -> bool:
         if node.op == "var":

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from tdcheck.engines.encoding.layout import BETA
 from tdcheck.engines.proof.indexed.atoms import Call
-from tdcheck.engines.proof.indexed.folds import First, Peak, Prefix
+from tdcheck.engines.proof.indexed.folds import MAX_UNROLLED, First, Peak, Prefix
 from tdcheck.engines.proof.indexed.paths import GivenUp, Paths, conjuncts
 from tdcheck.engines.proof.indexed.powers import Floor, Power, power_facts
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
@@ -32,7 +32,6 @@ from tdcheck.symbolic.values import (
 Theory: TypeAlias = Callable[[Sequence[Condition], int], Iterable[Hypothesis]]
 
 _QUESTION_SECONDS = 4.0
-_MAX_UNROLLED = 4
 _ROUNDS = 5
 _MAX_FACTS = 700  # Z3 has not decided a question with more
 
@@ -53,12 +52,7 @@ class Deduction:
 
     def shows(self, name: str, assumed: Sequence[Condition], goal: Condition) -> bool:
         """Whether the goal was shown. If so, it is in the ledger, but too long to be printed."""
-        given = [part for each in assumed for part in conjuncts(each)]
-        for call in self._sums([*given, goal]):  # before some of them are unrolled
-            given += call.function.bounds(call.value, call.arguments)
-        *given, goal = self.unrolled([*given, goal])
-        given = list(map(self.atoms.tightened, given))
-        goal = negation(self.atoms.tightened(negation(goal)))
+        given, goal = self.prepared(assumed, goal)
         if goal is True:
             return True
         question = (formula(goal), frozenset(map(formula, given)))
@@ -75,6 +69,17 @@ class Deduction:
             if self._answers[*question, level]:
                 return True
         return False
+
+    def prepared(
+        self, assumed: Sequence[Condition], goal: Condition
+    ) -> tuple[list[Condition], Condition]:
+        """The same question, with sums unrolled and comparisons of whole numbers tightened."""
+        given = [part for each in assumed for part in conjuncts(each)]
+        for call in self._sums([*given, goal]):  # before some of them are unrolled
+            given += call.function.bounds(call.value, call.arguments)
+        *given, goal = self.unrolled([*given, goal])
+        tightened = self.atoms.tightened
+        return list(map(tightened, given)), negation(tightened(negation(goal)))
 
     def _sufficient(self, asked: list[Node], facts: list[Hypothesis]) -> list[Hypothesis] | None:
         """Some facts that contradict what is asked.
@@ -130,7 +135,7 @@ class Deduction:
             if isinstance(call.function, First | Peak):
                 found.append(call.value)
             elif level > 1 and not isinstance(call.function, Power | Floor):
-                found += call.arguments
+                found += filter(atoms.is_whole, call.arguments)
         return list({term(each): each for each in found}.values())
 
     def facts(self, given: Sequence[Condition], goal: Condition, level: int) -> list[Hypothesis]:
@@ -144,9 +149,7 @@ class Deduction:
         facts = [*(named("definition", each) for each in stated)]
         facts += self._theory([*asked, *stated], level)
         calls = atoms.calls_in([*asked, *(condition(each.condition) for each in facts)])
-        with_e = enclosures.mentions_e(list(map(formula, asked)))
-        powers = power_facts(self.paths, calls, given, level > 0, with_e)
-        facts += [named("Bernoulli", each) for each in powers]
+        facts += [named("Bernoulli", each) for each in self.power_facts(calls, given, goal, level)]
         plain = [fact for c in calls for fact in c.function.bounds(c.value, c.arguments)]
         plain += _congruences(calls)
         facts += [named("", each) for each in plain]
@@ -156,6 +159,12 @@ class Deduction:
         return [
             named(name, condition(node)) for node, name in tight.items() if node is not terms.TRUE
         ]
+
+    def power_facts(
+        self, calls: Sequence[Call], given: Sequence[Condition], goal: Condition, level: int
+    ) -> Iterable[Condition]:
+        with_e = enclosures.mentions_e([*map(formula, given), formula(goal)])
+        return power_facts(self.paths, calls, given, level > 0, with_e)
 
     def _sums(self, values: Sequence[Any]) -> list[Call]:
         return [call for call in self.atoms.calls_in(values) if isinstance(call.function, Prefix)]
@@ -186,4 +195,4 @@ def _is_just_longer(one: Call, other: Call) -> bool:
     gaps = [a - b for a, b in zip(one.arguments, other.arguments, strict=True)]
     if any(isinstance(gap, Sym) for gap in gaps):
         return False
-    return bool(0 < gaps[0] <= _MAX_UNROLLED and not any(gaps[1:]))
+    return bool(0 < gaps[0] <= MAX_UNROLLED and not any(gaps[1:]))

@@ -1,38 +1,36 @@
 """Sums, searches and maxima over a range of indices."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from tdcheck.engines.proof.algebra import series
 from tdcheck.engines.proof.indexed.atoms import (
     Arguments,
     Atoms,
     Function,
     Sample,
     name_of,
+    node_of,
     product,
     reciprocal,
 )
-from tdcheck.engines.proof.indexed.paths import Paths
-from tdcheck.engines.proof.indexed.powers import Power, divides_by, repeated
-from tdcheck.engines.proof.ledger import Stuck
+from tdcheck.engines.proof.indexed.paths import NOT_BY_ZERO, Paths
+from tdcheck.engines.proof.indexed.powers import Power, repeated
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
-    SymBool,
     all_of,
     choose,
-    formula,
     implies,
     negation,
     number,
     term,
 )
 
-_MAX_UNROLLED = 12
+MAX_UNROLLED = 12
 
 
 class Defined(Function):
@@ -52,13 +50,19 @@ class Defined(Function):
 def _defined(
     atoms: Atoms, kind: type[Defined], name: str, index: Sym, *parts: Any
 ) -> Callable[..., Number]:
-    """The function of these parts. The indices of enclosing loops become its parameters."""
+    """The function of these parts. The indices of enclosing loops become its parameters.
+
+    The parts are also taken outside their range, where a denominator may be 0. So they are
+    guarded, except for the growth of a sum, which is positive throughout.
+    """
+    exempt = 1 if kind is Prefix else 0
+    parts = (*parts[:exempt], *map(atoms.guarded, parts[exempt:]))
     used = set(atoms.names_in(parts)) - {name_of(index)}
     outer = [atoms.whole(each) for each in atoms.indices if each in used]
     slots = [atoms.whole(f"#{at}") for at in range(len(outer) + 1)]
     closed = list(map(atoms.substitution(*zip([index, *outer], slots, strict=True)), parts))
-    nodes = [formula(each) if isinstance(each, bool | SymBool) else term(each) for each in closed]
-    function = atoms.shared((kind, *nodes), lambda: kind(atoms, name, slots, closed))
+    key = (kind, *map(node_of, closed))
+    function = atoms.shared(key, lambda: kind(atoms, name, slots, closed))
     return lambda *first: function(*first, *outer)
 
 
@@ -67,7 +71,7 @@ class Prefix(Defined):
 
     def __call__(self, *arguments: Number) -> Number:
         end, *rest = arguments
-        if isinstance(end, Sym) or abs(end) > _MAX_UNROLLED:
+        if isinstance(end, Sym) or abs(end) > MAX_UNROLLED:
             return super().__call__(*arguments)
         if end < 0:
             growth, added = self.parts_at(end + 1, *rest)
@@ -80,8 +84,10 @@ class Prefix(Defined):
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
         yield implies(arguments[0] == 0, value == 0)
-        if terms.never_negative(term(self.parts[1])):
-            yield implies(arguments[0] >= 0, value >= 0)
+        growth, added = self.parts
+        if terms.never_negative(term(added)):
+            rising = terms.never_negative(term(growth)) or growth > 0
+            yield implies(all_of([arguments[0] >= 0, rising]), value >= 0)
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
         end, *rest = arguments
@@ -104,7 +110,7 @@ def summed(
             if not atoms.mentions(factor, index):
                 constant *= factor
                 if atom.op == "inv":  # outside the sum it may cancel, even if that has no terms
-                    paths.need(number(atom.args[0]) != 0, "nothing is divided by zero")
+                    paths.need(number(atom.args[0]) != 0, NOT_BY_ZERO)
             elif found := _exponential(atoms, atom, index):
                 rates[found[0]] = rates.get(found[0], 0) + found[1]
             else:
@@ -135,35 +141,21 @@ def _prefix(paths: Paths, index: Sym, growth: Number, added: Number) -> Callable
     """Some P with P(m) = growth·P(m - 1) + added(m)."""
     atoms = paths.atoms
     degree = next((len(monomial) for monomial, _ in term(added).args), 0)
-    if term(added) is term(index**degree):
-        closed = _closed_form(paths, index, growth, degree)
+    level, name = (growth == 1) is True, "a geometric series has a ratio other than 1"
+    if term(added) is term(index**degree) and (level or paths.can_need(growth != 1, name)):
+        closed = series(degree, index, None if level else reciprocal(1 - growth))
         before = atoms.substitution((index, index - 1))(closed)
         paths.need(closed == growth * before + added, "the closed form of a sum")
         return lambda end: atoms.substitution((index, end))(closed)
-    if divides_by(atoms, added, index):
-        raise Stuck("the terms of a sum have denominators that vary")
-    # Sums that differ only by a shift of the index get one function.
+    # Sums that differ only by a whole shift of the index get one function.
+    added = atoms.guarded(added)
     offsets = [each - index for call in atoms.calls_in([added]) for each in call.arguments]
-    offsets = [each for each in offsets if not atoms.mentions(each, index)] or [ZERO]
+    offsets = [o for o in offsets if atoms.is_whole(o) and not atoms.mentions(o, index)] or [ZERO]
     apart = [each - offsets[0] for each in offsets]
     shift = offsets[0] + max(each for each in apart if not isinstance(each, Sym))
     shifted = atoms.substitution((index, index - shift))(added)
     function = _defined(atoms, Prefix, "sum", index, growth, shifted)
     return lambda end: function(end + shift)
-
-
-def _closed_form(paths: Paths, index: Sym, growth: Number, degree: int) -> Number:
-    """The polynomial P with P(m) - growth·P(m - 1) = m^degree, from the top coefficient down."""
-    level = (growth == 1) is True
-    paths.need(level or growth != 1, "a geometric series has a ratio other than 1")
-    left, closed = [ZERO] * degree + [Exact(1)], ZERO
-    for at in reversed(range(degree + 1)):
-        weight = left[at] / (at + 1) if level else product(left[at], reciprocal(1 - growth))
-        top = at + level
-        closed += weight * index**top
-        for lower in range(at):
-            left[lower] += product(growth, weight) * math.comb(top, lower) * (-1) ** (top - lower)
-    return closed
 
 
 class First(Defined):
@@ -233,7 +225,7 @@ class Peak(Defined):
 def largest(atoms: Atoms, index: Sym, low: Number, high: Number, value: Number) -> Number:
     """Over a range that is not empty."""
     peak = _defined(atoms, Peak, "peak", index, low, high, value)()
-    return atoms.substitution((index, peak))(value)
+    return atoms.substitution((index, peak))(atoms.guarded(value))
 
 
 def within(low: Number, value: Number, high: Number) -> Condition:

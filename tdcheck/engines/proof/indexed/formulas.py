@@ -5,7 +5,7 @@ from typing import Any
 
 from tdcheck.engines.proof.indexed.atoms import product, reciprocal
 from tdcheck.engines.proof.indexed.folds import largest, summed, within
-from tdcheck.engines.proof.indexed.paths import Paths
+from tdcheck.engines.proof.indexed.paths import NOT_BY_ZERO, Paths
 from tdcheck.engines.proof.indexed.powers import raised, rounded
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.formulas.arithmetic import Arithmetic
@@ -22,7 +22,7 @@ class Indexed(Arithmetic):
         self.paths = paths
 
     def divide(self, top: Number, bottom: Number) -> Number:
-        self.paths.need(bottom != 0, "nothing is divided by zero")
+        self.paths.need(bottom != 0, NOT_BY_ZERO)
         return product(top, reciprocal(bottom))
 
     def power(self, base: Number, exponent: Number) -> Number:
@@ -49,6 +49,8 @@ class Indexed(Arithmetic):
         return later(ZERO, largest(paths.atoms, index, low, high, value))
 
     def holds(self, formula: Formula, values: Mapping[str, Any], *assuming: Condition) -> Condition:
-        """The condition, with its cases merged."""
-        cases = self.paths.cases(lambda: formula(values, self), *assuming)
-        return any_of(map(all_of, cases))
+        return self.merged(lambda: formula(values, self), *assuming)
+
+    def merged(self, run: Callable[[], Condition], *assuming: Condition) -> Condition:
+        """The condition that `run` computes, with its cases merged."""
+        return any_of(map(all_of, self.paths.cases(run, *assuming)))

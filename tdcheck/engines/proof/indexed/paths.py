@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NoReturn, TypeVar
+from typing import Final, NoReturn, TypeVar
 
 from tdcheck.engines.proof.indexed.atoms import Atoms
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.errors import InputError
-from tdcheck.symbolic.solver import Solver
+from tdcheck.model.numbers import Number
+from tdcheck.symbolic import laws
+from tdcheck.symbolic.solver import Solver, solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import is_linear
 from tdcheck.symbolic.values import (
@@ -19,10 +21,14 @@ from tdcheck.symbolic.values import (
     formula,
     negation,
     oracle,
+    term,
 )
 
 T = TypeVar("T")
 
+NOT_BY_ZERO = "nothing is divided by zero"
+
+_GLANCE_SECONDS = 2.0
 _MAX_RUNS = 1500
 _MAX_DEPTH = 40
 _SECONDS = 10.0  # of the processor
@@ -51,10 +57,13 @@ class Duty:
 class Paths:
     """`standing` holds throughout, and `assumed` where the computation now is. What is `settled`
     follows from `simple` facts by linear arithmetic; `duties` remain to be shown.
+
+    What stands never changes. A case of a proof gets paths of its own, from `given`.
     """
 
     def __init__(self, atoms: Atoms, assumed: Sequence[Condition]) -> None:
-        self.atoms, self.assumed, self.standing = atoms, list(assumed), list(assumed)
+        self.atoms, self._assumed = atoms, list(assumed)
+        self.standing: Final = tuple(assumed)
         self.duties: list[Duty] = []
         self.settled: dict[Node, None] = {}
         self.simple: dict[Node, None] = {}
@@ -68,11 +77,17 @@ class Paths:
         if time.process_time() > self._deadline:
             raise GivenUp(f"the search for a proof was given up after {_SECONDS:g} s")
 
-    def premise(self, holds: Condition) -> bool:
-        """Whether this is the path on which the claim's premise holds; it then stands."""
-        if met := self.truth(holds):
-            self.standing = list(self.assumed)
-        return met
+    @property
+    def assumed(self) -> tuple[Condition, ...]:
+        return tuple(self._assumed)
+
+    def given(self, case: Condition) -> "Paths":
+        """Paths on which this condition stands as well. They share the time limit."""
+        if case is True:
+            return self
+        inner = Paths(self.atoms, [*self.standing, *conjuncts(case)])
+        inner._deadline = self._deadline
+        return inner
 
     def follows(self, assumed: Sequence[Condition], goal: Condition) -> bool:
         """By linear arithmetic and the simple facts."""
@@ -102,21 +117,37 @@ class Paths:
             return goal
         if any(goal.node is formula(each) for each in self.assumed):
             return True
-        if known := self.follows(self.assumed, goal):
-            asked = map(self.atoms.tightened, (*self.assumed, negation(goal)))
+        return self._settles(self.assumed, goal)
+
+    def _settles(self, assumed: Sequence[Condition], goal: Condition) -> bool:
+        if known := self.follows(assumed, goal):
+            asked = map(self.atoms.tightened, (*assumed, negation(goal)))
             parts = (condition(part) for each in asked for part in _linear_parts(each))
             self.settled[formula(negation(all_of(parts)))] = None
         return known
 
     def need(self, goal: Condition, name: str) -> None:
         if not self.knows(goal):
-            self.duties.append(Duty(name, tuple(self.assumed), goal))
+            self.duties.append(Duty(name, self.assumed, goal))
+
+    def can_need(self, goal: Condition, name: str) -> bool:
+        """Like `need` if the goal plainly holds here. Otherwise the caller must do without it."""
+        if self.knows(goal):
+            return True
+        asked = [*map(formula, self.assumed), formula(negation(goal))]
+        if solve(asked, _GLANCE_SECONDS).status != "unsat":
+            return False
+        self.need(goal, name)
+        return True
 
     def need_throughout(self, goal: Condition, name: str) -> None:
-        """Of what defines a function, whose facts are stated on other paths too."""
-        here, self.assumed = self.assumed, list(self.standing)
-        self.need(goal, name)
-        self.assumed = here
+        """This is for what defines a function, whose facts are stated on other paths too."""
+        if not self._settles(self.standing, goal):
+            self.duties.append(Duty(name, self.standing, goal))
+
+    def need_defined_throughout(self, value: Number) -> None:
+        for below in laws.denominators(term(value)):
+            self.need_throughout(below != 0, NOT_BY_ZERO)
 
     def truth(self, test: Condition) -> bool:
         """Inside `cases`, which comes back for the other answer if that is possible."""
@@ -129,7 +160,7 @@ class Paths:
         if at >= _MAX_DEPTH:
             self.refuse("the code makes too many case distinctions")
         self._taken.append(self._script[at] if at < len(self._script) else True)
-        self.assumed.append(test if self._taken[-1] else negation(test))
+        self._assumed.append(test if self._taken[-1] else negation(test))
         return self._taken[-1]
 
     def branch(self, condition_node: Node) -> bool:
@@ -140,7 +171,7 @@ class Paths:
 
     def cases(self, run: Callable[[], T], *assuming: Condition) -> list[tuple[Condition, T]]:
         """The results, under conditions that exclude each other and together cover everything."""
-        outer = self.assumed, self._script, self._taken
+        outer = self._assumed, self._script, self._taken
         token = oracle.set(self)
         found, scripts = [], [list[bool]()]
         try:
@@ -148,14 +179,14 @@ class Paths:
                 self._runs += 1
                 if self._runs > _MAX_RUNS:
                     self.refuse("the code makes too many case distinctions")
-                self.assumed, self._script, self._taken = [*outer[0], *assuming], scripts.pop(), []
+                self._assumed, self._script, self._taken = [*outer[0], *assuming], scripts.pop(), []
                 value = run()
                 found.append((all_of(self.assumed[len(outer[0]) + len(assuming) :]), value))
                 fresh = range(len(self._script), len(self._taken))
                 scripts += [[*self._taken[:at], False] for at in fresh]
         finally:
             oracle.reset(token)
-            self.assumed, self._script, self._taken = outer
+            self._assumed, self._script, self._taken = outer
         return found
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import permutations
-from typing import Any
 
 from tdcheck.engines.proof.indexed.atoms import (
     Arguments,
@@ -12,23 +11,18 @@ from tdcheck.engines.proof.indexed.atoms import (
     Call,
     Function,
     Sample,
+    bracketed,
     product,
     reciprocal,
 )
-from tdcheck.engines.proof.indexed.paths import Paths
+from tdcheck.engines.proof.indexed.paths import NOT_BY_ZERO, Paths
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic import laws, terms
 from tdcheck.symbolic.printing import text_of
-from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import (
     Condition,
-    E,
     Sym,
-    SymBool,
-    all_of,
-    any_of,
-    implies,
     number,
     term,
 )
@@ -40,7 +34,7 @@ _SHIFTS = (2, 1, 0, -1, -2)
 class Power(Function):
     """base^exponent where the base is positive, and 1 elsewhere."""
 
-    never_negative = True
+    never_negative = positive = True
 
     def __init__(self, atoms: Atoms, base: Number) -> None:
         super().__init__(atoms, f"({text_of(term(base)).replace(' ', '')})")
@@ -55,7 +49,7 @@ class Power(Function):
         return result
 
     def text(self, arguments: Sequence[str]) -> str:
-        return f"{self.name}^{arguments[0] if arguments[0].isalnum() else f'({arguments[0]})'}"
+        return f"{self.name}^{bracketed(arguments[0])}"
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
         return [value > 0]
@@ -78,7 +72,7 @@ def repeated(base: Number, count: int) -> Number:
 def raised(paths: Paths, base: Number, exponent: Number) -> Number:
     atoms = paths.atoms
     if not isinstance(exponent, Sym) and exponent.denominator == 1:
-        paths.need(exponent >= 0 or base != 0, "nothing is divided by zero")
+        paths.need(exponent >= 0 or base != 0, NOT_BY_ZERO)
         return repeated(base, int(exponent))
     if _is_one(base):
         return base
@@ -88,19 +82,9 @@ def raised(paths: Paths, base: Number, exponent: Number) -> Number:
         flipped = reciprocal(base)
         if not any(atom.op == "inv" for atom in term(flipped).children):
             base, exponent = flipped, -exponent
+    paths.need_defined_throughout(base)
     paths.need_throughout(base > 0, "a power's base is positive")
     return atoms.shared((Power, term(base)), lambda: Power(atoms, base))(exponent)
-
-
-def divides_by(atoms: Atoms, value: Any, index: Sym) -> bool:
-    """Whether a denominator, other than a power, varies with the index and so may become 0."""
-    inside = [value, *(each for call in atoms.calls_in([value]) for each in call.arguments)]
-    nodes = walk(each.node for each in inside if isinstance(each, Sym | SymBool))
-    for below in (number(each.args[0]) for each in nodes if each.op == "inv"):
-        powers = [c.value for c in atoms.calls_in([below]) if isinstance(c.function, Power)]
-        if atoms.mentions(below, index) and not any((each == below) is True for each in powers):
-            return True
-    return False
 
 
 def power_facts(
@@ -125,30 +109,30 @@ def power_facts(
             for least in [shift] if shift is not None else [0] if whole else _SHIFTS[1:-1]:
                 rest = gap - least
                 left, right = smaller * base ** max(least, 0), larger * base ** max(-least, 0)
-                gain = 1 + (base - 1) * rest if strong and whole else 1
-                yield implies(all_of([base >= 1, rest >= 0]), left * gain <= right)
+                yield laws.growth(base, rest, right, left, strong and whole)
                 if strong:
-                    yield implies(all_of([base > 0, rest == 0]), left == right)
-        for exponent, power in known[1:] * with_e:
-            yield implies(
-                all_of([base >= 1, exponent >= 0, exponent * (base - 1) <= 1]), power <= E
-            )
-            yield implies(all_of([base >= 1, exponent * (base - 1) >= 1]), base * power >= E)
+                    yield laws.equal_exponents(base, rest, right, left)
+        if with_e:
+            for exponent, power in known[1:]:
+                yield from laws.around_e(base, exponent, power)
 
 
 class Floor(Function):
     whole = True
 
     def __call__(self, *arguments: Number) -> Number:
-        if not isinstance(arguments[0], Sym):
-            return Exact(math.floor(arguments[0]))
-        return arguments[0] if self.atoms.is_whole(arguments[0]) else super().__call__(*arguments)
+        """The whole terms are taken out, so that floor(i + β) is i + floor(β)."""
+        parts = (number(terms.polynomial([pair])) for pair in term(arguments[0]).args)
+        whole = sum(filter(self.atoms.is_whole, parts), ZERO)
+        rest = arguments[0] - whole
+        return whole + (super().__call__(rest) if isinstance(rest, Sym) else math.floor(rest))
 
     def text(self, arguments: Sequence[str]) -> str:
         return f"floor({arguments[0]})"
 
     def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
-        return [laws.rounding(arguments[0], value), any_of([value <= -1, value == 0, value >= 1])]
+        gaps = (laws.wholeness(value, below) for below in (-1, 0))
+        return [laws.rounding(arguments[0], value), *gaps]
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
         return self(*arguments)

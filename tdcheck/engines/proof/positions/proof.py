@@ -12,7 +12,7 @@ from tdcheck.claims.schedules import ScheduleClaim
 from tdcheck.engines.proof.indexed.atoms import Function, Sample, product
 from tdcheck.engines.proof.indexed.folds import First, Prefix, summed, within
 from tdcheck.engines.proof.indexed.paths import conjuncts, faults_as_stuck
-from tdcheck.engines.proof.indexed.powers import divides_by, raised
+from tdcheck.engines.proof.indexed.powers import raised
 from tdcheck.engines.proof.ledger import Ledger, Stuck
 from tdcheck.engines.proof.positions.facts import LEVELS, Lemma
 from tdcheck.engines.proof.positions.scene import Scene
@@ -109,7 +109,8 @@ def _compared(scene: Scene, cases: Cases) -> Iterator[Sample]:
         with running(claim.check, instance.jobs):
             real = claim.requirements(schedules)
         sample = scene.sample(schedules)
-        parts = next((parts for when, parts in cases if sample(when)), ())
+        premised = all(map(sample, scene.paths.standing))
+        parts = next((parts for when, parts in cases if premised and sample(when)), ())
         read = [_sides(each, here) for each, here in listed(parts, sample)]
         if read != [_sides(each, sample) for each in real]:
             raise Stuck(mismatch(claim.check))
@@ -162,7 +163,7 @@ class _Search:
         self, claim: _Statement, size: Sym, start: Number, assumed: Sequence[Condition]
     ) -> bool:
         """That the claim holds with each m from `start` to n in place of `size`."""
-        if divides_by(self.atoms, claim.value, size):
+        if self.atoms.divides_by(claim.value, size):
             return False
         m = self.step
         base, before, after = (

@@ -16,7 +16,6 @@ from tdcheck.engines.proof.indexed.deduction import Deduction
 from tdcheck.engines.proof.indexed.folds import within
 from tdcheck.engines.proof.indexed.formulas import Indexed
 from tdcheck.engines.proof.indexed.paths import Paths
-from tdcheck.engines.proof.indexed.powers import divides_by
 from tdcheck.engines.proof.ledger import Ledger, Stuck, named
 from tdcheck.engines.proof.positions.facts import LEVELS, Facts
 from tdcheck.engines.proof.positions.schedules import Jobs, Order, Timetable
@@ -57,7 +56,7 @@ class Scene:
             raise Stuck("a property is proved only on one machine, with the default law and one β")
         self.claim, self.atoms = claim, Atoms()
         self.n, (beta, in_range) = self.atoms.whole("n"), symbolic_rate(claim)
-        self.paths = Paths(self.atoms, [in_range, self.n >= 1])
+        self.paths = self._within_premise(Paths(self.atoms, [in_range, self.n >= 1]), beta, ledger)
         self.jobs = Jobs(self.paths, self.n, beta)
         self.facts = Facts(self.jobs, of_each_job=self._meets_premises)
         self.deduction = Deduction(self.paths, ledger, self.facts, LEVELS)
@@ -69,6 +68,18 @@ class Scene:
                 total = (source.objective or claim.cost).total
                 least, *others = (each.attribute(total).value for each in (timetable, *self.given))
                 self.facts.overall.append(named("optimality", all_of(least <= o for o in others)))
+
+    def _within_premise(self, paths: Paths, beta: Number, ledger: Ledger) -> Paths:
+        claim, arithmetic = self.claim, Indexed(paths)
+        values = {"n": self.n, "m": ONE} | dict.fromkeys(("beta", "beta_min", "beta_max"), beta)
+
+        def premise() -> Condition:
+            expanded = claim.expand(values, arithmetic)
+            return claim.premise is None or claim.premise(expanded, arithmetic)
+
+        met = arithmetic.merged(premise)
+        Deduction(paths, ledger).settle()
+        return paths.given(met)
 
     def _meets_premises(self, number: Number) -> Condition:
         over, job = self.claim.over, self.jobs[number]
@@ -107,11 +118,6 @@ class Scene:
 
     def read(self) -> Parts:
         """The requirements. Inside `cases`."""
-        claim, arithmetic, beta = self.claim, Indexed(self.paths), self.jobs.beta
-        values = {"n": self.n, "m": ONE} | dict.fromkeys(("beta", "beta_min", "beta_max"), beta)
-        values = claim.expand(values, arithmetic)
-        if claim.premise and not self.paths.premise(arithmetic.holds(claim.premise, values)):
-            return ()
         reader = Reader(self.paths)
         reader.known[sorted] = partial(self._sort, reader)
         reader.known[schedule_of] = partial(self._schedule, reader)
@@ -125,7 +131,7 @@ class Scene:
                 raise Stuck("the property gives something that is no condition")
             return () if result is None else (result,)
 
-        return requirements(reader.read(claim.check, *self.given))
+        return requirements(reader.read(self.claim.check, *self.given))
 
     def _at_positions(
         self, reader: Reader, parts: Parts, fields: Callable[[Any], Sequence[Number]]
@@ -138,8 +144,10 @@ class Scene:
         values = [first_case((g, row[i]) for g, row in cases) for i in range(len(cases[0][1]))]
         if set(self.atoms.names_in(values)) & set(self.atoms.indices):
             raise Stuck("a sequence is sorted or scheduled anew in each round of a loop")
-        if any(divides_by(self.atoms, each, at) for each in values):
-            raise Stuck("quotients are sorted or scheduled")
+        for each in values:
+            if self.atoms.divides_by(each, at):
+                raise Stuck("quotients are sorted or scheduled")
+            self.paths.need_defined_throughout(each)
         return lambda position: list(map(self.atoms.substitution((at, position)), values))
 
     def _sort(self, reader: Reader, of: Any, *, reverse: Any = False) -> Seq:

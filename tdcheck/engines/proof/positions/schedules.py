@@ -8,31 +8,23 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from tdcheck.engines.proof.indexed.atoms import Arguments, Atoms, Function, Sample, variables_in
+from tdcheck.engines.proof.indexed.atoms import (
+    Arguments,
+    Atoms,
+    Entries,
+    Function,
+    Sample,
+    variables_in,
+)
 from tdcheck.engines.proof.indexed.folds import largest, summed, within
 from tdcheck.engines.proof.indexed.paths import Paths
 from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.reading.library import JobView
 from tdcheck.engines.proof.reading.values import Block, Native, Num, Parts, Seq, View, integer
 from tdcheck.model.jobs import ONE, Job, completion_time
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import Exact, Number
 from tdcheck.modelling.templates import AnonymousJob
 from tdcheck.symbolic.values import Condition, Sym, any_of, implies
-
-
-class Times(Function):
-    """A time for each job or position."""
-
-    never_negative = True
-
-    def __call__(self, *arguments: Number) -> Number:
-        return ZERO if (arguments[0] <= 0) is True else super().__call__(*arguments)
-
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
-        return [implies(arguments[0] <= 0, value == 0)]
-
-    def exact(self, sample: Sample, *arguments: Exact) -> Exact:
-        return sample.tables[self].get(arguments[0], ZERO)
 
 
 class _Bijection(Function):
@@ -71,7 +63,7 @@ class Jobs:
 
     def __init__(self, paths: Paths, n: Sym, beta: Number) -> None:
         self.paths, self.atoms, self.n, self.beta = paths, paths.atoms, n, beta
-        self.release, self.alpha = Times(self.atoms, "r"), Times(self.atoms, "alpha")
+        self.release, self.alpha = Entries(self.atoms, "r"), Entries(self.atoms, "alpha")
         self.orders: list[Order] = []
 
     def __getitem__(self, number: Number) -> Job:
@@ -113,7 +105,7 @@ class Timetable(View):
         self, jobs: Jobs, label: str, job: Callable[[Number], Job], order: Order | None, waits: bool
     ) -> None:
         self.jobs, self.label, self.job, self.order, self.waits = jobs, label, job, order, waits
-        self.start = Times(jobs.atoms, "start" + label)
+        self.start = Entries(jobs.atoms, "start" + label)
 
     def end(self, position: Number) -> Number:
         job = self.job(position)
