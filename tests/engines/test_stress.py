@@ -128,6 +128,7 @@ FALSE_CLAIMS = {
     "a share": Identity("c", "n/(n + 1) < 0.9995"),
     "an index": Identity("c", "(n - j)*j != 31*41", index="j"),
     "an empty sum": Identity("c", "sum(1, i, n, 4*13) >= 1", when="n <= 53"),
+    "a named rate": Identity("c", "n < 44 or 19*beta != 23"),
     "a boundary rate": Identity("c", "7*n*beta < 3", when="beta <= 3/(7*n)"),
     "a curved boundary": Identity("c", "(1 + beta)^n < 1.98", when="(1 + beta)^n <= 2"),
     "a boundary size": Identity("c", "n*n*n + 5*n < 1E9", when="n*n*n <= 1E9"),

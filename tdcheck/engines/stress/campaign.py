@@ -4,7 +4,8 @@ import time
 import traceback
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from itertools import product, starmap
+from typing import Any, TypeAlias
 
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.family import FamilyClaim
@@ -14,16 +15,19 @@ from tdcheck.claims.witness import Witness
 from tdcheck.engines.shared.findings import STRESS_TEST, Found, Stressed, Undecided
 from tdcheck.engines.stress.families import FamilyTrials
 from tdcheck.engines.stress.identities import IdentityTrials
-from tdcheck.engines.stress.landmarks import named_sizes
+from tdcheck.engines.stress.landmarks import large_sizes, named_rates, named_sizes
 from tdcheck.engines.stress.places import Trials
 from tdcheck.engines.stress.schedules import ScheduleTrials
 from tdcheck.errors import InputError
 from tdcheck.formulas.arithmetic import Arithmetic
+from tdcheck.model.numbers import Exact
 from tdcheck.symbolic import enclosures
 from tdcheck.usercode.calls import Endless, patience
 
-# The sizes that a claim names may take this many steps. Most claims name only small ones.
-_NAMED_ALLOWANCE = 100_000
+_Aim: TypeAlias = tuple[int, Exact | None]  # It holds a size, and a rate unless any will do.
+
+# The sizes and the rates that a claim names may take this many steps. Most claims name few.
+_NAMED_SIZE_STEPS, _NAMED_RATE_STEPS = 70_000, 50_000
 # Counted steps end a round. These limits on processor time are for code that is unusually slow.
 _ROUND_SECONDS, _CASE_SECONDS = 1.0, 1.5
 
@@ -32,10 +36,8 @@ def stress(claim: Checkable, seed: int = 0) -> Found | Stressed | Undecided:
     """A replayed counterexample, or what was tried, or the error that the claim's code raised."""
     campaign = _Campaign(_trials_of(claim, seed))
     trials = campaign.trials
-    named = [*dict.fromkeys(trials.boundary_sizes()), *named_sizes(trials.constants)]
     try:
-        witness = campaign.round(named, _NAMED_ALLOWANCE)
-        witness = witness or campaign.round(trials.sizes, trials.allowance)
+        witness = next(filter(None, starmap(campaign.round, _rounds(trials))), None)
         failure = claim.judge(witness).failure if witness else None
     except InputError as error:
         return Undecided(f"the stress test met an error: {error}", unexplained=True)
@@ -45,6 +47,15 @@ def stress(claim: Checkable, seed: int = 0) -> Found | Stressed | Undecided:
         return Found(witness, STRESS_TEST, failure)
     unrepeatable = f"a case of size {witness.size} breaks the claim, and does not do so again"
     return replace(campaign.tally, misreading=trials.misreading or unrepeatable)
+
+
+def _rounds(trials: Trials[Any]) -> Iterator[tuple[Iterable[_Aim], int]]:
+    """The aims of each round, with the steps that it may take."""
+    sizes = [*dict.fromkeys(trials.boundary_sizes()), *named_sizes(trials.constants)]
+    yield product(sizes, [None]), _NAMED_SIZE_STEPS
+    yield product(trials.sizes, [None]), trials.allowance
+    sizes = [2, 3, *large_sizes(trials.constants)]
+    yield product(sizes, named_rates(trials.constants)), _NAMED_RATE_STEPS
 
 
 def smaller(claim: Checkable, found: Found) -> Iterator[Found]:
@@ -68,10 +79,10 @@ class _Campaign:
         self.trials, self.tally = trials, Stressed()
         self._left = 0
 
-    def round(self, sizes: Iterable[int], allowance: int) -> Witness | None:
+    def round(self, aims: Iterable[_Aim], allowance: int) -> Witness | None:
         """The first case that breaks the claim. One that the allowance cannot pay is left out."""
         self._left, deadline = allowance, time.process_time() + _ROUND_SECONDS
-        for n in sizes:
+        for n, beta in aims:
             if time.process_time() > deadline:
                 break
             if self.tally.too_slow is not None and n >= self.tally.too_slow:
@@ -79,7 +90,7 @@ class _Campaign:
             began = time.process_time()
             try:
                 with patience(_CASE_SECONDS):
-                    if witness := self._at_size(n):
+                    if witness := self._aimed_at(n, beta):
                         return witness
             except (InputError, Endless) as error:
                 if _ran_out_of_time(error):
@@ -89,8 +100,8 @@ class _Campaign:
                     raise
         return None
 
-    def _at_size(self, n: int) -> Witness | None:
-        for place in self.trials.places(n):
+    def _aimed_at(self, n: int, beta: Exact | None) -> Witness | None:
+        for place in self.trials.places(n, beta):
             if (steps := self.trials.steps(place)) > self._left:
                 continue
             self._left -= steps

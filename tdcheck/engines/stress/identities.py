@@ -37,9 +37,9 @@ class IdentityTrials(Trials[Identity]):
         past = [each + 1 for each in named[:1]]
         return list(dict.fromkeys([1, n, *named, *past, self.draw.randint(1, n)]))
 
-    def places(self, n: int) -> Iterator[Place]:
+    def places(self, n: int, beta: Exact | None) -> Iterator[Place]:
         """Where a case is cheap, each place comes with several values of the index."""
-        for place in super().places(n):
+        for place in super().places(n, beta):
             yield place
             if (index := self.claim.index) and self.steps(place) <= _CHEAP:
                 others = (place | {index: Exact(each)} for each in self._indices(n))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, pairwise
 
 from tdcheck.errors import InputError
 from tdcheck.formulas.formula import Formula
@@ -15,23 +15,23 @@ from tdcheck.usercode.reach import PLAIN, reachable
 
 _MAX_REACHED, _MAX_CONSTANTS, _MAX_BITS = 5000, 40, 80
 # A constant beyond the small search's sizes gets more cases, since any one may be harmless.
-_SEARCHED, _REPEATS = 6, 2
+_SEARCHED, _REPEATS = 6, 6
+_CHEAP_SIZE = 200
 
 
 def constants_of(formulas: Iterable[Formula], code: Sequence[object]) -> list[Exact]:
-    """Their distinct positive magnitudes, in rising order."""
+    """Their distinct positive magnitudes, in the order in which they are written."""
     written = (number for formula in formulas for number in _in_formula(formula))
     found = (abs(each) for each in (*written, *islice(_in_code(code), _MAX_REACHED)))
     short = (each for each in found if max(each.as_integer_ratio()).bit_length() <= _MAX_BITS)
-    return sorted(list(dict.fromkeys(filter(None, short)))[:_MAX_CONSTANTS])
+    return list(dict.fromkeys(filter(None, short)))[:_MAX_CONSTANTS]
 
 
 def _in_formula(formula: Formula) -> Iterator[Exact]:
     """The value of each part that names no variable, so that 2^6 gives 64 too."""
-    for part in ast.walk(formula.tree):
-        is_number = isinstance(part, ast.Constant | ast.BinOp)
-        if is_number and not any(isinstance(each, ast.Name) for each in ast.walk(part)):
-            assert isinstance(part, ast.expr)
+    parts = (each for each in ast.walk(formula.tree) if isinstance(each, ast.Constant | ast.BinOp))
+    for part in sorted(parts, key=lambda each: each.col_offset):
+        if not any(isinstance(each, ast.Name) for each in ast.walk(part)):
             with suppress(InputError):
                 yield Exact(approximation(formula.evaluate(part, {})))
 
@@ -64,8 +64,21 @@ def named_sizes(constants: Sequence[Exact]) -> list[int]:
         (c + 1, c, c - 1, 2 * c + 1, c // 2 + 1, math.isqrt(c) + 1, 3 * c + 1) for c in wholes
     ]
     ranked = (size for rank in zip(*nearby, strict=True) for size in rank)
-    again = [size for c in wholes if c > _SEARCHED for size in (c, c + 1)]
-    return [size for size in dict.fromkeys(ranked) if size >= 1] + again * _REPEATS
+    return [size for size in dict.fromkeys(ranked) if size >= 1] + large_sizes(constants) * _REPEATS
+
+
+def large_sizes(constants: Sequence[Exact]) -> list[int]:
+    """The sizes at and just past each constant that the small search does not reach."""
+    wholes = {math.floor(each) for each in constants if _SEARCHED < each <= _CHEAP_SIZE}
+    return sorted({*wholes, *(each + 1 for each in wholes)}, reverse=True)
+
+
+def named_rates(constants: Sequence[Exact]) -> list[Exact]:
+    """The unusual constants, and quotients of neighbours, since 13*beta == 20 names 20/13."""
+    pairs = [pair for pair in pairwise(constants) if max(pair) > _SEARCHED]
+    rates = [Exact(a / b) for pair in pairs for a, b in (pair, pair[::-1])]
+    rates += [each for each in constants if max(each.as_integer_ratio()) > _SEARCHED]
+    return list(dict.fromkeys(rates))
 
 
 def around(value: Exact) -> list[Exact]:

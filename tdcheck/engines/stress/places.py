@@ -87,11 +87,13 @@ class Trials(ABC, Generic[C]):
         named = self.named_values and self.draw.random() < 1 / 3
         return self.draw.choice(self.named_values if named else _ODD_RATES)
 
-    def places(self, n: int) -> Iterator[Place]:
-        """One of this size within `when`, and before it one at β = 0 if that is claimed."""
-        at_zero = self.claim.allows_zero_rate and self._allows(zero := self.drawn(n, ZERO))
-        if at_zero:
-            yield zero
+    def places(self, n: int, beta: Exact | None) -> Iterator[Place]:
+        """Places of this size within `when`. Without a rate, one is drawn, after 0 if claimed."""
+        if beta is not None:
+            yield from filter(self._allows, [self.drawn(n, beta)])
+            return
+        if self.claim.allows_zero_rate:
+            yield from filter(self._allows, [self.drawn(n, ZERO)])
         drawn = (self.drawn(n, self._next_rate()) for _ in range(_DRAWS))
         place = next(filter(self._allows, drawn), None)
         if place is None or self.draw.random() < 1 / 2:

@@ -22,7 +22,7 @@ from tdcheck.model.shop import LINEAR, Shop
 from tdcheck.modelling.space import premise_on
 
 _FOLDS: dict[str, Callable[[Sequence[Number]], Number]] = {"sum": total, "max": max}
-_SUBSETS = 6
+_PAIRS = 6
 
 
 def _parts(algorithm: Algorithm) -> list[Algorithm]:
@@ -109,11 +109,12 @@ class Readings:
         premise = self._claim.over.premise
         if not callable(premise):
             return
-        for turn in range(_SUBSETS):
-            some = self._draw.sample(jobs, min(len(jobs), 1 + turn % 2))
+        pairs = [self._draw.sample(jobs, min(len(jobs), 2)) for _ in range(_PAIRS)]
+        for some in (*([job] for job in jobs), *pairs):
             if _fails_of(premise, some) and premise_of_some(premise, *some) is False:
                 names = " and ".join(job.name for job in some)
                 yield f"the premise holds of all the jobs, and not of {names} alone"
+                return
 
 
 def _rule_read_in(program: Program, shop: Shop) -> PriorityRule | None:

@@ -36,6 +36,11 @@ def _long_then_short(draw: random.Random, n: int) -> Times:
     return [(0, long)] * count + [(release, draw.randint(0, 1)) for _ in range(n - count)]
 
 
+def _nearly_void(draw: random.Random, n: int) -> Times:
+    """One job takes time and no other, which leaves most inequalities without slack."""
+    return [(0, draw.randint(1, 3))] + [(0, 0)] * (n - 1)
+
+
 def _equal(draw: random.Random, n: int) -> Times:
     gap, alpha = draw.choice((0, 0, 1, 3)), draw.randint(1, 3)
     return [(gap * at, alpha) for at in range(n)]
@@ -47,7 +52,7 @@ def _doubling(draw: random.Random, n: int) -> Times:
     return [(release, draw.choice((0, release, release + 2))) for release in releases]
 
 
-_SHAPES = (_scattered, _long_then_short, _tied, _equal, _scattered, _long_then_short, _doubling)
+_SHAPES = (_scattered, _long_then_short, _tied, _equal, _scattered, _nearly_void, _doubling)
 
 
 @dataclass
@@ -70,7 +75,10 @@ class Shapes:
             ordered = [sorted(column, reverse=self.draw.random() < 1 / 2) for column in columns]
             yield self.over.nearest(list(zip(*ordered, strict=True)), shop)
         if kinds := self._admitted_kinds(shop, rates):
-            yield self.over.nearest([kinds[at % len(kinds)] for at in range(n)], shop)
+            alike = [kinds[at % len(kinds)] for at in range(n)]
+            # A premise may let one more job through, such as the last.
+            yield self.over.nearest([*alike[1:], rows[-1]], shop)
+            yield self.over.nearest(alike, shop)
 
     def _rows(self, n: int, rates: Sequence[Exact]) -> list[Row]:
         draw, over = self.draw, self.over
