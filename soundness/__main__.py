@@ -58,9 +58,9 @@ def _summary(counts: Counter[str]) -> str:
 
 @click.command()
 @click.option("--seed", default=0, show_default=True, help="The first seed.")
-@click.option("--count", default=20, type=click.IntRange(1), help="Seeds to try (20).")
+@click.option("--count", default=20, type=click.IntRange(1), help="Seeds to try; 20 by default.")
 @click.option("--minutes", type=float, help="Run for this long, in place of a count.")
-@click.option("--kind", "kinds", multiple=True, type=click.Choice(list(KINDS)), help="(All.)")
+@click.option("--kind", "kinds", multiple=True, type=click.Choice(list(KINDS)), help="Repeatable.")
 @click.option("--processes", default=1, type=click.IntRange(1), show_default=True)
 @click.option("--seconds", default=SECONDS, show_default=True, help="Processor time for a proof.")
 @click.option("--out", default="soundness-findings", type=Path, show_default=True)
@@ -85,9 +85,9 @@ def main(
         found |= trial.finding is not None
         tallies[trial.kind].setdefault(trial.recipe, Counter()).update(
             claims=1,
-            findings=trial.finding is not None,
-            slow=trial.false.answer is Answer.OUT_OF_TIME,
-            twins=trial.twin.answer is Answer.PROVED,
+            findings=int(trial.finding is not None),
+            slow=int(trial.false.answer is Answer.OUT_OF_TIME),
+            twins=int(trial.twin.answer is Answer.PROVED),
         )
     for kind, recipes in tallies.items():
         click.echo(f"{kind}: {_summary(sum(recipes.values(), Counter()))}")

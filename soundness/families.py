@@ -115,8 +115,8 @@ def side_condition(draw: Random) -> Case:
     left, relation, right, condition = misapplied_law(draw, spot, "k")
     when = premise(draw, spot, "k") + either("", f" and {condition}")
     text = f"cost*({left}) {relation} {draw.choice(('cost', f'({family.cost})'))}*({right})"
-    split = draw.choice((f"2 if {condition} else 3", f"2 if not {condition} else 3"))
-    scales = [draw.choice((split, split, "k + 1"))]
+    late_first = f"2 if k >= {spot.size} else 3"
+    scales = [draw.choice((late_first, late_first, f"2 if {condition} else 3", "k + 1"))]
     return _case("side condition", draw, spot, family, text, when=when, scales=scales)
 
 

@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,6 +10,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 from soundness import families, identities, properties, ratios
 from soundness.cases import Case, Input
@@ -66,17 +68,18 @@ class _OutOfTime(BaseException):
 
 def run_trial(kind: str, seed: int, seconds: float = SECONDS) -> Trial:
     """The seed alone fixes the claim. `seconds` is the processor time for each proof."""
-    with TemporaryDirectory() as name:
+    # An interruption leaves objects of Z3 half built, and their destructors would complain.
+    with TemporaryDirectory() as name, patch("sys.unraisablehook"):
         folder = Path(name)
         case, counterexample = _confirmed_case(kind, seed, folder)
-        false = f"# Fails at {counterexample}\n{case.false_source}"
-        twin = f"# The twin of a claim that fails at {counterexample}\n{case.twin_source}"
+        false = f"# This claim is {counterexample}\n{case.false_source}"
+        twin = f"# This is the twin of a claim that is {counterexample}\n{case.twin_source}"
         attempts = _attempt(false, folder, seconds), _attempt(twin, folder, seconds)
     forget_files()
     return Trial(kind, seed, case.recipe, *attempts)
 
 
-def _confirmed_case(kind: str, seed: int, folder: Path) -> tuple[Case, Input]:
+def _confirmed_case(kind: str, seed: int, folder: Path) -> tuple[Case, str]:
     """Random parts do not always fit together, so the recipe is drawn from until they do."""
     draw, recipes = Random(f"{kind} {seed}"), KINDS[kind]
     recipe = recipes[seed % len(recipes)]
@@ -84,7 +87,7 @@ def _confirmed_case(kind: str, seed: int, folder: Path) -> tuple[Case, Input]:
         with suppress(InputError):  # It is undefined at a small size, or its twin is undefined.
             case = recipe(draw)
             false, twin = _load(case.false_source, folder), _load(case.twin_source, folder)
-            found = next((each for each in case.late if _fails(false, each)), None)
+            found = _counterexample(false, case.late)
             if found is None or any(each.breaks(false) for each in case.early):
                 continue
             if not any(each.breaks(twin) for each in (*case.late, *case.early)):
@@ -92,12 +95,15 @@ def _confirmed_case(kind: str, seed: int, folder: Path) -> tuple[Case, Input]:
     raise RuntimeError(f"{recipe.__name__} made no false claim among the {kind} of seed {seed}")
 
 
-def _fails(claim: Any, at: Input) -> bool:
+def _counterexample(claim: Any, inputs: Sequence[Input]) -> str | None:
     """A claim that is undefined somewhere in its range must not be proved either."""
-    try:
-        return at.breaks(claim)
-    except InputError:
-        return True
+    for each in inputs:
+        try:
+            if each.breaks(claim):
+                return f"false at {each}"
+        except InputError as error:
+            return f"undefined at {each} ({error})"
+    return None
 
 
 def _load(source: str, folder: Path) -> Any:

@@ -35,4 +35,5 @@ def test_the_command_saves_what_a_faulty_prover_gets_wrong(monkeypatch, prover, 
     result = CliRunner().invoke(main, ["--kind", "ratios", "--seed", "1", "--count", "1"])
     assert result.exit_code == 1
     assert f"ratios, seed 1 (hidden field): {answer}" in result.output
-    assert Path("soundness-findings/ratios_1.py").read_text().startswith("# Fails at m = 1")
+    saved = Path("soundness-findings/ratios_1.py").read_text(encoding="utf-8")
+    assert saved.startswith("# This claim is false at m = 1")
