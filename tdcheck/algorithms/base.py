@@ -11,6 +11,8 @@ from tdcheck.model.schedule import Schedule
 from tdcheck.modelling.functions import objective_of
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import patience, place_of, reporting
+from tdcheck.usercode.memory import forget
+from tdcheck.usercode.reads import in_users_code
 
 # Picks one of several equally good options.
 TieBreak: TypeAlias = Callable[[Sequence[Any]], Any]
@@ -60,6 +62,8 @@ class Algorithm(ABC):
         self, jobs: Instance | Sequence[Job], objective: Objective | str = "makespan"
     ) -> Schedule:
         """The schedule, with ties broken by input order. Works inside other algorithms too."""
+        if not in_users_code():
+            forget()
         listed = jobs.jobs if isinstance(jobs, Instance) else tuple(jobs)
         return self.run(listed, objective_of(objective))
 

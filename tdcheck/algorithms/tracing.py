@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from tdcheck.algorithms.keys import Keyed, hold_of, key_parts
 from tdcheck.model.jobs import Job
@@ -32,6 +31,7 @@ from tdcheck.symbolic.values import (
     substitution,
     term,
 )
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.tracer import Trace
 
 _LEFT = ("left.alpha", "left.beta")
@@ -86,7 +86,7 @@ def traced_rule(
     return _traced_rule(rule, exact_or_none(beta), shop, position)
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def _traced_rule(rule: Keyed, beta: Exact | None, shop: Shop, position: int) -> TracedRule:
     given = variables("this", "that", beta=beta) | {"key.now": real("key.now")}
 

@@ -90,6 +90,10 @@ class Inquiry:
         default = claim.n or claim.default_size
         self.size = max(default, options.n or 0) if own_size else options.n or default
 
+    def restart(self, claim: Checkable) -> None:
+        self.claim, self.findings, self.saved = claim, [], []
+        self.__post_init__()
+
     @property
     def size_is_given(self) -> bool:
         """Then it bounds all the work, and not the search alone."""

@@ -201,6 +201,13 @@ def begin(inquiry: Inquiry) -> None:
     """Put the plan's first task on the inquiry's pool; running the pool does the rest."""
     limit = _TASK_SECONDS if inquiry.options.limit_tasks else math.inf
 
+    def begin_again(read: frozenset[str]) -> None:
+        """All that was found so far is about instances in which these fields do not vary."""
+        assert isinstance(inquiry.claim, InstanceClaim)
+        inquiry.pool.cancel(inquiry)
+        inquiry.restart(inquiry.claim.varying(read))
+        begin(inquiry)
+
     def start(step: Step, resume: Callable[[bool], None]) -> None:
         def ended(problem: str | None) -> None:
             if problem is not None and (step.optional_seconds is None or "internal" in problem):
@@ -219,6 +226,7 @@ def begin(inquiry: Inquiry) -> None:
             step.optional_seconds or limit,
             owner=inquiry,
             about=f"claim {inquiry.claim_id}",
+            on_read=begin_again,
         )
         inquiry.pool.submit(task)
 

@@ -54,14 +54,20 @@ def check_algorithms(
     campaign = Campaign(
         options.seed, options.examples, options.n, options.betas, bool(options.betas), seeds
     )
-    outcomes: list[list[Agreement | Undecided | str | None]] = [[] for _ in algorithms]
-    spaces = [over.used_by(objective, algorithm) for algorithm in algorithms]
-    for algorithm, space, heard in zip(algorithms, spaces, outcomes, strict=True):
-        arguments = (algorithm, campaign, objective, space)
-        pool.submit(Task(algorithm.name, work.compare_runs, arguments, heard.append, heard.append))
+    outcomes: dict[int, tuple[list[Agreement | Undecided | str | None], Instances]] = {}
+
+    def begin(at: int, space: Instances) -> None:
+        heard: list[Agreement | Undecided | str | None] = []
+        outcomes[at] = heard, space
+        arguments = (algorithms[at], campaign, objective, space)
+        task = Task(algorithms[at].name, work.compare_runs, arguments, heard.append, heard.append)
+        task.on_read = lambda names: begin(at, space.varying(names))
+        pool.submit(task)
+
+    for at, algorithm in enumerate(algorithms):
+        begin(at, over.used_by(objective, algorithm))
     return lambda: [
-        _agreement(algorithm.name, heard[0], space)
-        for algorithm, space, heard in zip(algorithms, spaces, outcomes, strict=True)
+        _agreement(algorithms[at].name, heard[0], space) for at, (heard, space) in outcomes.items()
     ]
 
 

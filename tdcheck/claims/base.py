@@ -16,6 +16,8 @@ from tdcheck.formulas.latex import latex_of, name_of
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.modelling.space import rate_list
 
+RATES = ("beta", "beta_min", "beta_max")  # as formulas name them
+
 
 class Verdict(StrEnum):
     """From the weakest to the strongest."""
@@ -121,6 +123,15 @@ def judgement_of(requirements: Sequence[Requirement]) -> Judgement:
     return Judgement(bool(requirements), None if broken is None else broken.failure())
 
 
+def _names_zero_rate(left: ast.expr, relation: str, right: ast.expr) -> bool:
+    """Whether it says that a rate equals 0, or is at least 0."""
+    readings = {"==": [(left, right), (right, left)], ">=": [(left, right)], "<=": [(right, left)]}
+    return any(
+        ast.unparse(rate) in RATES and isinstance(zero, ast.Constant) and zero.value == 0
+        for rate, zero in readings.get(relation, ())
+    )
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class Checkable(Claim):
     """A claim that one case can decide.
@@ -145,6 +156,11 @@ class Checkable(Claim):
     @property
     def existential(self) -> bool:
         """True where the case that is sought proves the claim, and does not refute it."""
+        return False
+
+    @property
+    def ignores_rate(self) -> bool:
+        """True where neither its formulas nor its code read β, so that any one value will do."""
         return False
 
     @property
@@ -184,12 +200,8 @@ class Checkable(Claim):
     @property
     def allows_zero_rate(self) -> bool:
         """β > 0 is understood, unless `betas` lists 0 or the premise says `beta == 0` or `>= 0`."""
-        said = {
-            (ast.unparse(left), relation, ast.unparse(right))
-            for left, relation, right in (self.premise.comparisons() if self.premise else ())
-        }
-        zero = {("beta", "==", "0"), ("beta", ">=", "0"), ("0", "==", "beta"), ("0", "<=", "beta")}
-        return bool(said & zero) or 0 in self.listed_betas
+        comparisons = self.premise.comparisons() if self.premise else ()
+        return 0 in self.listed_betas or any(_names_zero_rate(*each) for each in comparisons)
 
     def premises(self) -> list[str]:
         """In words, for the scope."""

@@ -27,8 +27,9 @@ from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.functions import UserLaw, UserObjective
 from tdcheck.modelling.space import Instances, premise_on
 from tdcheck.symbolic.values import Sym, real
-from tdcheck.usercode.behaviour import behaviour, forget_traces
+from tdcheck.usercode.behaviour import behaviour
 from tdcheck.usercode.calls import place_of
+from tdcheck.usercode.memory import forget
 from tdcheck.usercode.origins import is_ours
 from tdcheck.usercode.state import unmarked
 
@@ -151,7 +152,7 @@ _USES: list[tuple[type, str, Callable[..., Any]]] = [
 _OF_ONE_JOB = (_key, _key_of_rest, _yielding, _hold, _law)
 
 
-def _parts_of(root: object) -> Iterator[Any]:
+def parts_of(root: object) -> Iterator[Any]:
     """Our own objects inside it, each once. A claim's steps and repair are checked apart."""
     seen, stack = set(), [root]
     while stack:
@@ -169,7 +170,7 @@ def _parts_of(root: object) -> Iterator[Any]:
 
 def probes_of(*arguments: Any) -> list[Probe]:
     """For the user's functions in these arguments, also at the sizes, rate and witnesses there."""
-    parts = list(_parts_of(arguments))
+    parts = list(parts_of(arguments))
     stated = [*arguments, *(vars(each).get(name) for each in parts for name in ("n", "beta"))]
     sizes = sorted({*_EFFORT, *(n for n in stated if type(n) is int and 0 < n <= _LARGEST)})
     rate = next((each for each in stated if type(each) is Exact), Exact(1))
@@ -208,7 +209,7 @@ class Observer:
     """How functions behave in this process. It asks each thing once, and in limited time."""
 
     def __init__(self, deadline: float = math.inf) -> None:
-        forget_traces()
+        forget()
         self._deadline = deadline
         self._seen: dict[Probe, str | None] = {}
         self._spent: dict[int, float] = defaultdict(float)

@@ -2,14 +2,23 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from tdcheck.algorithms.base import Algorithm, running
 from tdcheck.algorithms.choices import AnyOrder
 from tdcheck.algorithms.registry import ANY_SCHEDULE, SCHEDULES, resolve
-from tdcheck.claims.base import OUTSIDE, Checkable, Claim, Judgement, claim_list, judgement_of
+from tdcheck.claims.base import (
+    OUTSIDE,
+    RATES,
+    Checkable,
+    Claim,
+    Judgement,
+    claim_list,
+    judgement_of,
+)
 from tdcheck.claims.requirement import Requirement, as_requirements, require, value_text
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
@@ -85,6 +94,30 @@ class InstanceClaim(Checkable):
         if self.invariant is not None:
             self.given_invariant = Formula(self.invariant, [*self.names, *totals], condition=True)
 
+    def settle_rates(self, *formulas: Formula | None) -> None:
+        """Take the range of the rates from what the claim says of them, if it says anything."""
+        if super().allows_zero_rate:
+            self.over = self.over.with_zero_rates()
+        stated = (*formulas, self.premise, self.given_invariant, *self.abbreviations.values())
+        if self.listed_betas or any(each.names & {*RATES, "growth"} for each in stated if each):
+            self.over = self.over.varying(["beta"])
+        else:
+            self.over = self.over.holding_rate(self.cost, *self.sources, self.code)
+
+    @property
+    def ignores_rate(self) -> bool:
+        return "beta" in self.over.held
+
+    @property
+    def allows_zero_rate(self) -> bool:
+        return self.ignores_rate or super().allows_zero_rate
+
+    def varying(self, names: Collection[str]) -> Self:
+        """The claim as it was meant, now that its code was seen to read these fields."""
+        wider = copy(self)
+        wider.over = self.over.varying(names)
+        return wider
+
     @property
     def is_home(self) -> bool:
         """In the home model, and of no rule that waits on purpose."""
@@ -151,6 +184,7 @@ class RatioClaim(InstanceClaim):
         self.subject = resolve(self.algorithm, SCHEDULES)
         self.prepare_instances([*RULE_TOTALS, *(REFERENCE + name for name in TOTALS)])
         self.bound = Formula(self.at_least if self.existential else self.at_most, self.names)
+        self.settle_rates(self.bound)
 
     @property
     def existential(self) -> bool:
@@ -242,6 +276,7 @@ class ScheduleClaim(InstanceClaim):
         self._sources = tuple(resolve(each, SCHEDULES) for each in self.schedules)
         check_parameters(self.check, *(f"{each.name} schedule" for each in self._sources))
         self.prepare_instances(TOTALS)
+        self.settle_rates()
         if self.over.preemption:
             raise InputError("only ratios can be claimed of preemptive schedules, not properties")
         self._shown = None

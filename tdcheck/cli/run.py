@@ -68,8 +68,8 @@ def command(
     Resources(timeout=timeout)
     algorithms = [resolve(name) for name in names or COMPARED]
     reading["strict"] = cost.name not in ("makespan", "total-completion")
-    space = Instances(law=law)
-    if reading["beta"] is None and space.ignores_rates(*algorithms, cost):
+    space = Instances(law=law).holding_rate(*algorithms, cost)
+    if reading["beta"] is None and "beta" in space.held:
         reading["beta"] = 0
     instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
     preempts = preemption or any(each.preempts for each in algorithms) or None

@@ -1,6 +1,7 @@
 """`tdcheck sweep`."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -12,8 +13,8 @@ from tdcheck.cli.subject import subject_of
 from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
-from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.modelling.space import Instances
+from tdcheck.model.numbers import Exact
+from tdcheck.modelling.space import Instances, varying_as_read
 from tdcheck.pictures.images import format_of
 from tdcheck.report import terminal
 from tdcheck.tasks.pool import Resources
@@ -64,28 +65,33 @@ def command(
 
     ALGORITHM is as for `worst`. If it is a claim, each cell is compared with its bound.
     """
-    from tdcheck.discovery.sweep import Sweeper, claimed_bounds
+    from tdcheck.discovery.sweep import Sweep, Sweeper, claimed_bounds
     from tdcheck.files.cells import CellFolder
     from tdcheck.report.sweep import show_sweep, sweep_csv, sweep_document, sweep_image
 
     subject = subject_of(algorithm, objective, over)
     rule, cost, over = subject.algorithm, subject.objective, subject.over
-    if not betas and over.ignores_rates(rule, cost):
-        betas = (ZERO,)
-    if not betas or over.rates is not None:
+    if over.rates is not None or not (betas or "beta" in over.holding_rate(rule, cost).held):
         raise InputError("a sweep needs shared rates, as in --beta 1/4,1/2,1, and takes no --rates")
     if as_csv and as_json:
         raise InputError("give either --csv or --json")
     Resources(timeout=cell_timeout)
-    problems = [problem_of(rule, n, b, cost, over) for b in betas for n in _sizes(sizes)]
-    claims = claimed_bounds(problems[0])
-    if (named := subject.claim) and not named.existential and named not in claims.values():
-        claims[algorithm.rpartition(":")[2]] = named
+    problems = [problem_of(rule, n, b, cost, over) for b in betas or [None] for n in _sizes(sizes)]
+    given = {}
+    if (named := subject.claim) and not named.existential:
+        given[algorithm.rpartition(":")[2]] = named
     if at_most is not None:
-        claims[at_most] = RatioClaim("own", rule, at_most, objective=cost, over=over)
+        given[at_most] = RatioClaim("own", rule, at_most, objective=cost, over=over)
     folder = None if out is None else CellFolder(Path(out), fresh, terminal.warn)
+
+    def swept(space: Instances) -> Sweep:
+        asked = [replace(problem, space=space) for problem in problems]
+        claims = claimed_bounds(asked[0])
+        claims |= {name: claim for name, claim in given.items() if claim not in claims.values()}
+        return Sweeper(pool, cell_timeout, folder, claims).sweep(asked)
+
     with shared.working(resources) as pool:
-        sweep = Sweeper(pool, cell_timeout, folder, claims).sweep(problems)
+        sweep = varying_as_read(problems[0].space, swept)
     if reused := sum(cell.reused for cell in sweep.cells):
         terminal.warn(f"{reused} of {len(sweep.cells)} cells were read from {out}", "note")
     for note in dict.fromkeys(cell.worst.note for cell in sweep.cells if cell.worst.note):

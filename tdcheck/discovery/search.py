@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, count, islice, repeat
 
 from tdcheck.claims.witness import Witness, ratio_of
@@ -10,6 +11,7 @@ from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.shared.readable import explained
 from tdcheck.model.numbers import rounded_text
+from tdcheck.modelling.space import Instances, varying_as_read
 from tdcheck.tasks.pool import INTERRUPTED, OUT_OF_TIME, Pool, Task
 
 MAX_SIZE = 400
@@ -105,7 +107,12 @@ def find_bad_instance(
     problem: Problem, pool: Pool, seed: int, stored: Sequence[Witness]
 ) -> WorstCase:
     """The best that is found until the pool's time is up, or Ctrl-C."""
-    search = Search(problem, pool, efforts(), seed, stored)
-    search.start()
-    pool.run()
-    return explained(problem, search.result())
+
+    def searched(space: Instances) -> WorstCase:
+        asked = replace(problem, space=space)
+        search = Search(asked, pool, efforts(), seed, stored)
+        search.start()
+        pool.run()
+        return explained(asked, search.result())
+
+    return varying_as_read(problem.space, searched)

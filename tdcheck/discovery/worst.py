@@ -12,6 +12,7 @@ from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
 from tdcheck.engines.shared.readable import explained
 from tdcheck.errors import InputError
+from tdcheck.modelling.space import Instances, varying_as_read
 from tdcheck.tasks.pool import Pool, Task
 
 # From this many positions in all, the question is split into cubes, about two for each worker.
@@ -24,8 +25,13 @@ Heard = list[WorstCase | str | None]
 
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
     """Search for hints, then solve. Where the solver cannot be used, the search's bound stands."""
+
+    def solved(space: Instances) -> WorstCase:
+        asked = replace(problem, space=space)
+        return explained(asked, _solved(asked, pool))
+
     try:
-        return explained(problem, _solved(problem, pool))
+        return varying_as_read(problem.space, solved)
     except InputError as error:
         raise InputError("; ".join([str(error), *breakdowns(problem)])) from None
 

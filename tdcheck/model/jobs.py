@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
+from operator import itemgetter
 from typing import Any, ClassVar, Self
 
 from tdcheck.errors import InputError, clip
@@ -10,9 +11,11 @@ from tdcheck.model.display import html_table
 from tdcheck.model.numbers import ZERO, Exact, Number, non_negative, short_text
 from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
 from tdcheck.model.shop import completion_time as completion_time
+from tdcheck.model.watching import Watched, attributes_of, listening, watch_fields
 
 ONE = Exact(1)
 FIELDS = ("release", "alpha", "beta", "weight", "delivery")
+_ALL_FIELDS = itemgetter(*FIELDS)
 TITLES = dict(zip(FIELDS, ("release", "α", "β", "weight", "delivery"), strict=True))
 
 
@@ -28,7 +31,7 @@ def later(first: Number, second: Number) -> Number:
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(Watched):
     """A job that, by default, takes `alpha + beta * s` when started at `s >= release`.
 
     `index` is its position in the input, which keeps equal jobs apart.
@@ -95,6 +98,15 @@ class Job:
         """Input order, so that `(key, job)` pairs sort even when keys tie."""
         return self.index < other.index
 
+    def __repr__(self) -> str:
+        shown = ("release", "alpha", "beta", "index", "name", "weight", "delivery")
+        with listening(None):
+            listed = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
+        return f"{type(self).__qualname__}({listed})"
+
+
+watch_fields(Job)
+
 
 def data(job: Job) -> tuple[Number, Number, Number]:
     """What the default law depends on."""
@@ -102,8 +114,8 @@ def data(job: Job) -> tuple[Number, Number, Number]:
 
 
 def values_of(job: Job) -> tuple[Number, ...]:
-    """All its FIELDS. No rule can tell two jobs apart that agree in these."""
-    return job.release, job.alpha, job.beta, job.weight, job.delivery
+    """All its FIELDS, read without a report. No rule can tell jobs apart that agree in these."""
+    return _ALL_FIELDS(attributes_of(job))
 
 
 def default_name(index: int) -> str:
@@ -204,7 +216,8 @@ def on_instance(jobs: Iterable[Job]) -> str:
     listed = list(jobs)
     if not listed or any(hasattr(value, "node") for job in listed for value in values_of(job)):
         return ""
-    return f" (on {clip(str(Instance(sorted(listed))), 160)})"
+    with listening(None):
+        return f" (on {clip(str(Instance(sorted(listed))), 160)})"
 
 
 def _exact_job(job: Job | Sequence[Any], index: int, shared: Exact | None, shop: Shop) -> Job:

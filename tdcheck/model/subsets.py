@@ -13,6 +13,7 @@ from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.model.objectives import Fold, Objective
 from tdcheck.model.schedule import Schedule, assigned, placed
+from tdcheck.model.watching import listening
 
 Order: TypeAlias = tuple[Job, ...]
 
@@ -33,7 +34,9 @@ class _GivenUp(Exception):
 
 def good_schedule(jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]) -> Schedule:
     """The best of a few orders, improved by moving one job at a time."""
-    best = min((placed(sorted(jobs, key=key)) for key in _FIRST_TRIES), key=objective)
+    with listening(None):
+        orders = [sorted(jobs, key=key) for key in _FIRST_TRIES]
+    best = min(map(placed, orders), key=objective)
     cost, improved = objective(best), len(jobs) > _FEW
     while improved:
         improved = False

@@ -5,7 +5,7 @@ A fact is true only if Z3 proves it, from the law and the objective as they are 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, wraps
+from functools import wraps
 from itertools import pairwise
 
 from tdcheck.errors import InputError, Untraceable
@@ -31,12 +31,13 @@ from tdcheck.symbolic.values import (
     negation,
     real,
 )
+from tdcheck.usercode.memory import learned
 
 
 def _fact(statement: Callable[["Model"], Iterator[Condition]]) -> Callable[["Model"], bool]:
     """It is tried for every β first, so that one proof serves them all."""
 
-    @lru_cache(maxsize=512)
+    @learned(512)
     @wraps(statement)
     def is_proved(model: "Model") -> bool:
         if model.beta is not None and is_proved(replace(model, beta=None)):

@@ -1,8 +1,8 @@
 """Users' laws and objectives: plain functions, made to take exact and symbolic values alike."""
 
 import inspect
-from collections.abc import Callable
-from functools import lru_cache, reduce
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NoReturn, TypeAlias
 
 from tdcheck.errors import InputError, Untraceable, unknown_name
@@ -12,6 +12,7 @@ from tdcheck.model.objectives import Fold, Objective, objective_named
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import LINEAR, Law, LawError, Shop
 from tdcheck.modelling.templates import (
+    AnonymousJob,
     Template,
     Values,
     bindings,
@@ -29,6 +30,8 @@ from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, negation, or
 from tdcheck.usercode.calls import Endless, describe, patience, patiently, place_of
 from tdcheck.usercode.homing import Homing
 from tdcheck.usercode.loading import load_file
+from tdcheck.usercode.memory import learned
+from tdcheck.usercode.reads import call
 from tdcheck.usercode.sandbox import uncached
 
 Function: TypeAlias = Callable[..., Any]
@@ -124,7 +127,7 @@ class UserLaw(Homing, Law):
         return template.at(bindings(law=job) | {"law.start": start})
 
 
-@lru_cache(maxsize=64)
+@learned(64)
 def _rounds(law: UserLaw) -> bool:
     """Whether it computes with a float such as `position ** -0.32`, which is read as a decimal."""
     try:
@@ -136,16 +139,16 @@ def _rounds(law: UserLaw) -> bool:
     return False
 
 
-@lru_cache(maxsize=1024)
+@learned(1024)
 def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -> Template:
     """Where the law fails its value is not negative, so that the failing schedule still exists."""
     start = real("law.start")
     given = variables("law", beta=beta) | {"law.start": start}
 
-    def call(values: Values) -> Number:
+    def run(values: Values) -> Number:
         return law(job_in(values, "law", shop), values["law.start"], Exact(position))
 
-    traced = number_template(call, given, law.function)
+    traced = number_template(run, given, law.function)
     fails = any_of([traced.fails, traced.value < 0])
     if proves(negation(all_of([fails, start >= given["law.release"]]))):
         return Template(traced.value, False)
@@ -161,8 +164,7 @@ class UserObjective(Homing, Objective):
         if _by_template(*schedule_bindings(schedule).values()):
             return self._at(schedule)[0]
         try:
-            small = len(schedule) <= _SMALL
-            cost = patiently(self.function, schedule) if small else self.function(schedule)
+            cost = (patiently if len(schedule) <= _SMALL else call)(self.function, schedule)
             return number_from(cost, "the cost")
         except Untraceable:
             raise
@@ -179,6 +181,18 @@ class UserObjective(Homing, Objective):
         template = _cost_template(self, first.shop, len(schedule), first.beta if shared else None)
         return template.at(schedule_bindings(schedule))
 
+    def charges_for_nothing(self, jobs: Sequence[Job]) -> Condition:
+        """Whether the cost is defined and not 0 if these jobs, in this order, all end at time 0."""
+        shop, zeros = jobs[0].shop, (ZERO,) * len(jobs)
+        if not any(isinstance(job.alpha, Sym) for job in jobs):
+            try:
+                return self(Schedule((*jobs,), zeros, zeros, m=shop.machines)) != 0
+            except InputError:
+                return False
+        void = (AnonymousJob(ZERO, ZERO, job.beta, job.weight, ZERO, shop) for job in jobs)
+        cost, fails = self._at(Schedule((*void,), zeros, zeros, m=shop.machines))
+        return all_of([cost != 0, negation(fails)])
+
     def of_job(self, job: Job, start: Number, end: Number) -> Number:
         return self(Schedule((job,), (start,), (end,), m=job.shop.machines))
 
@@ -186,15 +200,15 @@ class UserObjective(Homing, Objective):
         return _fold(self, n, shop)
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def _cost_template(objective: UserObjective, shop: Shop, n: int, beta: Exact | None) -> Template:
-    def call(values: Values) -> Number:
+    def run(values: Values) -> Number:
         return number_from(objective.function(schedule_in(values, n, shop)), "the cost")
 
-    return number_template(call, schedule_variables(n, shop, beta), objective.function)
+    return number_template(run, schedule_variables(n, shop, beta), objective.function)
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def _fold(objective: UserObjective, n: int, shop: Shop) -> Fold | None:
     schedule = schedule_in(schedule_variables(n, shop, None), n, shop)
     try:

@@ -1,17 +1,16 @@
 """The instances that a claim or a search ranges over."""
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import ONE, Instance, Job, default_name, instance_in, on_instance, values_of
 from tdcheck.model.numbers import ZERO, Exact, non_negative, short_text
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION, Objective
 from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
-from tdcheck.modelling.functions import check_parameters, in_file, law_of, name_of
+from tdcheck.modelling.functions import UserObjective, check_parameters, in_file, law_of, name_of
 from tdcheck.modelling.templates import (
     Template,
     Values,
@@ -22,8 +21,12 @@ from tdcheck.modelling.templates import (
     variables,
 )
 from tdcheck.symbolic.values import Condition, SymBool
-from tdcheck.usercode.attributes import reads_attribute
+from tdcheck.usercode.attributes import named_fields
 from tdcheck.usercode.calls import patience, place_of, reporting
+from tdcheck.usercode.memory import learned
+from tdcheck.usercode.reads import HeldFieldRead
+
+T = TypeVar("T")
 
 ANY = "any"
 COMMON_RELEASE = "a common release"
@@ -52,7 +55,11 @@ class Instances:
     weights: Sequence[object] | str | None = None
     premise: Callable[..., Any] | str | None = None
     preemption: bool = False
+    # The rest follows from the claim or the question that these instances belong to.
     _deliveries: bool = field(default=False, repr=False)
+    _zero_rates: bool = field(default=False, repr=False)
+    _holds_rate: bool = field(default=False, repr=False, compare=False)
+    _own_cost: UserObjective | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         count = self.release_times
@@ -104,44 +111,81 @@ class Instances:
         return self._deliveries
 
     @property
-    def excludes_void(self) -> bool:
-        """Whether to leave out instances with no release and no α, where all schedules are void."""
-        return self.law is None and not self.deliveries
+    def zero_rates(self) -> bool:
+        """Whether "any" rate of a job's own may be 0."""
+        return self._zero_rates and self.rates == ANY
+
+    def with_zero_rates(self) -> "Instances":
+        return replace(self, _zero_rates=self.rates == ANY)
+
+    def admits_void(self, jobs: Sequence[Job]) -> Condition:
+        """Whether these jobs count with no release and no α. They do if that costs something."""
+        if self.law is not None or self.deliveries:
+            return True
+        return self._own_cost is not None and self._own_cost.charges_for_nothing(jobs)
 
     def is_home(self, objective: Objective) -> bool:
         """One machine, the default law, no weights or deliveries, makespan or total completion."""
         plain = self.shops == [ONE_MACHINE] and self.weights is None and not self.deliveries
         return plain and objective in (MAKESPAN, TOTAL_COMPLETION)
 
-    def used_by(self, *code: object) -> "Instances":
-        """With weights and delivery times that vary if the law, premise or this code reads them."""
-        weight, delivery = (
-            reads_attribute([self.law, self.premise, *code], name)
-            for name in ("weight", "delivery")
-        )
-        preempts = self.preemption or any(getattr(each, "preempts", False) for each in code)
-        weights = self.weights or (ANY if weight else None)
+    @property
+    def held(self) -> frozenset[str]:
+        """The fields that have one value only because no code was seen to read them."""
+        is_held = {
+            "beta": self._holds_rate,
+            "weight": self.weights is None,
+            "delivery": not self.deliveries,
+        }
+        return frozenset(name for name in is_held if is_held[name])
+
+    def varying(self, names: Collection[str]) -> "Instances":
+        """The same instances, with these fields no longer held constant."""
         return replace(
-            self, weights=weights, preemption=preempts, _deliveries=self.deliveries or delivery
+            self,
+            weights=self.weights or (ANY if "weight" in names else None),
+            _deliveries=self.deliveries or "delivery" in names,
+            _holds_rate=self._holds_rate and "beta" not in names,
         )
 
-    def ignores_rates(self, *code: object) -> bool:
-        return self.law is not None and not reads_attribute([self.law, self.premise, *code], "beta")
+    def used_by(self, *code: object) -> "Instances":
+        """The instances for this objective and these algorithms, as far as a first guess can tell.
+
+        The guess only saves a second start: what the code reads is seen while it runs.
+        """
+        changes: dict[str, Any] = {
+            "preemption": self.preemption or any(getattr(each, "preempts", False) for each in code)
+        }
+        for each in code:
+            if isinstance(each, Objective):
+                changes["_own_cost"] = each if isinstance(each, UserObjective) else None
+        return replace(self, **changes).varying(named_fields([self.law, self.premise, *code]))
+
+    def holding_rate(self, *code: object) -> "Instances":
+        """Under a law of the user's that seems not to read β, β is held until it is read."""
+        shared = self.law is not None and self.rates is None
+        named = named_fields([self.law, self.premise, *code])
+        return replace(self, _holds_rate=shared and "beta" not in named)
 
     def admits(self, jobs: Sequence[Job]) -> bool:
         releases = {job.release for job in jobs}
         rates = {job.beta for job in jobs}
         return (
             jobs[0].shop in self.shops
-            and (len(rates) == 1 if self.rates is None else _drawn_from(self.rate_set, rates))
+            and self._admits_rates(rates)
             and _drawn_from(self.weight_set, {job.weight for job in jobs})
             and (self.deliveries or not any(job.delivery for job in jobs))
             and (min(releases) > 0) == self.positive_releases
             and len(releases) <= (self.release_times or len(jobs))
             and not (self.zero_alpha and any(job.alpha for job in jobs))
-            and (not self.excludes_void or any(job.release or job.alpha for job in jobs))
+            and (any(job.release or job.alpha for job in jobs) or self.admits_void(jobs))
             and self._meets_premise(jobs)
         )
+
+    def _admits_rates(self, rates: set[Exact]) -> bool:
+        if self.rates is None:
+            return len(rates) == 1
+        return self.zero_rates or _drawn_from(self.rate_set, rates)
 
     def _meets_premise(self, jobs: Sequence[Job]) -> bool:
         if not callable(self.premise):
@@ -195,6 +239,17 @@ class Instances:
         return words
 
 
+def varying_as_read(over: Instances, work: Callable[[Instances], T]) -> T:
+    """Do the work, and do it anew on wider instances whenever its code reads a held field."""
+    while True:
+        try:
+            return work(over)
+        except HeldFieldRead as read:
+            if "beta" in read.names:  # only the user can say which rate is meant
+                raise
+            over = over.varying(read.names)
+
+
 def _drawn_from(listed: Sequence[Exact], values: set[Exact]) -> bool:
     return values <= set(listed) if listed else min(values) > 0
 
@@ -232,7 +287,7 @@ def premise_on(premise: Callable[..., Any], jobs: Sequence[Job]) -> bool:
     return bool(result)
 
 
-@lru_cache(maxsize=64)
+@learned(64)
 def _premise_template(premise: Callable[..., Any], shop: Shop, n: int, shared: bool) -> Template:
     names = [f"in{at}" for at in range(n)]
 

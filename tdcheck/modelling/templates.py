@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from tdcheck.errors import InputError, Untraceable
@@ -10,7 +11,9 @@ from tdcheck.model.jobs import FIELDS, ONE, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, exact
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import ONE_MACHINE, Shop
+from tdcheck.model.watching import attributes_of
 from tdcheck.symbolic.enclosures import relaxed
+from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, walk
 from tdcheck.symbolic.values import (
     Condition,
@@ -50,7 +53,7 @@ class AnonymousJob(Job):
         shop: Shop = ONE_MACHINE,
     ) -> None:
         given = (release, alpha, beta, weight, delivery, shop)
-        vars(self).update(zip((*FIELDS, "shop"), given, strict=True))
+        attributes_of(self).update(zip((*FIELDS, "shop"), given, strict=True))
 
     index = name = property(
         refusal(
@@ -128,11 +131,14 @@ def iff(left: Condition, right: Condition) -> Condition:
 
 def proves(statement: Condition) -> bool:
     """Whether Z3 soon shows that it is true of all values."""
-    if isinstance(statement, bool):
-        return statement
+    return statement if isinstance(statement, bool) else _is_unsat(formula(negation(statement)))
+
+
+@lru_cache(maxsize=1024)  # a term means the same whatever setting has changed since
+def _is_unsat(condition: Node) -> bool:
     from tdcheck.symbolic.solver import solve
 
-    return solve(relaxed([formula(negation(statement))], 24), _PROOF_SECONDS).status == "unsat"
+    return solve(relaxed([condition], 24), _PROOF_SECONDS).status == "unsat"
 
 
 def exact_or_none(beta: Number) -> Exact | None:

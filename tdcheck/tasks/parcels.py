@@ -15,7 +15,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.probes import Observer, Probe, probes_of
+from tdcheck.claims.probes import Observer, Probe, parts_of, probes_of
+from tdcheck.modelling.space import Instances
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.shipping import received, shipped
 from tdcheck.usercode.tracer import UNREPEATABLE, doubted
@@ -77,3 +78,9 @@ def unpacked(payload: bytes) -> Iterator[tuple[Callable[..., Any], tuple[Any, ..
             raise Difference(f"{min(doubts)}: {UNREPEATABLE}")
         doubted.set(doubts)
         yield function, arguments
+
+
+def held_in(arguments: tuple[Any, ...]) -> frozenset[str]:
+    """The fields that are held constant in the instances that a task is about."""
+    spaces = (each for each in parts_of(arguments) if isinstance(each, Instances))
+    return next((space.held for space in spaces), frozenset())

@@ -14,6 +14,7 @@ from typing import Any, Self
 from tdcheck.errors import InputError
 from tdcheck.tasks.parcels import Packer
 from tdcheck.tasks.process import LocalSlot, Message, Slot, Started
+from tdcheck.usercode.reads import HeldFieldRead
 
 OUT_OF_TIME = "out of time"
 INTERRUPTED = "interrupted"
@@ -41,6 +42,8 @@ class Task:
 
     `on_item` gets each value. `on_end` gets None, or why the task did not finish; it is not
     called for a cancelled task. Both run in the caller's thread and may submit or cancel tasks.
+    If the code reads fields that were held constant, `on_read` gets them in place of `on_end`.
+    Without it, every task is dropped and the pool raises `HeldFieldRead`.
     """
 
     label: str
@@ -52,6 +55,7 @@ class Task:
     seconds: float = math.inf
     owner: object = None
     about: str = ""  # what an error should name
+    on_read: Callable[[frozenset[str]], None] | None = None
     tries: int = field(default=0, init=False)
 
 
@@ -180,11 +184,20 @@ class Pool:
             running.task.on_item(value)
         elif kind == "rejected":
             raise InputError(f"{value} (in {running.task.about})" if running.task.about else value)
+        elif kind == "read":
+            self._running.remove(running)
+            (running.task.on_read or self._abandon)(value)
         elif kind == "lost" and running.task.tries < _TRIES:
             self._running.remove(running)
             self.submit(running.task)
         else:
             self._end(running, value, stop=kind != "done")
+
+    def _abandon(self, read: frozenset[str]) -> None:
+        tasks = [*(entry[2] for entry in self._waiting), *(each.task for each in self._running)]
+        for task in tasks:
+            self.cancel(task.owner)
+        raise HeldFieldRead(read)
 
     def _end(self, running: _Running, reason: str | None, stop: bool) -> None:
         if stop:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, Protocol, TypeAlias
 
 # ("item", value) any number of times, and then one of ("done", None), ("rejected", message),
-# ("failed", reason) and ("lost", reason). Only a lost task is worth another try.
+# ("read", held fields), ("failed", reason) and ("lost", reason). Only a lost task is tried again.
 Message: TypeAlias = tuple[str, Any]
 Deliver: TypeAlias = Callable[[Message], None]
 

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from tdcheck.errors import InputError, clip, debugging
-from tdcheck.tasks.parcels import Difference, unpacked
+from tdcheck.tasks.parcels import Difference, held_in, unpacked
 from tdcheck.tasks.process import READY, Started
+from tdcheck.usercode.reads import HeldFieldRead, holding
 
 
 def _listen(source: BinaryIO, tasks: "queue.Queue[Any]") -> None:
@@ -25,10 +26,13 @@ def _listen(source: BinaryIO, tasks: "queue.Queue[Any]") -> None:
 def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
     sys.path += [folder for folder in folders if folder not in sys.path]
     try:
-        with unpacked(payload) as (function, arguments):
+        with unpacked(payload) as (function, arguments), holding(held_in(arguments)) as check:
             yield "item", Started()
             for item in function(*arguments):
+                check()
                 yield "item", item
+    except HeldFieldRead as read:
+        yield "read", read.names
     except Difference as difference:
         yield "failed", str(difference)
     except InputError as error:

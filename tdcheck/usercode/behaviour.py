@@ -5,7 +5,6 @@ import hashlib
 import io
 import logging
 import random
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from fractions import Fraction
@@ -18,12 +17,7 @@ from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Sym, SymBool
 from tdcheck.usercode import calls
-from tdcheck.usercode.sandbox import CACHE
 from tdcheck.usercode.tracer import paths
-
-_REMEMBERING = tuple(
-    f"tdcheck.{name}" for name in ("usercode", "modelling", "algorithms", "engines")
-)
 
 
 def digest(text: str) -> str:
@@ -97,12 +91,3 @@ def _traced(run: Callable[[], Any], code: Callable[..., Any], count: int) -> obj
         if isinstance(refusal.__context__, calls.Endless):
             raise refusal.__context__ from None
     return seen
-
-
-def forget_traces() -> None:
-    """All that this process remembers about functions: their settings may have changed since."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith(_REMEMBERING):
-            for each in vars(module).values():
-                if type(each) is CACHE and each.cache_info().maxsize:
-                    each.cache_clear()

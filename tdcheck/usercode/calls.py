@@ -14,6 +14,7 @@ from typing import Any
 from tdcheck.errors import InputError, clip
 from tdcheck.model.jobs import FIELDS, Job
 from tdcheck.usercode.origins import is_written_by_user
+from tdcheck.usercode.reads import call, users_code
 from tdcheck.usercode.watchdog import watched
 
 # Processor seconds after which one call on a small instance counts as a loop without end.
@@ -97,10 +98,10 @@ def patiently(function: Callable[..., Any], *arguments: Any) -> Any:
     """For code that is called too often to set a timer each time: the first calls get one."""
     code, outermost = getattr(function, "__code__", None), False
     if _returned[code] >= _TIMED_CALLS:
-        return function(*arguments)
+        return call(function, *arguments)
     try:
         with patience() as outermost:
-            result = function(*arguments)
+            result = call(function, *arguments)
     except Endless as endless:
         if outermost:
             raise InputError(describe(endless, place_of(function))) from endless
@@ -113,6 +114,7 @@ def patiently(function: Callable[..., Any], *arguments: Any) -> Any:
 def reporting(fallback: str, context: Callable[[], str] = str) -> Iterator[None]:
     """Turn whatever a user's code raises into an InputError at its line."""
     try:
-        yield
+        with users_code():
+            yield
     except (Exception, Endless, SystemExit) as error:
         raise InputError(describe(error, fallback) + context()) from error

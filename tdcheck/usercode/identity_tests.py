@@ -9,13 +9,13 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from itertools import pairwise
 from types import CodeType, FrameType
 from typing import Any, TypeAlias
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 from tdcheck.usercode.sources import rewritten
@@ -37,7 +37,7 @@ def _is_harmless(operand: dis.Instruction) -> bool:
     return (operand.opname, operand.argval) == ("LOAD_CONST", None)
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def identity_tests(function: Callable[..., Any] | None) -> Sites:
     """The tests that depend on what their operand turns out to be. Others are refused now."""
     sites: Sites = {}

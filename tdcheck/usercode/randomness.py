@@ -5,12 +5,12 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from types import BuiltinFunctionType, FrameType
 from typing import Any
 
 from tdcheck.errors import Untraceable
 from tdcheck.usercode.calls import current_place
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 from tdcheck.usercode.showing import is_only_shown
@@ -35,7 +35,7 @@ def _is_random(function: Any) -> bool:
     )
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def may_be_unrepeatable(code: Callable[..., Any] | None) -> bool:
     """Whether it so much as names a source of either. Then every run is watched closely."""
     return any(

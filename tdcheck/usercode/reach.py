@@ -1,17 +1,22 @@
 """Everything that a user's function can reach: helpers, classes, modules and plain values."""
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import partial
+from functools import cmp_to_key, partial
+from inspect import ismemberdescriptor
 from logging import Logger
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from tdcheck.model.jobs import Job
+from tdcheck.model.watching import attributes_of
 from tdcheck.usercode.imports import late_imports
 from tdcheck.usercode.origins import is_library, is_users, nested_code
 
 PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType, Logger)
+COMPARISON_KEY = type(cmp_to_key(max))
 
 
 def reachable(root: Any, enters: Callable[[Any], bool] = lambda _: True) -> Iterator[Any]:
@@ -67,10 +72,9 @@ def _parts(value: Any) -> list[Any]:
         return (
             [_members(value), *value.__bases__] if is_users_class(value) else [value.__qualname__]
         )
-    if isinstance(value, dict):
-        return [part for pair in value.items() for part in pair]
-    if isinstance(value, list | tuple | set | frozenset):
-        return sorted(value, key=repr) if isinstance(value, set | frozenset) else list(value)
+    if isinstance(value, dict | list | tuple | set | frozenset):
+        own = [type(value), getattr(value, "__dict__", None)] if is_users_class(type(value)) else []
+        return [*_items(value), *own]
     if isinstance(value, partial):
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType):
@@ -79,10 +83,32 @@ def _parts(value: Any) -> list[Any]:
         return [value.__func__]
     if isinstance(value, property):
         return [value.fget]
+    if type(value) is COMPARISON_KEY:
+        return [comparison_of(value)]
+    if isinstance(value, Job):
+        return [type(value), attributes_of(value)]
+    slots = _slots(value) if is_users_class(type(value)) else []
+    if hasattr(value, "__dict__"):
+        return [type(value), vars(value), *slots]
     # What has no attributes to read gives its repr, which may hold an address and never repeat.
-    if not hasattr(value, "__dict__"):
-        return [type(value), object.__repr__(value) if hasattr(value, "node") else repr(value)]
-    return [type(value), vars(value)]
+    shown = object.__repr__ if hasattr(value, "node") else repr
+    return [type(value), *(slots or [shown(value)])]
+
+
+def comparison_of(key: object) -> Any:
+    """The function behind `functools.cmp_to_key`, which keeps it in no attribute."""
+    return next(each for each in gc.get_referents(key) if each is not COMPARISON_KEY)
+
+
+def _items(container: Any) -> list[Any]:
+    if isinstance(container, dict):
+        return [part for pair in container.items() for part in pair]
+    return sorted(container, key=repr) if isinstance(container, set | frozenset) else [*container]
+
+
+def _slots(value: object) -> list[Any]:
+    members = (pair for kind in type(value).__mro__ for pair in vars(kind).items())
+    return [getattr(value, name, None) for name, each in members if ismemberdescriptor(each)]
 
 
 def _contents(cell: Any) -> Any:

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias
 from tdcheck.model.jobs import Job
 from tdcheck.symbolic.values import Sym, SymBool, only_shown, oracle, refuse
 from tdcheck.usercode.heaps import ON_HEAPS
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.orderings import extremum, ordered
 from tdcheck.usercode.origins import is_users, is_written_by_user
 from tdcheck.usercode.reach import is_users_class, reachable
@@ -103,7 +104,7 @@ def _new_cache(function: Function, *options: Any) -> Any:
     return _for_one_run(cache) if oracle.get() and _is_users_function(function) else cache
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def survey(code: Function | None) -> tuple[list[Any], ...]:
     """The user's globals; what else holds values by name; caches; and static methods of them."""
     found = list(reachable(code))

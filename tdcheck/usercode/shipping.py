@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, singledispatch
+from functools import cached_property, cmp_to_key, lru_cache, singledispatch
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -21,6 +21,7 @@ import cloudpickle
 from tdcheck.errors import InputError
 from tdcheck.usercode.imports import imports_of, late_imports, remember_source
 from tdcheck.usercode.origins import is_ours, is_users, is_written_by_user, nested_code
+from tdcheck.usercode.reach import COMPARISON_KEY, comparison_of
 from tdcheck.usercode.sandbox import CACHE
 
 _NOT_SENT = ("__builtins__", "__loader__", "__spec__")
@@ -70,6 +71,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return ModuleType, (obj.__name__,), members, None, None, _fill
         if isinstance(obj, CACHE) and not _is_importable(obj):
             return _cached, (obj.__wrapped__, obj.cache_parameters()), vars(obj), None, None, _fill
+        if type(obj) is COMPARISON_KEY:
+            return cmp_to_key, (comparison_of(obj),)
         if isinstance(obj, cached_property):  # it holds a lock before Python 3.12
             return cached_property, (obj.func,), {"attrname": obj.attrname}
         if type(obj) is FunctionType and obj.__code__ is _DISPATCHER and not _is_importable(obj):
@@ -153,8 +156,8 @@ def shipped(work: object, label: str) -> Shipment:
             {file: linecache.getlines(file) for file in files},
         )
     raise InputError(
-        f"{label}: the code cannot be sent to a worker ({errors[-1]}); keep open files, locks "
-        "and generators out of the variables that it uses"
+        f"{label}: the code cannot be sent to a worker ({errors[-1]}); make such an object "
+        "inside the function that uses it, and keep it out of the variables that are read there"
     )
 
 

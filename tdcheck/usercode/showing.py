@@ -15,10 +15,10 @@ import math
 import sys
 from collections import ChainMap
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.origins import is_written_by_user
 from tdcheck.usercode.reach import reachable
 from tdcheck.usercode.sources import Source, name_in, source_of
@@ -65,7 +65,7 @@ def _shown_by(frame: FrameType | None, root: Any, callee: CodeType | None, trust
     return bool(nodes) and all(flow.made_for_show(node, callee, trusted) for node in nodes)
 
 
-@lru_cache(maxsize=256)
+@learned(256)
 def names_outside(root: Any, file: str) -> set[str]:
     """What the user's other files mention, as far as `root` reaches them."""
     codes = (each for each in reachable(root) if isinstance(each, CodeType))

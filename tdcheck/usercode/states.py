@@ -18,6 +18,7 @@ from typing import Any
 from tdcheck.model.jobs import Job, default_name, values_of
 from tdcheck.model.numbers import Exact
 from tdcheck.model.shop import Shop
+from tdcheck.model.watching import attributes_of
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import Sym, SymBool, oracle, term
 from tdcheck.usercode.heaps import Buried
@@ -60,10 +61,6 @@ class WatchedJob(Job):
 def number_of(job: Job) -> int:
     """Its index, read unnoticed."""
     return object.__getattribute__(job, "index")
-
-
-def _attributes(job: Job) -> dict[str, Any]:
-    return object.__getattribute__(job, "__dict__")
 
 
 class Opaque(Exception):
@@ -125,7 +122,7 @@ class Snapshot:
         self._slots = {at: at for at in range(n)} if keep_numbers else {}
         self._seen: dict[int, tuple[int, object]] = {}
         self.numbers: list[Node] = []
-        if any(len(_attributes(job)) != _JOB_FIELDS for job in jobs):  # the code has marked one
+        if any(len(attributes_of(job)) != _JOB_FIELDS for job in jobs):  # the code has marked one
             raise Opaque
         try:
             self.shape = self._shape(root)
@@ -157,7 +154,7 @@ class Snapshot:
 
     def _contents(self, value: Any, kind: type) -> list[object]:
         if kind is WatchedJob:
-            held = _attributes(value)
+            held = attributes_of(value)
             if type(number := held["index"]) is not int or not 0 <= number < len(self._jobs):
                 raise Opaque
             slot = self._slots.setdefault(number, len(self._slots))
@@ -175,6 +172,8 @@ def _parts(value: Any, kind: type) -> Any:
     """A set is opaque: the order in which it gives its members depends on its past."""
     if kind is list:
         return value
+    if kind is Job:
+        return [attributes_of(value)]
     if kind is Buried:
         return value.held
     if kind is CellType:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from tdcheck.model.jobs import ONE, Job, later, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.watching import attributes_of, note_read
 from tdcheck.modelling.facts import Model
 from tdcheck.modelling.space import Instances
 from tdcheck.modelling.templates import AnonymousJob, AnonymousSchedule, exact_or_none
@@ -43,7 +44,7 @@ class PlacedJob(AnonymousJob):
     is_unique = False
 
     def __init__(self, job: Job, picks: Sequence[Condition]) -> None:
-        vars(self).update(vars(job))
+        attributes_of(self).update(attributes_of(job))
         object.__setattr__(self, "picks", picks)
 
     def __eq__(self, other: object) -> bool:
@@ -68,10 +69,12 @@ class SymbolicSchedule(AnonymousSchedule):
 
     @property
     def beta_min(self) -> Number:
+        note_read("beta")
         return self.rates[0]
 
     @property
     def beta(self) -> Number:
+        note_read("beta")
         return self.rates[1]
 
 
@@ -141,11 +144,16 @@ class Layout:
         return AnonymousJob(
             first_case(reversed(levels)) if levels else real(f"r{label}"),
             ZERO if space.zero_alpha else real(f"a{label}"),
-            self.beta if space.rates is None else self._drawn(f"rate{label}", space.rate_set),
+            self._rate(f"rate{label}"),
             self._drawn(f"weight{label}", space.weight_set),
             real(f"q{label}") if space.deliveries else ZERO,
             self.shop,
         )
+
+    def _rate(self, name: str) -> Number:
+        if self.space.rates is None:
+            return self.beta
+        return real(name) if self.space.zero_rates else self._drawn(name, self.space.rate_set)
 
     def _drawn(self, name: str, listed: Sequence[Exact]) -> Number:
         """One of these values, or any positive one if there are none."""
@@ -171,12 +179,10 @@ class Layout:
             premises = [release > 0 for release in releases]
         else:
             premises = [any_of(release <= 0 for release in releases)]
-            if self.space.excludes_void:
-                alphas = [job.alpha for job in self.jobs]
-                if self.levels:
-                    premises.append(any_of(each > 0 for each in (sum(alphas), *releases)))
-                else:
-                    premises.append(sum(alphas + releases) > 0)
+            alphas = [job.alpha for job in self.jobs]
+            times = [sum(alphas), *releases] if self.levels else [sum(alphas + releases)]
+            void = self.space.admits_void(self.jobs)
+            premises.append(any_of([void, *(time > 0 for time in times)]))
         premises += [low < high for low, high in pairwise(self.levels)]
         return list(map(by_cases, premises))
 

@@ -6,7 +6,6 @@ The jobs are numbered as its merged trace names them, so the solver is spared th
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
@@ -49,6 +48,7 @@ from tdcheck.symbolic.values import (
     term,
     value_at,
 )
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.merging import Ending, MergedTrace, State
 from tdcheck.usercode.states import WatchedJob
 from tdcheck.usercode.tracer import TooManyPaths
@@ -73,7 +73,7 @@ def _parts(sources: Sequence[Algorithm]) -> Iterator[Algorithm]:
         yield from _parts(source.parts) if isinstance(source, BestOf) else [source]
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def _merged_trace(
     program: Program, n: int, beta: Exact | None, space: Instances
 ) -> MergedTrace | None:

@@ -5,7 +5,6 @@ orders of this size, has exactly the runs that the rule has over all ways to bre
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes
@@ -19,13 +18,14 @@ from tdcheck.symbolic.solver import Screen
 from tdcheck.symbolic.terms import COMPARISONS, Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import all_of, condition, formula, number, real, substitution, term
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.merging import MergedTrace
 
 _NOW = "guess.now"
 _MOST_PARTS = 3
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def rule_of(trace: MergedTrace) -> PriorityRule | None:
     jobs = trace.jobs
     if len(trace.endings) != 1 or trace.failures or len(jobs) < 3 or jobs[0].shop != ONE_MACHINE:

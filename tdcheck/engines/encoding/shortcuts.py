@@ -1,7 +1,6 @@
 """Constraints that cut the search without changing any worst ratio."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import combinations, pairwise, permutations
 
 from tdcheck.algorithms.rule import PriorityRule
@@ -13,6 +12,7 @@ from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.modelling.facts import Model
 from tdcheck.modelling.templates import job_in, proves, variables
 from tdcheck.symbolic.values import Condition, all_of, any_of, by_cases, implies, negation, real
+from tdcheck.usercode.memory import learned
 
 
 def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
@@ -34,7 +34,7 @@ def _dominates(job: Job, other: Job) -> Condition:
     return all_of([job.release <= other.release, job.alpha < other.alpha])
 
 
-@lru_cache(maxsize=64)
+@learned(64)
 def _respects_dominance(rule: PriorityRule, beta: Exact, shop: Shop) -> bool:
     traced, now = traced_rule(rule, beta, shop), real("now")
     job, other = (job_in(variables(role, beta=beta), role) for role in ("job", "other"))

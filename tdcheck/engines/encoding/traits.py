@@ -10,6 +10,7 @@ from tdcheck.model.numbers import Exact, Number
 from tdcheck.modelling.templates import AnonymousJob, proves
 from tdcheck.symbolic.terms import FALSE, Node
 from tdcheck.symbolic.values import all_of, condition, implies, negation, real
+from tdcheck.usercode.memory import learned
 
 
 @lru_cache(maxsize=256)
@@ -22,7 +23,7 @@ def may_all_yield(yielding: Node) -> bool:
     )
 
 
-@lru_cache(maxsize=64)
+@learned(64)
 def prefers_earlier_start(rule: PriorityRule, beta: Exact) -> bool:
     """The key alone decides. Of time and release it sees only the start, and rises with that."""
     traced = traced_rule(rule, beta)

@@ -80,7 +80,7 @@ class Setting:
         return explore(lambda: formula({**self.values(), **state})).where()
 
     def _is_rate(self, rate: Number) -> Condition:
-        return _is_drawn(rate, self.claim.over.rate_set)
+        return self.claim.over.zero_rates or _is_drawn(rate, self.claim.over.rate_set)
 
     def job(self, name: str) -> Job:
         """Any job of an instance, at position 1. What is known of it joins the hypotheses."""

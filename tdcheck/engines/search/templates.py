@@ -7,7 +7,6 @@ alternatives, the one that the sketch comes nearest to meeting is kept.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Substitution, is_linear, walk
 from tdcheck.symbolic.values import Condition, formula, negation, real, term
+from tdcheck.usercode.memory import learned
 
 TIMES = ("release", "alpha", "delivery")
 _ONE = "one"
@@ -39,7 +39,7 @@ class Templates:
     blocked: Node  # other yields to third
 
 
-@lru_cache(maxsize=64)
+@learned(64)
 def templates_of(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates | None:
     """For jobs with this rate and no weights, under the default law."""
     try:

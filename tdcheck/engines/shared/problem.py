@@ -148,7 +148,8 @@ def problem_of(
     """From what a user gave."""
     subject, cost = resolve(algorithm), objective_of(objective)
     space = (over or Instances()).used_by(subject, cost)
-    if beta is None and space.rates is None and space.ignores_rates(subject, cost):
+    space = space.holding_rate(subject, cost) if beta is None else space.varying(["beta"])
+    if "beta" in space.held:
         beta = 0
     if not isinstance(n, int) or not 1 <= n <= largest:
         raise InputError(f"n is {n}, and must be a whole number from 1 to {largest}")

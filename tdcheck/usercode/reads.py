@@ -1,0 +1,91 @@
+"""Seeing whether users' code reads a field that is held constant.
+
+A trace covers every input on which the field has its constant value. If no path reads the field,
+then no other value would change the path, and what was shown is true of every value. If one does,
+the work is void, and starts again with the field varying.
+"""
+
+import dataclasses
+import sys
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.model.watching import listening
+from tdcheck.symbolic.values import oracle
+from tdcheck.usercode.memory import forget
+
+_called: ContextVar[bool] = ContextVar("called", default=False)
+
+
+class HeldFieldRead(InputError):
+    """Where nobody starts the work again, this reaches the user as an error."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.names = frozenset(names)
+        if "beta" in names:
+            super().__init__("the code reads job.beta, so give a rate, as with --beta")
+        else:
+            super().__init__(f"the code reads job.{min(names)}, which was held constant")
+
+
+def in_users_code() -> bool:
+    return _called.get() or oracle.get() is not None
+
+
+@contextmanager
+def users_code() -> Iterator[None]:
+    """Reads count within this block, as they do within any trace."""
+    token = _called.set(True)
+    try:
+        yield
+    finally:
+        _called.reset(token)
+
+
+def call(function: Callable[..., Any], *arguments: Any) -> Any:
+    """As a call within `users_code`, and quick enough for an inner loop."""
+    token = _called.set(True)
+    try:
+        return function(*arguments)
+    finally:
+        _called.reset(token)
+
+
+def _is_copied() -> bool:
+    """`dataclasses.replace` only hands a field to a new job, which is watched in its turn."""
+    reader = sys._getframe(4).f_code  # it is above `hear`, `note_read` and the field
+    return reader.co_filename == dataclasses.__file__ and reader.co_name in ("replace", "_replace")
+
+
+@contextmanager
+def holding(held: frozenset[str]) -> Iterator[Callable[[], None]]:
+    """Raise `HeldFieldRead` if users' code in the block reads one of these fields.
+
+    It is raised when the block ends, in place of any other error, and whenever the block calls
+    the function that it is given. So no `except` in the user's code can hide it.
+    """
+    forget()  # a remembered trace would not show its reads again
+    read: set[str] = set()
+    own_thread = threading.get_ident()
+
+    def hear(name: str) -> None:
+        if name not in held:
+            return
+        if (in_users_code() or threading.get_ident() != own_thread) and not _is_copied():
+            read.add(name)
+
+    def check() -> None:
+        if read:
+            raise HeldFieldRead(read)
+
+    try:
+        with listening(hear):
+            yield check
+    except (Exception, Untraceable):
+        check()
+        raise
+    check()
