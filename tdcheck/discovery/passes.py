@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from tdcheck.algorithms.program import Program
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
@@ -62,8 +63,12 @@ def climb(
     problem: Problem, known: Sequence[Witness], strangers: Sequence[Witness], seed: str, effort: int
 ) -> Iterator[Witness]:
     """One pass up the ladder of sizes."""
+    from tdcheck.engines.encoding.programs import check_ends
     from tdcheck.engines.search.ladder import Ladder
 
+    for part in problem.parts:
+        if isinstance(part, Program):
+            check_ends(part, min(problem.n, 2), problem.beta, problem.space)
     largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
     strangers = [each for each in strangers if each.size <= largest]
     valid = [

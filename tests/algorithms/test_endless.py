@@ -1,9 +1,11 @@
 """An `@algorithm` that never ends on some instances is an error, with its line and an instance."""
 
 import pytest
-from support import supremum
+from support import searched, supremum
 
-from tdcheck import InputError, Instances, algorithm
+from tdcheck import InputError, Instances, RatioClaim, algorithm
+from tdcheck.discovery.passes import climb
+from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import Untraceable
 from tdcheck.usercode import calls
 
@@ -38,6 +40,13 @@ def stuck_on_one_length(jobs):
 def test_a_loop_with_too_many_branches_to_trace_is_found_by_real_runs():
     with pytest.raises(InputError, match=r"endless.py:\d+: .*loop without end\? \(on β = 0, jobs"):
         supremum(unit_steps, 2, 0)
+
+
+def test_verify_and_search_report_the_loop_too():
+    with pytest.raises(InputError, match="loop without end"):
+        searched(RatioClaim("c", unit_steps, 2), 2, 1)
+    with pytest.raises(InputError, match="loop without end"):
+        next(climb(problem_of(unit_steps, 8, 0, "makespan", None), (), (), "0", 2))
 
 
 def test_a_loop_on_rare_instances_is_found_from_its_path():

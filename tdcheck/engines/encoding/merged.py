@@ -15,6 +15,7 @@ from tdcheck.engines.encoding.layout import Layout, PlacedJob, equal, mixed_job
 from tdcheck.engines.encoding.machines import timed
 from tdcheck.engines.encoding.programs import (
     Plan,
+    check_ends,
     exact_jobs,
     input_jobs,
     input_values,
@@ -77,6 +78,7 @@ def _parts(sources: Sequence[Algorithm]) -> Iterator[Algorithm]:
 def _merged_trace(
     program: Program, n: int, beta: Exact | None, space: Instances
 ) -> MergedTrace | None:
+    check_ends(program, n, beta, space)
     jobs = input_jobs(n, beta, space, WatchedJob)
     try:
         trace = MergedTrace(lambda twin: program.order(jobs, twin), program.function, jobs)

@@ -7,11 +7,9 @@ until Z3 shows that nothing beats it.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.registry import ANY_SCHEDULE
 from tdcheck.claims.schedules import negative_cost
 from tdcheck.claims.witness import Witness, ratio_of
-from tdcheck.engines.encoding.programs import check_ends
 from tdcheck.engines.encoding.runs import Encoding
 from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.engines.shared.problem import Problem
@@ -44,9 +42,6 @@ def worst_case(
     means that nothing in that share of the solutions is worse, and the cubes of one length cover
     all. `plain` turns the encoding's shortcuts off.
     """
-    for part in problem.parts:
-        if isinstance(part, Program):
-            check_ends(part, problem.n, problem.beta, problem.space)
     return _Climb(problem, hints, cube, plain).results()
 
 
