@@ -30,9 +30,9 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     if rule.yields_to is None and (constant := _constant_keys(rule, jobs)) is not None:
         return [jobs[at] for at in sorted(range(len(jobs)), key=constant.__getitem__)]
     shop = jobs[0].shop
-    beta = jobs[0].beta if all(job.beta == jobs[0].beta for job in jobs) else None
     if shop.law is not LINEAR:
         return None
+    beta = jobs[0].beta if all(job.beta == jobs[0].beta for job in jobs) else None
     try:
         traced = traced_rule(rule, beta, shop)
     except Untraceable:

@@ -24,7 +24,7 @@ from tdcheck.engines.shared.findings import (
 )
 from tdcheck.errors import InputError
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
-from tdcheck.model.numbers import Exact, exact_text
+from tdcheck.model.numbers import ZERO, Exact, exact_text
 from tdcheck.symbolic.values import approximation
 from tdcheck.tasks.pool import Pool
 
@@ -87,6 +87,8 @@ class Inquiry:
         own_rates = claim.existential and bool(claim.listed_betas)
         own_size = own_rates or (claim.existential and claim.n is not None)
         self.betas = () if own_rates else options.betas
+        if claim.ignores_rate:
+            self.betas = (ZERO,)
         default = claim.n or claim.default_size
         self.size = max(default, options.n or 0) if own_size else options.n or default
 
@@ -98,6 +100,10 @@ class Inquiry:
     def size_is_given(self) -> bool:
         """Then it bounds all the work, and not the search alone."""
         return bool(self.options.n or self.claim.n)
+
+    def covers_rate(self, beta: Exact | None) -> bool:
+        """Whether a case with this β lies within what the user narrowed the search to."""
+        return self.claim.ignores_rate or not self.betas or beta in (*self.betas, None)
 
     def all(self, kind: type[T]) -> list[T]:
         return [finding for finding in self.findings if isinstance(finding, kind)]
@@ -145,10 +151,9 @@ class Inquiry:
 
     def _deciding(self, narrowed: bool) -> work.Replayed | None:
         """The first replayed witness that is the case sought; if `narrowed`, at a β asked for."""
-        betas = self.betas if narrowed else ()
         for replayed in self.all(work.Replayed):
             beta = replayed.entry.witness.beta
-            if replayed.failure and (not betas or beta in (*betas, None)):
+            if replayed.failure and (not narrowed or self.covers_rate(beta)):
                 return replayed
         return None
 

@@ -107,7 +107,7 @@ def _proof(inquiry: Inquiry) -> Steps:
 def _covers(inquiry: Inquiry, instance: Instance) -> bool:
     """Whether it lies within what the user narrowed the search to."""
     small = not inquiry.size_is_given or len(instance.jobs) <= inquiry.size
-    return small and (not inquiry.betas or instance.beta in (*inquiry.betas, None))
+    return small and inquiry.covers_rate(instance.beta)
 
 
 def _to_coq(inquiry: Inquiry, basis: Proof | Found) -> Steps:

@@ -81,7 +81,7 @@ def _was_fuzzed(inquiry: Inquiry) -> bool:
 def _wording(inquiry: Inquiry, verdict: Verdict) -> tuple[str, str]:
     """The verdict's scope without the premises, and what explains it."""
     if found := inquiry.first(Found):
-        return _case_text(found.witness), found.detail
+        return _case_text(inquiry.claim, found.witness), found.detail
     if disagreements := inquiry.disagreements():
         return _NOTHING, f"DISAGREEMENT: {disagreements[0]}"
     if verdict is Verdict.PROVED:
@@ -98,6 +98,8 @@ def _wording(inquiry: Inquiry, verdict: Verdict) -> tuple[str, str]:
 
 
 def _proved_text(claim: Checkable) -> str:
+    if claim.ignores_rate:
+        return "every n"
     rates = "β ≥ 0" if claim.allows_zero_rate else "every β > 0"
     rates = "β = 0" if _FIXED_TIMES in claim.premises() else rates
     narrowed = claim.premise and claim.premise.names
@@ -128,14 +130,16 @@ def _obstacle(inquiry: Inquiry) -> str:
     return "no case was shown to meet the premises; try another --beta"
 
 
-def _case_text(witness: Witness) -> str:
+def _case_text(claim: Checkable, witness: Witness) -> str:
+    if claim.ignores_rate:
+        return f"n = {witness.size}"
     rate = "jobs' own rates" if witness.beta is None else f"β = {short_text(witness.beta)}"
     return f"n = {witness.size}, {rate}"
 
 
 def _tight_text(claim: Checkable, witness: Witness) -> str:
     several = isinstance(claim, InstanceClaim) and claim.over.shops[1:]
-    return f"m = {witness.schedules[0].m}, " * bool(several) + _case_text(witness)
+    return f"m = {witness.schedules[0].m}, " * bool(several) + _case_text(claim, witness)
 
 
 def _with_premises(scope: str, inquiry: Inquiry) -> str:
@@ -168,12 +172,16 @@ def _names_one_shop(claim: InstanceClaim) -> bool:
 def _own_rates(claim: Checkable) -> str:
     if not isinstance(claim, InstanceClaim) or claim.over.rates is None:
         return ""
-    listed = claim.over.rate_set
-    return f"each job's rate in {set_text(listed)}" if listed else "any rate for each job"
+    if listed := claim.over.rate_set:
+        return f"each job's rate in {set_text(listed)}"
+    return "any rate for each job" if claim.over.zero_rates else "any positive rate for each job"
 
 
 def _searched_text(inquiry: Inquiry) -> str:
     claim, plan = inquiry.claim, inquiry.first(Plan)
+    if claim.ignores_rate:
+        reached = inquiry.searched_to(ZERO)
+        return f"n ≤ {reached}" if reached else ""
     size = "k" if isinstance(claim, FamilyClaim) else "n"
     every, pieces = inquiry.searched_to(None), []
     if every:
@@ -232,7 +240,7 @@ def _evidence(inquiry: Inquiry, verdict: Verdict) -> Iterator[Evidence]:
         if not isinstance(claim, FamilyClaim):
             yield Evidence("induction", f"no proof: {failed.reason}")
     if outside := [each for each in inquiry.all(Replayed) if each.failure]:
-        text = f"outside this scope it is false, at {_case_text(outside[0].entry.witness)}"
+        text = f"outside this scope it is false, at {_case_text(claim, outside[0].entry.witness)}"
         yield Evidence("store", text)
 
 
@@ -246,7 +254,7 @@ def _stress_text(inquiry: Inquiry) -> str:
     if not stressed.cases:
         return f"no case was found that meets the premises and can be judged{note}"
     text = f"{stressed.cases} cases, {size} ≤ {stressed.largest}"
-    if len(stressed.rates) > 1 and not _own_rates(inquiry.claim):
+    if len(stressed.rates) > 1 and not (_own_rates(inquiry.claim) or inquiry.claim.ignores_rate):
         text += f", {len(stressed.rates)} values of β"
     return f"{text}, none fails{note}"
 

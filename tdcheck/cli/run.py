@@ -14,7 +14,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
-from tdcheck.files.instances import read_instance
+from tdcheck.files.instances import read_with_gaps
 from tdcheck.model.jobs import Instance
 from tdcheck.model.objectives import Objective
 from tdcheck.model.optimum import bracket, check_size
@@ -25,6 +25,7 @@ from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
 from tdcheck.report.runs import Run, run_document, show_runs
 from tdcheck.tasks.pool import Resources
+from tdcheck.usercode.reads import HeldFieldRead, holding
 
 # Completion times gain digits with each job. This bounds the bits of all of them together.
 _MAX_BITS = 2 * 10**9
@@ -67,37 +68,33 @@ def command(
     cost = objective_of(objective)
     Resources(timeout=timeout)
     algorithms = [resolve(name) for name in names or COMPARED]
-    reading["strict"] = cost.name not in ("makespan", "total-completion")
-    space = Instances(law=law).holding_rate(*algorithms, cost)
-    if reading["beta"] is None and "beta" in space.held:
-        reading["beta"] = 0
-    instance = read_instance(file, note=lambda text: terminal.warn(text, "note"), **reading)
+    space = Instances(law=law).used_by(cost, *algorithms).holding_rate(cost, *algorithms)
+    instance, gaps = read_with_gaps(file, note=lambda text: terminal.warn(text, "note"), **reading)
+    for field in (each for each in gaps if each not in space.held):
+        raise InputError(gaps[field].error)
     preempts = preemption or any(each.preempts for each in algorithms) or None
     instance = Instance(instance.jobs, machines=machines, law=space.shop.law, preemption=preempts)
     if instance.shop.preemptive:
         has_fixed_times(instance.jobs)
-    _check_growth(instance)
-    with_optimum = OPTIMAL in algorithms or plot is not None  # a picture has it for its reference
-    try:
-        with redirect_stdout(sys.stderr):
-            if with_optimum:
-                check_size(instance.jobs)
-                check_optimum(instance.jobs, cost)
-    except InputError as obstacle:
-        if OPTIMAL in algorithms and names:
-            raise
-        algorithms, with_optimum = [each for each in algorithms if each is not OPTIMAL], False
-        terminal.warn(f"the optimum is left out: {obstacle}", "note")
+    if "beta" not in space.held:
+        _check_growth(instance)
     interrupted = threading.Event()
-    with redirect_stdout(sys.stderr):
-        made = {
-            each: Run(each.name, each.run(instance.jobs, cost))
-            for each in algorithms
-            if each is not OPTIMAL
-        }
-        if with_optimum:
-            made[OPTIMAL] = _optimum(instance, cost, timeout, interrupted)
-    runs, drawn = [made[each] for each in algorithms], list(made.values())
+    try:
+        with holding(frozenset(gaps)), redirect_stdout(sys.stderr):
+            made = {
+                each: Run(each.name, each.run(instance.jobs, cost))
+                for each in algorithms
+                if each is not OPTIMAL
+            }
+            wanted = OPTIMAL in algorithms or plot is not None  # it is a picture's reference
+            if wanted and _has_optimum(instance, cost, OPTIMAL in algorithms and bool(names)):
+                made[OPTIMAL] = _optimum(instance, cost, timeout, interrupted)
+    except HeldFieldRead as read:
+        raise InputError(gaps[min(read.names)].error) from None
+    for gap in gaps.values():
+        if gap.remark:
+            terminal.warn(gap.remark, "note")
+    runs, drawn = [made[each] for each in algorithms if each in made], list(made.values())
     try:
         if as_json:
             shared.print_json({"schedules": [run_document(run, cost) for run in runs]})
@@ -107,6 +104,19 @@ def command(
         schedules = tuple(run.schedule for run in drawn)
         shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in drawn])
     return INTERRUPTED if interrupted.is_set() else 3 * any(run.optimal is False for run in runs)
+
+
+def _has_optimum(instance: Instance, cost: Objective, was_named: bool) -> bool:
+    """An optimum that cannot be computed is an error only if it was asked for by name."""
+    try:
+        check_size(instance.jobs)
+        check_optimum(instance.jobs, cost)
+    except InputError as obstacle:
+        if was_named:
+            raise
+        terminal.warn(f"the optimum is left out: {obstacle}", "note")
+        return False
+    return True
 
 
 def _check_growth(instance: Instance) -> None:

@@ -2,9 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdcheck.errors import InputError, clip
 from tdcheck.files.columns import EXTRAS, field_of, given_titles, is_number
@@ -16,11 +16,18 @@ from tdcheck.files.listings import Listing, Reading
 from tdcheck.files.tables import table_listing
 from tdcheck.files.workbooks import sheet_grid
 from tdcheck.model.jobs import Instance, Job
-from tdcheck.model.numbers import Exact, exact, non_negative, short_text
+from tdcheck.model.numbers import ZERO, Exact, exact, non_negative, short_text
 
 MAX_JOBS = 100_000
 _FENCE = re.compile(r"(?m)^```\w*$")  # around text that was pasted from Markdown
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Gap(NamedTuple):
+    """A field that a file does not give in full: an error if it is needed, and else a remark."""
+
+    error: str
+    remark: str = ""
 
 
 def read_instance(
@@ -32,17 +39,35 @@ def read_instance(
     encoding: str | None = None,
     sheet: str | None = None,
     instance: int | str | None = None,
-    strict: bool | Collection[str] = False,
+    strict: bool = False,
     note: Callable[[str], None] | None = None,
 ) -> Instance:
     """The kind of file is told from its content, and `-` is standard input.
 
     `beta` overrides the file's. `instance` chooses among several, by label or counting from 1.
     Weights or delivery times that cannot be read are left out, and those that only some jobs lack
-    are the default. Both are errors with `strict`, which is True or lists the fields that are used.
-    `note` is told of whatever was overridden, guessed or left out.
-    Without it, a guess is a warning.
+    are the default; with `strict`, both are errors. `note` is told of whatever was overridden,
+    guessed or left out; without it, a guess is a warning.
     """
+    found, gaps = read_with_gaps(path, beta, columns, decimal, encoding, sheet, instance, note)
+    for field, gap in gaps.items():
+        if strict or field == "beta":
+            raise InputError(gap.error)
+        (note or warnings.warn)(gap.remark)
+    return found
+
+
+def read_with_gaps(
+    path: str | Path,
+    beta: object,
+    columns: str | Sequence[str] | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    instance: int | str | None,
+    note: Callable[[str], None] | None,
+) -> tuple[Instance, dict[str, Gap]]:
+    """The instance, with defaults in its gaps. Only running some code shows if these matter."""
     override = None if beta is None else non_negative(beta, "beta")
     name = "standard input" if str(path) == STANDARD_INPUT else str(path)
     reading = Reading(
@@ -52,15 +77,17 @@ def read_instance(
         note=lambda text: note(f"{name}: {text}") if note else None,
         doubt=lambda text: (note or warnings.warn)(f"{name}: {text}"),
     )
-    insisted = EXTRAS if strict is True else strict or ()
-    needed = {
-        field for title in (*insisted, *(reading.columns or ())) if (field := field_of(title))
-    }
     try:
         listing = _listing(read_bytes(path), name, encoding, sheet, reading)
-        return _instance(listing, override, needed, reading)
+        found, gaps = _instance(listing, override, reading)
+        for field in gaps.keys() & set(map(field_of, reading.columns or ())):
+            raise InputError(gaps[field].error)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    return found, {
+        field: Gap(f"{name}: {gap.error}", gap.remark and f"{name}: {gap.remark}")
+        for field, gap in gaps.items()
+    }
 
 
 def _listing(
@@ -87,23 +114,23 @@ def _is_json(text: str, name: str) -> bool:
 
 
 def _instance(
-    listing: Listing, override: Exact | None, needed: Collection[str], reading: Reading
-) -> Instance:
-    records = listing.records
+    listing: Listing, override: Exact | None, reading: Reading
+) -> tuple[Instance, dict[str, Gap]]:
+    records, gaps = listing.records, {}
     if not 1 <= len(records) <= MAX_JOBS:
         raise InputError(f"it has more than {MAX_JOBS:,} jobs" if records else "it has no jobs")
     has_rates = listing.beta is not None or any(each.fields.get("beta") for each in records)
     if override is not None and has_rates:
         reading.note(f"--beta {short_text(override)} overrides the file's beta")
     if override is None and not has_rates:
-        raise InputError("it gives no beta; add one to the file, or give --beta")
+        override, gaps["beta"] = ZERO, Gap("it gives no beta; add one to the file, or give --beta")
     shared = override
     if override is None and listing.beta is not None:
         shared = non_negative(listing.beta, "beta")
     released = any("release" in each.fields for each in records)
     if not released:
         reading.doubt("it gives no release times, so every job is released at 0")
-    extras = _extras(listing, needed, reading)
+    extras = _extras(listing, gaps)
     jobs = []
     for record, more in zip(records, extras, strict=True):
         where, fields = record.where, record.fields
@@ -115,7 +142,7 @@ def _instance(
         keeps_own = override is None and (own or shared is None)
         rate = non_negative(own, f"{where}: beta") if keeps_own else shared
         jobs.append(Job(release, alpha, rate, name=fields.get("name", ""), **more))
-    return Instance(jobs, machines=_machines(listing.machines, reading))
+    return Instance(jobs, machines=_machines(listing.machines, reading)), gaps
 
 
 def _machines(stated: str | None, reading: Reading) -> Any:
@@ -129,23 +156,20 @@ def _machines(stated: str | None, reading: Reading) -> Any:
     return int(count) if count.denominator == 1 and abs(count) < 10**9 else clip(stated)
 
 
-def _extras(listing: Listing, needed: Collection[str], reading: Reading) -> list[dict[str, Any]]:
+def _extras(listing: Listing, gaps: dict[str, Gap]) -> list[dict[str, Any]]:
     """Each job's weight and delivery time. A column of that name may well mean something else."""
     extras: list[dict[str, Any]] = [{} for _ in listing.records]
     for field in EXTRAS:
         try:
             values = _values(listing, field)
         except InputError as error:
-            if field in needed:
-                raise
-            reading.doubt(f"ignoring every {field}, because of {error}")
+            gaps[field] = Gap(str(error), f"ignoring every {field}, because of {error}")
             continue
         lacking = (each.where for each in listing.records if field not in each.fields)
         if values and not listing.omits_defaults and (where := next(lacking, None)):
             complaint = f"{where}: {field} is missing, and other jobs have one"
-            if field in needed:
-                raise InputError(f"{complaint}; give it for every job")
-            reading.doubt(f"{complaint}; it is taken as {getattr(Job(0, 0, 0), field)}")
+            remark = f"{complaint}; it is taken as {getattr(Job(0, 0, 0), field)}"
+            gaps[field] = Gap(f"{complaint}; give it for every job", remark)
         for at, value in values.items():
             extras[at][field] = value
     return extras

@@ -13,6 +13,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.model.jobs import TITLES, Instance, default_name, values_of
 from tdcheck.model.numbers import short_text
 from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import LINEAR
 
 Row = tuple[str, str]
 
@@ -104,7 +105,9 @@ def jobs_text(instance: Instance) -> str:
         names = [job.name for job in jobs]
         label = f"{names[0]}..{names[-1]}" if plain and len(jobs) > 2 else ",".join(_elided(names))
         items.append(f"{label}=({','.join(short_text(getattr(jobs[0], name)) for name in shown)})")
-    rate = "" if instance.beta is None else f"β = {short_text(instance.beta)}; "
+    # A law of the user's need not have a rate at all, and is then given β = 0.
+    unsaid = instance.beta is None or (instance.beta == 0 and instance.shop.law is not LINEAR)
+    rate = "" if unsaid else f"β = {short_text(instance.jobs[0].beta)}; "
     return f"{rate}({', '.join(map(TITLES.__getitem__, shown))}): {' '.join(_elided(items))}"
 
 

@@ -19,6 +19,8 @@ from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.memory import forget
 
 _called: ContextVar[bool] = ContextVar("called", default=False)
+# For each `holding` block that is open: its held fields, and those of them that were read.
+_open: list[tuple[frozenset[str], set[str]]] = []
 
 
 class HeldFieldRead(InputError):
@@ -55,10 +57,20 @@ def call(function: Callable[..., Any], *arguments: Any) -> Any:
         _called.reset(token)
 
 
-def _is_copied() -> bool:
-    """`dataclasses.replace` only hands a field to a new job, which is watched in its turn."""
-    reader = sys._getframe(4).f_code  # it is above `hear`, `note_read` and the field
-    return reader.co_filename == dataclasses.__file__ and reader.co_name in ("replace", "_replace")
+def _hear(name: str) -> None:
+    for held, read in _open:
+        if name in held and _is_users_read():
+            read.add(name)
+
+
+def _is_users_read() -> bool:
+    # Only users' code takes jobs to another thread, where no context variable follows it.
+    if not in_users_code() and threading.current_thread() is threading.main_thread():
+        return False
+    # `dataclasses.replace` only hands a field to a new job, which is watched in its turn.
+    reader = sys._getframe(4).f_code  # it is above `_hear`, `note_read` and the field
+    is_copy = reader.co_filename == dataclasses.__file__ and reader.co_name.endswith("replace")
+    return not is_copy
 
 
 @contextmanager
@@ -70,22 +82,18 @@ def holding(held: frozenset[str]) -> Iterator[Callable[[], None]]:
     """
     forget()  # a remembered trace would not show its reads again
     read: set[str] = set()
-    own_thread = threading.get_ident()
-
-    def hear(name: str) -> None:
-        if name not in held:
-            return
-        if (in_users_code() or threading.get_ident() != own_thread) and not _is_copied():
-            read.add(name)
 
     def check() -> None:
         if read:
             raise HeldFieldRead(read)
 
+    _open.append((held, read))
     try:
-        with listening(hear):
+        with listening(_hear):
             yield check
     except (Exception, Untraceable):
         check()
         raise
+    finally:
+        _open.pop()
     check()

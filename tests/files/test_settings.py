@@ -171,12 +171,10 @@ def test_numbers_that_fit_two_layouts_say_so(content, options, machines, times, 
     ids=short,
 )
 def test_a_field_that_one_job_lacks_stops_what_uses_it(content, field):
-    content, other = content.replace("FIELD", field), {"weight", "delivery"} - {field}
-    for strict in (True, [field]):
-        with pytest.raises(InputError, match=f"(job 2|row 3): {field} is"):
-            read(content, strict=strict)
-    for strict in (False, other):
-        assert f": {field} is" in read(content, strict=strict)[1]
+    content = content.replace("FIELD", field)
+    with pytest.raises(InputError, match=f"(job 2|row 3): {field} is"):
+        read(content, strict=True)
+    assert f": {field} is" in read(content)[1]
 
 
 @pytest.mark.parametrize("mark", [{"format": 1}, {"algorithm": {"order": [0, 1], "cost": "1"}}])

@@ -188,6 +188,6 @@ def test_run_takes_the_rate_of_the_file_or_asks_for_one(rate, code):
     done = tdcheck("run", "jobs.json", "--law", "mine.py:mine", "--algorithm", "ectf", "--json")
     assert done.returncode == code
     if code:
-        assert "reads job.beta" in done.stderr
+        assert "it gives no beta" in done.stderr
     else:
         assert json.loads(done.stdout)["schedules"][0]["makespan"] == "5"

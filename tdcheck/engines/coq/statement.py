@@ -108,7 +108,8 @@ class Statement:
         parts.append(job.alpha >= 0)
         parts += [relation(getattr(job, name), "==", to) for name, to in self.fixed().items()]
         if not self.shared:
-            parts.append(_one_of(job.rate, self.over.rate_set))
+            zero = self.over.zero_rates
+            parts.append(job.rate >= 0 if zero else _one_of(job.rate, self.over.rate_set))
             for name, op in (("beta_min", ">="), ("beta_max", "<=")):
                 parts += [relation(job.rate, op, self.values[name])] if name in self.values else []
         if self.over.weights:

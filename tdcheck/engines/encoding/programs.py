@@ -5,7 +5,6 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 from tdcheck.algorithms.program import Program
@@ -34,6 +33,7 @@ from tdcheck.symbolic.values import (
     value_at,
 )
 from tdcheck.usercode.calls import Endless
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.tracer import Path, Unending, explore
 
 _SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
@@ -100,7 +100,7 @@ def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
     return bindings(**roles(jobs)) | {_SHARED_RATE: jobs[0].beta}
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def _traced_program(
     program: Program, n: int, beta: Exact | None, space: Instances
 ) -> TracedProgram:

@@ -32,6 +32,8 @@ def _rate_source(beta: Any) -> st.SearchStrategy[Exact]:
 
 
 def _own_rates(over: Instances) -> st.SearchStrategy[Exact]:
+    if over.zero_rates:
+        return st.one_of(st.just(ZERO), rates())
     return st.sampled_from(over.rate_set) if over.rate_set else rates()
 
 

@@ -16,10 +16,21 @@ from tdcheck.engines.proof.ledger import Stuck
 from tdcheck.engines.proof.positions.proof import prove_property
 from tdcheck.engines.shared.findings import NoProof, Proof
 from tdcheck.errors import Untraceable
+from tdcheck.usercode.reads import HeldFieldRead, holding
 
 
 def prove(claim: Checkable) -> Proof | NoProof:
     """A proof for every n and every β that the claim covers, or why there is none."""
+    if not isinstance(claim, InstanceClaim):
+        return _first_proof(claim)
+    try:  # Outside a worker nothing else would notice that the code reads a held field.
+        with holding(claim.over.held):
+            return _first_proof(claim)
+    except HeldFieldRead as read:
+        return prove(claim.varying(read.names))
+
+
+def _first_proof(claim: Checkable) -> Proof | NoProof:
     failure = NoProof("no induction applies to this kind of claim")
     for attempt in _attempts(claim):
         try:

@@ -1,7 +1,6 @@
 """A law at every position at once: the first few one by one, and all later ones as one term."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import permutations
 from typing import Any
 
@@ -34,6 +33,7 @@ from tdcheck.symbolic.values import (
     real,
     term,
 )
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.tracer import explore
 
 _FIRST_LATE = (1, 2, 4, 8, 16, 32, 64, 128)
@@ -106,7 +106,7 @@ def _at(late: Template, job: Job, start: Number, place: Place) -> tuple[Number, 
     return late.at(values | place.factors)
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Template]:
     """A position past any table that the law looks into, and the job's end from there on."""
     needs_pure("the law", law.function)

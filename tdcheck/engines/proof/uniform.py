@@ -7,7 +7,7 @@ by tracing the code itself.
 import math
 from collections.abc import Callable
 from copy import copy
-from functools import lru_cache, partial, reduce
+from functools import partial, reduce
 from itertools import pairwise, permutations
 from typing import Any, Literal
 
@@ -36,6 +36,7 @@ from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Condition, all_of, any_of, formula, implies, real, term
 from tdcheck.usercode.calls import place_of
+from tdcheck.usercode.memory import learned
 from tdcheck.usercode.tracer import explore
 
 _INDEX = "sorted.index"
@@ -108,7 +109,7 @@ def _reads_index(root: Node) -> bool:
     return any(node.op == "var" and node.args[0] == _INDEX for node in walk([root]))
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def fold_of(objective: Objective, shop: Shop) -> Fold | Literal["mean"]:
     """How the jobs' own costs, `objective.of_job`, make up the objective for every n."""
     if not isinstance(objective, UserObjective):
@@ -152,7 +153,7 @@ def _joins_own_costs(objective: UserObjective, kind: Kind, shop: Shop) -> bool:
     return proves(implies(in_order, whole == reduce(later, costs)))
 
 
-@lru_cache(maxsize=16)
+@learned(16)
 def why_left_out(premise: Any) -> str:
     """Why proofs cannot use a premise on the jobs. It is empty if any part of an instance that
     meets the premise meets it too.

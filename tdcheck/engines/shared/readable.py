@@ -72,7 +72,8 @@ def _scope(problem: Problem) -> str:
         rates = f"β = {short_text(problem.beta)}"
     else:
         rates = f"rates in {set_text(space.rate_set)}" if space.rate_set else "any rates"
-    return ", ".join([problem.objective.name, f"n = {problem.n}", rates, *premises_of([problem])])
+    said = [] if "beta" in space.held else [rates]
+    return ", ".join([problem.objective.name, f"n = {problem.n}", *said, *premises_of([problem])])
 
 
 def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
