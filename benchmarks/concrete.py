@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.measure import header, measured, row, tdcheck
 from tdcheck import Instance
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
-from tdcheck.model.optimum import bracket
+from tdcheck.model.optimum.bracket import bracket
 
 
 def _table(folder: str, n: int) -> Path:

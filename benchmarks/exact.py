@@ -11,8 +11,8 @@ from benchmarks.measure import Measured, header, row, textbook, worst
 from benchmarks.textbook import lpt_bound
 from benchmarks.users_rule import longest_first
 from tdcheck import Instances, RatioClaim
-from tdcheck.engines.bounded.decision import decide
-from tdcheck.engines.shared.findings import Exhausted
+from tdcheck.exact.decision import decide
+from tdcheck.findings.kinds import Exhausted
 from tdcheck.model.numbers import ZERO, Exact
 
 LIMIT = 60.0

@@ -7,7 +7,7 @@ from tdcheck.properties.own.tight_families import shorts_ahead_of_longs
 from benchmarks.measure import HERE, header, row
 from tdcheck import Instance, builtin, schedule_of
 from tdcheck.model.objectives import MAKESPAN
-from tdcheck.model.orders import good_order
+from tdcheck.model.optimum.orders import good_order
 from tdcheck.pictures.images import canvas, rendered
 
 

@@ -11,9 +11,9 @@ import hypothesis
 
 from benchmarks.measure import HERE, header, row, tdcheck
 from tdcheck import Instance, builtin, schedule_of
-from tdcheck.engines.fuzzing.driver import smallest_failing
+from tdcheck.fuzzing.driver import smallest_failing
 from tdcheck.model.objectives import MAKESPAN
-from tdcheck.model.orders import good_order
+from tdcheck.model.optimum.orders import good_order
 from tdcheck.strategies import instances
 
 SECONDS = 60

@@ -15,9 +15,9 @@ from unittest.mock import patch
 from soundness import families, identities, properties, ratios
 from soundness.cases import Case, Input
 from tdcheck import InputError
-from tdcheck.engines.proof.prover import prove
-from tdcheck.engines.shared.findings import Proof
-from tdcheck.usercode.loading import forget_files, load_file
+from tdcheck.findings.kinds import Proof
+from tdcheck.proof.prover import prove
+from tdcheck.usercode.loading.files import forget_files, load_file
 from tdcheck.usercode.watchdog import watched
 
 KINDS = {

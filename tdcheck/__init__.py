@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from tdcheck.claims.requirement import require
     from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
     from tdcheck.errors import InputError
-    from tdcheck.files.instances import read_instance
+    from tdcheck.files.readers.instances import read_instance
     from tdcheck.model.jobs import Instance, Job
     from tdcheck.model.schedule import Schedule, not_before, schedule_of
-    from tdcheck.modelling.functions import law, objective
-    from tdcheck.modelling.space import Instances
+    from tdcheck.specification.functions import law, objective
+    from tdcheck.specification.instances import Instances
     from tdcheck.symbolic.values import E
 
 __all__ = [
@@ -62,11 +62,11 @@ _HOMES = {
     "claims.requirement": ("require",),
     "claims.schedules": ("RatioClaim", "ScheduleClaim"),
     "errors": ("InputError",),
-    "files.instances": ("read_instance",),
+    "files.readers.instances": ("read_instance",),
     "model.jobs": ("Instance", "Job"),
     "model.schedule": ("Schedule", "not_before", "schedule_of"),
-    "modelling.functions": ("law", "objective"),
-    "modelling.space": ("Instances",),
+    "specification.functions": ("law", "objective"),
+    "specification.instances": ("Instances",),
     "symbolic.values": ("E",),
 }
 

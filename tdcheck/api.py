@@ -11,15 +11,15 @@ from tdcheck.checking.verify import check
 from tdcheck.claims.base import Claim
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
 from tdcheck.discovery.worst import find_worst
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target, find_targets
 from tdcheck.files.store import NoStore, Store
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import problem_of
 from tdcheck.model.objectives import Objective
-from tdcheck.modelling.space import Instances, rate_list
+from tdcheck.specification.instances import Instances, rate_list
 from tdcheck.tasks.pool import Pool, Resources
-from tdcheck.usercode.loading import forget_files
+from tdcheck.usercode.loading.files import forget_files
 
 T = TypeVar("T")
 

@@ -1,5 +1,5 @@
 """Hypothesis strategies, for users' own property tests."""
 
-from tdcheck.engines.fuzzing.strategies import instances, mutations
+from tdcheck.fuzzing.strategies import instances, mutations
 
 __all__ = ["instances", "mutations"]

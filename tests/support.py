@@ -10,12 +10,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from tdcheck import Instance, Instances, priority_rule
-from tdcheck.engines.bounded import decision
-from tdcheck.engines.proof.prover import prove
-from tdcheck.engines.shared.findings import Found, Proof
-from tdcheck.engines.shared.problem import problem_of
-from tdcheck.engines.supremum.climb import worst_case
+from tdcheck.exact import decision
+from tdcheck.exact.supremum import worst_case
+from tdcheck.findings.kinds import Found, Proof
+from tdcheck.findings.problem import problem_of
 from tdcheck.model.numbers import exact
+from tdcheck.proof.prover import prove
 
 ROOT = Path(__file__).parent.parent
 HAIR = Fraction(1, 10**12)

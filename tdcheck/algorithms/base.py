@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from tdcheck.model.jobs import Instance, Job, on_instance
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Schedule
-from tdcheck.modelling.functions import objective_of
+from tdcheck.specification.functions import objective_of
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import patience, place_of, reporting
 from tdcheck.usercode.memory import forget

@@ -7,9 +7,9 @@ from tdcheck.algorithms.base import Algorithm, TieBreak, first
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job
 from tdcheck.model.objectives import MAKESPAN, Objective
-from tdcheck.model.optimum import optimum
+from tdcheck.model.optimum.bracket import optimum
 from tdcheck.model.schedule import Schedule, assigned, assignments, placed, retimed, waits
-from tdcheck.modelling.facts import check_optimum
+from tdcheck.specification.facts import check_optimum
 from tdcheck.symbolic.values import oracle, refuse
 
 # Up to this size, `optimal` finds all its ties by enumeration.

@@ -17,12 +17,12 @@ from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Floor
 from tdcheck.model.shop import LINEAR
-from tdcheck.modelling.templates import job_in, variables
+from tdcheck.specification.templates import job_in, variables
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Sym, SymBool, formula, oracle, real, term
-from tdcheck.usercode.tracer import Run
+from tdcheck.usercode.tracing.tracer import Run
 
 
 def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:

@@ -8,7 +8,7 @@ from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import ZERO, Exact, Number, from_float
 from tdcheck.model.schedule import Floor
-from tdcheck.modelling.templates import number_from
+from tdcheck.specification.templates import number_from
 from tdcheck.symbolic.values import is_number
 
 Key: TypeAlias = Callable[[Job, Number], Any]

@@ -9,8 +9,8 @@ from tdcheck.model.numbers import Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.preemption import following, has_fixed_times, preempted
 from tdcheck.model.schedule import Schedule
-from tdcheck.modelling.functions import check_parameters, name_of
-from tdcheck.usercode.sandbox import uncached
+from tdcheck.specification.functions import check_parameters, name_of
+from tdcheck.usercode.tracing.sandbox import uncached
 
 
 class PreemptiveRule(Algorithm):

@@ -13,7 +13,7 @@ from tdcheck.model.jobs import Job, default_name
 from tdcheck.model.numbers import ZERO, exact
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Schedule, job_of, placed, retimed
-from tdcheck.modelling.functions import check_parameters, name_of
+from tdcheck.specification.functions import check_parameters, name_of
 from tdcheck.symbolic.values import Sym, oracle
 
 

@@ -7,7 +7,7 @@ from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, BestOf, Optimal
 from tdcheck.errors import InputError, unknown_name
 from tdcheck.model.objectives import OBJECTIVES
-from tdcheck.modelling.functions import in_file
+from tdcheck.specification.functions import in_file
 
 OPTIMAL = Optimal("optimal")
 ANY_ORDER = AnyOrder("any-order", may_wait=False)

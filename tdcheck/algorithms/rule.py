@@ -14,9 +14,9 @@ from tdcheck.model.jobs import Job, values_of
 from tdcheck.model.numbers import Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.schedule import Delayed, Floor, Schedule, placed
-from tdcheck.modelling.functions import check_parameters, name_of
+from tdcheck.specification.functions import check_parameters, name_of
 from tdcheck.symbolic.values import oracle
-from tdcheck.usercode.sandbox import uncached
+from tdcheck.usercode.tracing.sandbox import uncached
 
 _FEW = 60
 MAX_PLAIN_JOBS = 2000

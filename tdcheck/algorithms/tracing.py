@@ -7,7 +7,7 @@ from tdcheck.algorithms.keys import Keyed, hold_of, key_parts
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.shop import ONE_MACHINE, Shop
-from tdcheck.modelling.templates import (
+from tdcheck.specification.templates import (
     Template,
     Values,
     bindings,
@@ -32,7 +32,7 @@ from tdcheck.symbolic.values import (
     term,
 )
 from tdcheck.usercode.memory import learned
-from tdcheck.usercode.tracer import Trace
+from tdcheck.usercode.tracing.tracer import Trace
 
 _LEFT = ("left.alpha", "left.beta")
 

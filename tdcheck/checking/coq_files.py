@@ -7,8 +7,8 @@ from pathlib import Path
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.results import Evidence, Result
 from tdcheck.claims.base import Verdict
-from tdcheck.engines.coq.file import HOW_TO_GET, CoqFile, compiler
 from tdcheck.files.output import slug, write_atomically
+from tdcheck.proof.coq.file import HOW_TO_GET, CoqFile, compiler
 
 
 def coq_file(inquiry: Inquiry, verdict: Verdict) -> CoqFile | None:

@@ -10,7 +10,7 @@ from tdcheck.algorithms.choices import BestOf
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Claim, leaves
 from tdcheck.claims.schedules import InstanceClaim
-from tdcheck.modelling.functions import UserLaw, UserObjective
+from tdcheck.specification.functions import UserLaw, UserObjective
 from tdcheck.usercode.origins import is_written_by_user
 
 

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tdcheck.checking import work
-from tdcheck.checking.clarity import Clearer
+from tdcheck.checking.widening import Clearer
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.coq.file import CoqFile
-from tdcheck.engines.shared.findings import (
+from tdcheck.errors import InputError
+from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
+from tdcheck.findings.kinds import (
     Agreement,
     Exhausted,
     Found,
@@ -22,9 +23,8 @@ from tdcheck.engines.shared.findings import (
     Undecided,
     WorstCase,
 )
-from tdcheck.errors import InputError
-from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
 from tdcheck.model.numbers import ZERO, Exact, exact_text
+from tdcheck.proof.coq.file import CoqFile
 from tdcheck.symbolic.values import approximation
 from tdcheck.tasks.pool import Pool
 

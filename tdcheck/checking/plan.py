@@ -9,15 +9,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tdcheck.algorithms.choices import AnyOrder, Optimal
-from tdcheck.checking import clarity, work
+from tdcheck.checking import widening, work
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.steps import Step, Steps, follow, only
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
-from tdcheck.engines.coq.file import CoqFile
-from tdcheck.engines.crosscheck.opinion import has_cvc5
-from tdcheck.engines.proof.seeds import try_seeds
-from tdcheck.engines.shared.findings import (
+from tdcheck.findings.kinds import (
     STRESS_TEST,
     Campaign,
     Found,
@@ -28,6 +25,9 @@ from tdcheck.engines.shared.findings import (
 )
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, short_text
+from tdcheck.proof.arguments.exchange.seeds import try_seeds
+from tdcheck.proof.coq.file import CoqFile
+from tdcheck.proof.second_opinion import has_cvc5
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
 # Without --timeout, one task that a verdict needs is given up after this long.
@@ -78,13 +78,13 @@ def _seek(inquiry: Inquiry) -> Steps:
 
 def _clarify(inquiry: Inquiry, found: Found) -> Steps:
     if found.engine == STRESS_TEST:
-        yield Step("smaller case", clarity.shrink, (inquiry.claim, found), 0, _CLARITY_SECONDS)
+        yield Step("smaller case", widening.shrink, (inquiry.claim, found), 0, _CLARITY_SECONDS)
         return
     if inquiry.claim.existential or isinstance(inquiry.claim, FamilyClaim):
         return
     by_solver = not (inquiry.options.only_fuzz or inquiry.untraceable)
     case = (inquiry.claim, found, inquiry.size * by_solver, _campaign(inquiry), _CLARITY_SECONDS)
-    yield Step("clearer case", clarity.clarify, case, 0, _CLARITY_SECONDS + 2)
+    yield Step("clearer case", widening.clarify, case, 0, _CLARITY_SECONDS + 2)
 
 
 def _proof(inquiry: Inquiry) -> Steps:

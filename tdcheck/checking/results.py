@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.coq.file import CoqFile
-from tdcheck.engines.shared.findings import Obligation
+from tdcheck.findings.kinds import Obligation
 from tdcheck.model.display import html_table
+from tdcheck.proof.coq.file import CoqFile
 
 ONLY_FUZZED = "fuzzing found nothing"
 

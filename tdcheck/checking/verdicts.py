@@ -6,18 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from tdcheck.checking.clarity import Hinge
 from tdcheck.checking.coq_files import coq_evidence, coq_file
 from tdcheck.checking.definitions import definitions
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.checking.results import ONLY_FUZZED, CrossCheck, Evidence, Result
+from tdcheck.checking.widening import Hinge
 from tdcheck.checking.work import AnyFirstRelease, Explained, Opinion, Replayed
 from tdcheck.claims.base import Checkable, Theorem, Verdict
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.crosscheck.opinion import TO_GET_CVC5, has_cvc5
-from tdcheck.engines.shared.findings import (
+from tdcheck.files.catalogue import Target
+from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
+from tdcheck.findings.first_release import with_release_premise
+from tdcheck.findings.kinds import (
     STRESS_TEST,
     Agreement,
     Exhausted,
@@ -29,12 +31,10 @@ from tdcheck.engines.shared.findings import (
     Stressed,
     Undecided,
 )
-from tdcheck.engines.shared.origin import with_release_premise
-from tdcheck.engines.shared.record import plain
-from tdcheck.files.catalogue import Target
-from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE
+from tdcheck.findings.record import plain
 from tdcheck.model.numbers import ZERO, Exact, annotated_text, short_text
-from tdcheck.modelling.space import set_text
+from tdcheck.proof.second_opinion import TO_GET_CVC5, has_cvc5
+from tdcheck.specification.instances import set_text
 
 _NOTHING = "nothing is established"
 _FIXED_TIMES = "beta == 0"  # a premise that a scope need not say twice

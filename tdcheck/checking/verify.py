@@ -9,15 +9,15 @@ from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import ONLY_FUZZED, Result
 from tdcheck.checking.verdicts import result_of
 from tdcheck.claims.base import Theorem, Verdict, leaves
-from tdcheck.engines.coq.file import HOW_TO_GET, compiler
-from tdcheck.engines.crosscheck.opinion import TO_GET_CVC5, has_cvc5
-from tdcheck.engines.shared.findings import Agreement, Campaign, Undecided
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.files.store import Store
+from tdcheck.findings.kinds import Agreement, Campaign, Undecided
 from tdcheck.model.objectives import Objective
-from tdcheck.modelling.space import Instances
+from tdcheck.proof.coq.file import HOW_TO_GET, compiler
+from tdcheck.proof.second_opinion import TO_GET_CVC5, has_cvc5
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Pool, Task
 
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.claims.base import Checkable
 from tdcheck.claims.schedules import RatioClaim, ScheduleClaim
-from tdcheck.engines.coq.file import CoqFile, checked, compiler
-from tdcheck.engines.shared.findings import (
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.files.store import Entry
+from tdcheck.findings.kinds import (
     Agreement,
     Campaign,
     Exhausted,
@@ -21,12 +22,11 @@ from tdcheck.engines.shared.findings import (
     Stressed,
     Undecided,
 )
-from tdcheck.engines.shared.problem import Problem
-from tdcheck.errors import InputError, Untraceable
-from tdcheck.files.store import Entry
+from tdcheck.findings.problem import Problem
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.model.objectives import Objective
-from tdcheck.modelling.space import Instances
+from tdcheck.proof.coq.file import CoqFile, checked, compiler
+from tdcheck.specification.instances import Instances
 
 # Sizes that are searched in a fixed order, so that the first counterexample is a smallest one.
 SCOUTED = 3
@@ -66,7 +66,8 @@ def scout(
     claim: Checkable, size: int, betas: tuple[Exact, ...], export: bool
 ) -> Iterator[Plan | AnyFirstRelease | Found | Exhausted | Undecided]:
     """Settle the plan, and search its smallest sizes."""
-    from tdcheck.engines.shared import origin, rates
+    from tdcheck.exact import rates
+    from tdcheck.findings import first_release
 
     rates.check_formulas(claim, size, betas)
     chosen = betas or rates.betas_for(claim, size)
@@ -74,7 +75,7 @@ def scout(
     covered = tuple(beta for beta in chosen if beta or claim.allows_zero_rate) or chosen
     plan = Plan(size, (None,) if rates.has_own_rates(claim) else covered)
     yield plan
-    if isinstance(claim, RatioClaim) and origin.covers_later_releases(
+    if isinstance(claim, RatioClaim) and first_release.covers_later_releases(
         claim.subject, claim.cost, claim.over, None
     ):
         yield AnyFirstRelease()
@@ -97,7 +98,7 @@ def search(
     nonlinear_seconds: float = math.inf,
 ) -> Iterator[Found | Exhausted | Undecided]:
     """With `seconds` the search is optional, and yields nothing if it cannot be done."""
-    from tdcheck.engines.bounded import decision
+    from tdcheck.exact import decision
 
     deadline = None if seconds is None else time.monotonic() + seconds
     where = f"n = {n}" + ("" if beta is None else f", β = {short_text(beta)}")
@@ -120,7 +121,7 @@ def search_every_beta(
     claim: Checkable, size: int, searched: Sequence[Exact | None], export: bool, seconds: float
 ) -> Iterator[Found | Exhausted | Undecided]:
     """Unless the premise allows none but those that are `searched` one by one."""
-    from tdcheck.engines.shared import rates
+    from tdcheck.exact import rates
 
     if rates.allows_only(claim, size, searched):
         return
@@ -133,25 +134,25 @@ def search_every_beta(
 
 
 def prove(claim: Checkable) -> Iterator[object]:
-    from tdcheck.engines.proof import prover
+    from tdcheck.proof import prover
 
     yield prover.prove(claim)
 
 
 def stress(claim: Checkable, seed: int) -> Iterator[Found | Stressed | Undecided]:
-    from tdcheck.engines.stress import campaign
+    from tdcheck.stress import campaign
 
     yield campaign.stress(claim, seed)
 
 
 def explain(proof: Proof) -> Iterator[Explained]:
-    from tdcheck.engines.certificates.prose import explained
+    from tdcheck.proof.certificates.prose import explained
 
     yield Explained(explained(proof.record))
 
 
 def to_coq(claim: Checkable, name: str, basis: Proof | Found, check: bool) -> Iterator[CoqFile]:
-    from tdcheck.engines.coq.export import export
+    from tdcheck.proof.coq.export import export
 
     yield (file := export(claim, name, basis))
     if check and file.text and (command := compiler()):
@@ -160,7 +161,7 @@ def to_coq(claim: Checkable, name: str, basis: Proof | Found, check: bool) -> It
 
 def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[object]:
     """The worst case at the largest size that the premise allows."""
-    from tdcheck.engines.supremum.climb import worst_case
+    from tdcheck.exact.supremum import worst_case
 
     cases = [
         Problem(claim.subject, claim.cost, n, beta, space)
@@ -177,7 +178,7 @@ def tightest(claim: RatioClaim, size: int, beta: Exact | None) -> Iterator[objec
 
 
 def fuzz(claim: Checkable, campaign: Campaign) -> Iterator[object]:
-    from tdcheck.engines.fuzzing.claims import fuzz_claim
+    from tdcheck.fuzzing.claims import fuzz_claim
 
     try:
         yield from fuzz_claim(claim, campaign)
@@ -188,7 +189,7 @@ def fuzz(claim: Checkable, campaign: Campaign) -> Iterator[object]:
 def compare_runs(
     algorithm: Algorithm, campaign: Campaign, objective: Objective, over: Instances
 ) -> Iterator[Agreement | Undecided]:
-    from tdcheck.engines.fuzzing.agreement import check_agreement
+    from tdcheck.fuzzing.agreement import check_agreement
 
     try:
         yield check_agreement(algorithm, campaign, objective, over)
@@ -197,7 +198,7 @@ def compare_runs(
 
 
 def compare_property(claim: ScheduleClaim, campaign: Campaign) -> Iterator[Agreement | Undecided]:
-    from tdcheck.engines.fuzzing.properties import check_property
+    from tdcheck.fuzzing.properties import check_property
 
     try:
         yield check_property(claim, campaign)
@@ -206,7 +207,7 @@ def compare_property(claim: ScheduleClaim, campaign: Campaign) -> Iterator[Agree
 
 
 def cross_check(obligations: Sequence[Obligation]) -> Iterator[Opinion]:
-    from tdcheck.engines.crosscheck.opinion import second_opinion
+    from tdcheck.proof.second_opinion import second_opinion
 
     for obligation in obligations:
         yield Opinion(obligation, second_opinion(obligation))

@@ -14,7 +14,7 @@ from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.formulas.formula import Arithmetic, Formula
 from tdcheck.formulas.latex import latex_of, name_of
 from tdcheck.model.numbers import Exact, Number
-from tdcheck.modelling.space import rate_list
+from tdcheck.specification.instances import rate_list
 
 RATES = ("beta", "beta_min", "beta_max")  # as formulas name them
 

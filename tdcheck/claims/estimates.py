@@ -10,7 +10,7 @@ from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import Objective
-from tdcheck.model.optimum import MAX_JOBS, Bracket, bracket
+from tdcheck.model.optimum.bracket import MAX_JOBS, Bracket, bracket
 from tdcheck.model.schedule import placed
 from tdcheck.model.shop import LINEAR
 

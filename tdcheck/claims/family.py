@@ -20,9 +20,9 @@ from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, Number, refusing_rounded, short_text
 from tdcheck.model.objectives import MAKESPAN, Objective
-from tdcheck.model.optimum import optimum
-from tdcheck.modelling.facts import check_optimum
-from tdcheck.modelling.functions import check_parameters, objective_of
+from tdcheck.model.optimum.bracket import optimum
+from tdcheck.specification.facts import check_optimum
+from tdcheck.specification.functions import check_parameters, objective_of
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 

@@ -13,7 +13,7 @@ from tdcheck.formulas.formula import Arithmetic, Formula
 from tdcheck.formulas.latex import latex_of, name_of
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.symbolic.values import Condition, all_of, any_of, real
-from tdcheck.usercode.tracer import Trace, explore
+from tdcheck.usercode.tracing.tracer import Trace, explore
 
 # The index in `given` and in recurrences.
 INDEX = "i"

@@ -24,14 +24,14 @@ from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import ONE_MACHINE, Shop
-from tdcheck.modelling.functions import UserLaw, UserObjective
-from tdcheck.modelling.space import Instances, premise_on
+from tdcheck.specification.functions import UserLaw, UserObjective
+from tdcheck.specification.instances import Instances, premise_on
 from tdcheck.symbolic.values import Sym, real
-from tdcheck.usercode.behaviour import behaviour
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.memory import forget
 from tdcheck.usercode.origins import is_ours
-from tdcheck.usercode.state import unmarked
+from tdcheck.usercode.shipping.behaviour import behaviour
+from tdcheck.usercode.shipping.saved_globals import unmarked
 
 # For each number of jobs: how many exact calls, and how many traced paths.
 _EFFORT = {1: (3, 32), 2: (6, 24), 3: (6, 6), 4: (2, 1), 5: (1, 1)}

@@ -28,8 +28,8 @@ from tdcheck.model.jobs import Instance, on_instance
 from tdcheck.model.numbers import Exact, Number, annotated_text, short_text
 from tdcheck.model.objectives import Objective
 from tdcheck.model.schedule import Schedule
-from tdcheck.modelling.functions import check_parameters, objective_of
-from tdcheck.modelling.space import Instances
+from tdcheck.specification.functions import check_parameters, objective_of
+from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.values import real
 from tdcheck.usercode.calls import place_of
 

@@ -8,7 +8,7 @@ from tdcheck.model.display import escaped, html_table
 from tdcheck.model.jobs import Instance, Job, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, short_text
 from tdcheck.model.objectives import MAKESPAN, Objective
-from tdcheck.model.optimum import bracket
+from tdcheck.model.optimum.bracket import bracket
 from tdcheck.model.preemption import replanned
 from tdcheck.model.schedule import Schedule
 from tdcheck.pictures.images import image_uri

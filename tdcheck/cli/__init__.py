@@ -1,1 +1,4 @@
-"""The command line: thin commands over the layers below."""
+"""The commands, one in each module.
+
+Start with `main`.
+"""

@@ -13,9 +13,9 @@ from tdcheck.errors import InputError
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
-from tdcheck.modelling.functions import objective_of
-from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
+from tdcheck.specification.functions import objective_of
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
 
 

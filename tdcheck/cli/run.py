@@ -14,16 +14,16 @@ from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.errors import InputError
-from tdcheck.files.instances import read_with_gaps
+from tdcheck.files.readers.instances import read_with_gaps
 from tdcheck.model.jobs import Instance
 from tdcheck.model.objectives import Objective
-from tdcheck.model.optimum import bracket, check_size
+from tdcheck.model.optimum.bracket import bracket, check_size
 from tdcheck.model.preemption import has_fixed_times
-from tdcheck.modelling.facts import check_optimum
-from tdcheck.modelling.functions import objective_of
-from tdcheck.modelling.space import Instances
 from tdcheck.report import terminal
 from tdcheck.report.runs import Run, run_document, show_runs
+from tdcheck.specification.facts import check_optimum
+from tdcheck.specification.functions import objective_of
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
 from tdcheck.usercode.reads import HeldFieldRead, holding
 

@@ -9,10 +9,10 @@ from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.subject import subject_of
 from tdcheck.cli.worst import problem_options, show
 from tdcheck.discovery.search import DEFAULT_SECONDS, MAX_SIZE, find_bad_instance
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.files.store import RECORD, Entry, Store
-from tdcheck.modelling.space import Instances
+from tdcheck.findings.problem import problem_of
 from tdcheck.report import terminal
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
 
 

@@ -15,11 +15,11 @@ from tdcheck.files.documents import FORMAT, readable_json
 from tdcheck.files.output import write_atomically
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import OBJECTIVES
-from tdcheck.modelling.space import Instances, rate_list
 from tdcheck.pictures.images import format_of, image_of
 from tdcheck.report import terminal
+from tdcheck.specification.instances import Instances, rate_list
 from tdcheck.tasks.pool import Pool, Resources
-from tdcheck.usercode.loading import loading_seconds
+from tdcheck.usercode.loading.files import loading_seconds
 
 Command: TypeAlias = Callable[..., Any]
 

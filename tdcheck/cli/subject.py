@@ -13,9 +13,9 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import find_targets
 from tdcheck.model.objectives import Objective
-from tdcheck.modelling.functions import objective_of
-from tdcheck.modelling.space import Instances
-from tdcheck.usercode.loading import load_file
+from tdcheck.specification.functions import objective_of
+from tdcheck.specification.instances import Instances
+from tdcheck.usercode.loading.files import load_file
 
 
 @dataclass(frozen=True)

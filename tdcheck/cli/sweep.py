@@ -10,13 +10,13 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.subject import subject_of
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
+from tdcheck.findings.problem import problem_of
 from tdcheck.model.numbers import Exact
-from tdcheck.modelling.space import Instances, varying_as_read
 from tdcheck.pictures.images import format_of
 from tdcheck.report import terminal
+from tdcheck.specification.instances import Instances, varying_as_read
 from tdcheck.tasks.pool import Resources
 
 

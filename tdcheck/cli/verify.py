@@ -18,10 +18,10 @@ from tdcheck.files.catalogue import Target, catalogue, find_targets, version_not
 from tdcheck.files.output import write_atomically
 from tdcheck.files.store import SHIPPED, Store
 from tdcheck.model.numbers import Exact
-from tdcheck.modelling.space import Instances
 from tdcheck.report import summaries, terminal
 from tdcheck.report.json_output import result_document
 from tdcheck.report.verdicts import show_results
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
 
 

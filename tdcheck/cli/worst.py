@@ -8,11 +8,11 @@ from tdcheck.cli import shared
 from tdcheck.cli.exits import INTERRUPTED
 from tdcheck.cli.subject import subject_of
 from tdcheck.discovery.worst import find_worst
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem, problem_of
 from tdcheck.files.documents import worst_document
-from tdcheck.modelling.space import Instances
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem, problem_of
 from tdcheck.report.worst import show_worst
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
 
 

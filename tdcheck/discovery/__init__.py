@@ -1,1 +1,4 @@
-"""Finding worst cases: exactly, by search, and over whole tables."""
+"""`worst`, `search` and `sweep` on a pool of workers.
+
+Start with `worst`. `passes` holds what the workers do.
+"""

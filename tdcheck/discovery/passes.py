@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from tdcheck.algorithms.program import Program
 from tdcheck.claims.witness import Witness, ratio_of
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import InputError, Untraceable
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem
 from tdcheck.usercode.calls import Endless
 
 HINT_EFFORT = 24
@@ -24,7 +24,7 @@ def solve(
     problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
 ) -> Iterator[WorstCase | str]:
     """Text, if any, says why the solver cannot be used."""
-    from tdcheck.engines.supremum.climb import worst_case
+    from tdcheck.exact.supremum import worst_case
 
     try:
         yield from worst_case(problem, hints, cube)
@@ -63,8 +63,8 @@ def climb(
     problem: Problem, known: Sequence[Witness], strangers: Sequence[Witness], seed: str, effort: int
 ) -> Iterator[Witness]:
     """One pass up the ladder of sizes."""
-    from tdcheck.engines.encoding.programs import check_ends
-    from tdcheck.engines.search.ladder import Ladder
+    from tdcheck.exact.encoding.programs import check_ends
+    from tdcheck.local_search.ladder import Ladder
 
     for part in problem.parts:
         if isinstance(part, Program):

@@ -7,11 +7,11 @@ from itertools import chain, count, islice, repeat
 
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.discovery import passes
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem
-from tdcheck.engines.shared.readable import explained
+from tdcheck.findings.explanation import explained
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem
 from tdcheck.model.numbers import rounded_text
-from tdcheck.modelling.space import Instances, varying_as_read
+from tdcheck.specification.instances import Instances, varying_as_read
 from tdcheck.tasks.pool import INTERRUPTED, OUT_OF_TIME, Pool, Task
 
 MAX_SIZE = 400

@@ -12,17 +12,17 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.discovery import closed_form, family_guess, passes
 from tdcheck.discovery.worst import Heard, merged
-from tdcheck.engines.shared.findings import Proof, WorstCase
-from tdcheck.engines.shared.problem import Problem
-from tdcheck.engines.shared.sampling import sampled
 from tdcheck.files.catalogue import catalogue
 from tdcheck.files.cells import CellFolder
+from tdcheck.findings.kinds import Proof, WorstCase
+from tdcheck.findings.problem import Problem
+from tdcheck.findings.sampling import sampled
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact, Number, exact_text
-from tdcheck.model.optimum import optimum
-from tdcheck.modelling.space import Instances
+from tdcheck.model.optimum.bracket import optimum
+from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import OUT_OF_TIME, Pool, Task
-from tdcheck.usercode.behaviour import quietly
+from tdcheck.usercode.shipping.behaviour import quietly
 
 # New cells that test a guess have at most this many jobs; so have the members of a guessed family.
 _PROBE_SIZE, _MEMBER_SIZE = 4, 8

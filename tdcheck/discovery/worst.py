@@ -7,12 +7,12 @@ from itertools import product
 from tdcheck.claims.witness import ratio_of
 from tdcheck.discovery import passes
 from tdcheck.discovery.search import Search
-from tdcheck.engines.shared.constants import breakdowns
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem
-from tdcheck.engines.shared.readable import explained
 from tdcheck.errors import InputError
-from tdcheck.modelling.space import Instances, varying_as_read
+from tdcheck.findings.constants import breakdowns
+from tdcheck.findings.explanation import explained
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem
+from tdcheck.specification.instances import Instances, varying_as_read
 from tdcheck.tasks.pool import Pool, Task
 
 # From this many positions in all, the question is split into cubes, about two for each worker.

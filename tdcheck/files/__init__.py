@@ -1,1 +1,4 @@
-"""Reading and writing: instances, witnesses, the store, and files of claims."""
+"""What tdcheck reads and writes: instances, witnesses, the store, sweep folders and claims.
+
+Start with `documents` for the formats that it writes, and `readers` for users' instances.
+"""

@@ -9,7 +9,7 @@ from types import ModuleType
 
 from tdcheck.claims.base import Claim, Theorem, claim_list
 from tdcheck.errors import InputError, unknown_name
-from tdcheck.usercode.loading import load_file
+from tdcheck.usercode.loading.files import load_file
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,7 @@ from typing import Any
 
 from tdcheck.claims.probes import Observer, probes_of
 from tdcheck.claims.witness import Witness, ratio_of
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem
 from tdcheck.errors import InputError
-from tdcheck.files.decoding import decode, read_bytes
 from tdcheck.files.documents import (
     FORMAT,
     check_format,
@@ -23,9 +20,12 @@ from tdcheck.files.documents import (
     worst_document,
 )
 from tdcheck.files.output import slug, write_atomically
+from tdcheck.files.readers.decoding import decode, read_bytes
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem
 from tdcheck.model.numbers import exact, exact_text
-from tdcheck.usercode.behaviour import digest
-from tdcheck.usercode.fingerprint import fingerprint
+from tdcheck.usercode.shipping.behaviour import digest
+from tdcheck.usercode.shipping.fingerprint import fingerprint
 
 # Why a stored cell is solved again.
 _EARLIER = "an earlier release did not record how the code behaves"

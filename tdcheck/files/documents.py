@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from tdcheck.claims.witness import Witness
-from tdcheck.engines.shared.findings import WorstCase
 from tdcheck.errors import InputError, clip
+from tdcheck.findings.kinds import WorstCase
 from tdcheck.model.jobs import Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text
 from tdcheck.model.objectives import Objective, objective_named

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
-from tdcheck.files.decoding import decode, read_bytes
 from tdcheck.files.documents import (
     FORMAT,
     NeedsCode,
@@ -22,6 +21,7 @@ from tdcheck.files.documents import (
     witness_from,
 )
 from tdcheck.files.output import slug, write_atomically
+from tdcheck.files.readers.decoding import decode, read_bytes
 from tdcheck.model.jobs import data, values_of
 
 DEFAULT_FOLDER = Path(".tdcheck", "counterexamples")

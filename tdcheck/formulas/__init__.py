@@ -1,1 +1,4 @@
-"""Formulas: users' text, parsed, evaluated and typeset. None of it is run."""
+"""The formulas that claims are written in. They are parsed, and never run.
+
+Start with `formula`. `arithmetic` says what each operation means.
+"""

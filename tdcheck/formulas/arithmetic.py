@@ -8,7 +8,8 @@ from typing import Any
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number
-from tdcheck.symbolic import enclosures, functions, terms
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.powers import enclosures, functions
 from tdcheck.symbolic.values import MAX_POWER, E, Sym, all_of, number, refuse, term
 
 MAX_TERMS = 10_000

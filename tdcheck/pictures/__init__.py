@@ -1,1 +1,4 @@
-"""Drawing schedules. One layout serves images, TikZ and the terminal."""
+"""Charts of schedules.
+
+Start with `layout`. `images` and `strips` draw it.
+"""

@@ -1,1 +1,4 @@
-"""Showing results: in a terminal, as JSON, and in documents."""
+"""Results as text, JSON, HTML, Markdown, LaTeX and JUnit.
+
+Start with `text`, the wording that they share.
+"""

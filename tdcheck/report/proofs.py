@@ -7,7 +7,7 @@ from typing import TypeAlias
 from latex2mathml.converter import convert
 
 from tdcheck.checking.results import Result
-from tdcheck.engines.shared.record import MATHEMATICS
+from tdcheck.findings.record import MATHEMATICS
 from tdcheck.model.display import escaped
 from tdcheck.report.tex_text import tex_text
 

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from typing import Any
 
 from tdcheck.discovery.sweep import Cell, Conjecture, Sweep, least_fitted
-from tdcheck.engines.shared.constants import hinges
-from tdcheck.engines.shared.origin import premises_of
 from tdcheck.files.documents import present, worst_document
+from tdcheck.findings.constants import hinges
+from tdcheck.findings.first_release import premises_of
 from tdcheck.model.display import printable
 from tdcheck.model.numbers import Exact, exact_text, rounded_text, short_text
 from tdcheck.pictures.images import canvas, rendered

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tdcheck.claims.witness import ratio_of
-from tdcheck.engines.shared.findings import WorstCase
-from tdcheck.engines.shared.problem import Problem
+from tdcheck.findings.kinds import WorstCase
+from tdcheck.findings.problem import Problem
 from tdcheck.model.numbers import annotated_text, rounded_text
 from tdcheck.report import terminal
 from tdcheck.report.text import jobs_text, witness_rows

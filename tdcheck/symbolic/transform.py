@@ -9,7 +9,7 @@ from typing import Any
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS
 from tdcheck.symbolic import terms
-from tdcheck.symbolic.functions import FUNCTIONS
+from tdcheck.symbolic.powers.functions import FUNCTIONS
 from tdcheck.symbolic.terms import COMPARISONS, Node
 
 

@@ -13,7 +13,8 @@ from typing import Any, NoReturn, Protocol, TypeAlias
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS, Exact, Number, from_float
-from tdcheck.symbolic import enclosures, terms
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.powers import enclosures
 from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Substitution

@@ -1,1 +1,4 @@
-"""Running independent tasks in processes that can be stopped at any moment."""
+"""Worker processes, with time limits that no solver can outlast.
+
+Start with `pool`.
+"""

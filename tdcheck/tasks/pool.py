@@ -12,7 +12,7 @@ from types import TracebackType
 from typing import Any, Self
 
 from tdcheck.errors import InputError
-from tdcheck.tasks.parcels import Packer
+from tdcheck.tasks.payload import Packer
 from tdcheck.tasks.process import LocalSlot, Message, Slot, Started
 from tdcheck.usercode.reads import HeldFieldRead
 

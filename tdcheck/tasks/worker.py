@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from tdcheck.errors import InputError, clip, debugging
-from tdcheck.tasks.parcels import Difference, held_in, unpacked
+from tdcheck.tasks.payload import Difference, held_in, unpacked
 from tdcheck.tasks.process import READY, Started
 from tdcheck.usercode.reads import HeldFieldRead, holding
 

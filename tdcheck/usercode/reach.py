@@ -12,7 +12,7 @@ from typing import Any
 
 from tdcheck.model.jobs import Job
 from tdcheck.model.watching import attributes_of
-from tdcheck.usercode.imports import late_imports
+from tdcheck.usercode.loading.imports import late_imports
 from tdcheck.usercode.origins import is_library, is_users, nested_code
 
 PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType, Logger)

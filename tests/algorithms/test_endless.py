@@ -5,8 +5,8 @@ from support import searched, supremum
 
 from tdcheck import InputError, Instances, RatioClaim, algorithm
 from tdcheck.discovery.passes import climb
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import Untraceable
+from tdcheck.findings.problem import problem_of
 from tdcheck.usercode import calls
 
 

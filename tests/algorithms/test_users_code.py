@@ -24,7 +24,7 @@ from tdcheck import (
 from tdcheck.algorithms.registry import resolve
 from tdcheck.errors import Untraceable
 from tdcheck.usercode import calls
-from tdcheck.usercode.fingerprint import fingerprint
+from tdcheck.usercode.shipping.fingerprint import fingerprint
 
 
 def finish(job, now):

@@ -8,11 +8,11 @@ from tdcheck import Identity, Instances, RatioClaim, verify
 from tdcheck.checking import work
 from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.verdicts import result_of
-from tdcheck.engines.coq.file import CoqFile, checked
-from tdcheck.engines.shared.findings import Found, Proof
-from tdcheck.engines.stress.campaign import stress
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import NoStore
+from tdcheck.findings.kinds import Found, Proof
+from tdcheck.proof.coq.file import CoqFile, checked
+from tdcheck.stress.campaign import stress
 from tdcheck.tasks.pool import Pool
 
 

@@ -12,8 +12,9 @@ from tdcheck.checking.results import exit_code
 from tdcheck.checking.verdicts import result_of
 from tdcheck.checking.work import Opinion
 from tdcheck.claims.base import Verdict
-from tdcheck.engines.coq.file import CoqFile
-from tdcheck.engines.shared.findings import (
+from tdcheck.files.catalogue import Target
+from tdcheck.files.store import NoStore
+from tdcheck.findings.kinds import (
     Agreement,
     Exhausted,
     Fuzzed,
@@ -23,9 +24,8 @@ from tdcheck.engines.shared.findings import (
     Stressed,
     Undecided,
 )
-from tdcheck.files.catalogue import Target
-from tdcheck.files.store import NoStore
 from tdcheck.model.numbers import Exact
+from tdcheck.proof.coq.file import CoqFile
 
 ONE, TWO = Exact(1), Exact(2)
 PLAN = Plan(2, (ONE, TWO))

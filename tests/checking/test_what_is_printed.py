@@ -23,14 +23,14 @@ from tdcheck.checking.verdicts import result_of
 from tdcheck.cli.verify import _quick_question
 from tdcheck.discovery import passes
 from tdcheck.discovery.sweep import Cell, Sweep
-from tdcheck.engines.fuzzing.properties import check_property
-from tdcheck.engines.shared.constants import breakdowns, hinges
-from tdcheck.engines.shared.findings import Agreement, Campaign, Exhausted, Fuzzed, Plan, WorstCase
-from tdcheck.engines.shared.origin import covers_later_releases
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import NoStore
+from tdcheck.findings.constants import breakdowns, hinges
+from tdcheck.findings.first_release import covers_later_releases
+from tdcheck.findings.kinds import Agreement, Campaign, Exhausted, Fuzzed, Plan, WorstCase
+from tdcheck.findings.problem import problem_of
+from tdcheck.fuzzing.properties import check_property
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import MAKESPAN

@@ -8,7 +8,7 @@ from support import random_instance
 
 from tdcheck import InputError, Instance, Instances, not_before, schedule_of
 from tdcheck.model.objectives import MAKESPAN, OBJECTIVES, TOTAL_COMPLETION
-from tdcheck.model.optimum import bracket, optimum
+from tdcheck.model.optimum.bracket import bracket, optimum
 from tdcheck.strategies import instances
 
 

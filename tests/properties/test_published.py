@@ -9,7 +9,7 @@ from support import ROOT, document, tdcheck
 from tdcheck import Instance, Job
 from tdcheck.claims.base import leaves
 from tdcheck.files.catalogue import catalogue, find_targets, published
-from tdcheck.model.optimum import bracket
+from tdcheck.model.optimum.bracket import bracket
 
 MODULES = sorted((ROOT / "properties" / "published").glob("*_[12]*.py"))
 

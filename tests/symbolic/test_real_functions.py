@@ -10,7 +10,7 @@ from tdcheck import InputError
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.latex import latex_of
 from tdcheck.model.numbers import Exact
-from tdcheck.symbolic.enclosures import enclose
+from tdcheck.symbolic.powers.enclosures import enclose
 from tdcheck.symbolic.values import term
 
 VALUES = {"n": Exact(8), "beta": Exact(1, 2)}

@@ -6,8 +6,8 @@ from tdcheck import Instance, ScheduleClaim
 from tdcheck.errors import Untraceable
 from tdcheck.files.catalogue import catalogue, with_steps
 from tdcheck.symbolic.values import real, substitution
-from tdcheck.usercode.identity_tests import identity_tests
-from tdcheck.usercode.tracer import explore
+from tdcheck.usercode.tracing.identity_tests import identity_tests
+from tdcheck.usercode.tracing.tracer import explore
 
 MISSING = object()
 FIRST, SECOND = Instance([(0, 1), (0, 1)], 1).jobs

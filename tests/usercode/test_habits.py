@@ -9,8 +9,8 @@ from writing import write
 from tdcheck import ScheduleClaim
 from tdcheck.algorithms.registry import resolve
 from tdcheck.errors import Untraceable
-from tdcheck.tasks.parcels import Packer, unpacked
-from tdcheck.usercode.loading import load_file
+from tdcheck.tasks.payload import Packer, unpacked
+from tdcheck.usercode.loading.files import load_file
 
 HEAD = """\
 import functools, io, logging, operator, sys, time

@@ -22,8 +22,8 @@ from tdcheck import (
     worst,
 )
 from tdcheck.algorithms.registry import resolve
-from tdcheck.tasks.parcels import Difference, Packer, unpacked
-from tdcheck.usercode.loading import load_file
+from tdcheck.tasks.payload import Difference, Packer, unpacked
+from tdcheck.usercode.loading.files import load_file
 
 HEAD = "from tdcheck import *\n"
 # ECTF while the charge is 0; with a charge of 10 its worst ratio at n = 2, β = 1 is 5/2.

@@ -10,14 +10,14 @@ from writing import write
 
 from tdcheck import Instances, RatioClaim, best_of
 from tdcheck.algorithms.registry import resolve
-from tdcheck.engines.encoding.merged import covers
-from tdcheck.engines.encoding.programs import exact_jobs, input_jobs, plan_on
-from tdcheck.engines.encoding.recognition import rule_of
 from tdcheck.errors import Untraceable
+from tdcheck.exact.encoding.merged import covers
+from tdcheck.exact.encoding.programs import exact_jobs, input_jobs, plan_on
+from tdcheck.exact.shortcuts.recognition import rule_of
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.transform import Point
-from tdcheck.usercode.merging import MergedTrace
-from tdcheck.usercode.states import WatchedJob
+from tdcheck.usercode.merging.merged_trace import MergedTrace
+from tdcheck.usercode.merging.snapshots import WatchedJob
 
 HEAD = """\
 import heapq

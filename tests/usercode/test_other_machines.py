@@ -18,8 +18,8 @@ from tdcheck.errors import Untraceable
 from tdcheck.tasks import pool
 from tdcheck.tasks.process import LocalSlot
 from tdcheck.usercode import calls
-from tdcheck.usercode.identity_tests import identity_tests
 from tdcheck.usercode.origins import is_library
+from tdcheck.usercode.tracing.identity_tests import identity_tests
 
 
 def test_the_hidden_identity_test_of_an_inlined_built_in_is_let_pass(monkeypatch):

@@ -10,8 +10,8 @@ from support import refutes, supremum
 from tdcheck import Instances, RatioClaim, algorithm, not_before
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import real, value_at
-from tdcheck.usercode.orderings import extremum, ordered
-from tdcheck.usercode.tracer import explore
+from tdcheck.usercode.tracing.orderings import extremum, ordered
+from tdcheck.usercode.tracing.tracer import explore
 
 
 def event_loop(ready_at):

@@ -8,9 +8,9 @@ from support import supremum, tdcheck
 from writing import write
 
 from tdcheck import Instances
-from tdcheck.engines.shared.problem import problem_of
 from tdcheck.files.cells import CellFolder
-from tdcheck.usercode.loading import forget_files
+from tdcheck.findings.problem import problem_of
+from tdcheck.usercode.loading.files import forget_files
 
 CODE = """\
 import importlib, json, os, pathlib

@@ -1,1 +1,0 @@
-"""The engines. Each knows kinds of algorithm and of claim, and none by name."""

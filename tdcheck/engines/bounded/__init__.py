@@ -1,1 +1,0 @@
-"""Deciding a claim for all cases of one size."""

@@ -1,1 +1,0 @@
-"""Why an implication holds: cases, and in each a sum of hypotheses that anybody can expand."""

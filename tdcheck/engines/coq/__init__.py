@@ -1,1 +1,0 @@
-"""Claims as theorems that Coq checks, with no trust in the other engines."""

@@ -1,1 +1,0 @@
-"""Second opinions on what the other engines found."""

@@ -1,1 +1,0 @@
-"""Fuzzing with Hypothesis. It can refute a claim, and never establishes one."""

@@ -1,1 +1,0 @@
-"""Proofs for every n and every β, by induction over positions."""

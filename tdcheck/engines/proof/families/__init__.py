@@ -1,1 +1,0 @@
-"""A family's relation for every size."""

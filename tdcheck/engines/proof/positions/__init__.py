@@ -1,1 +1,0 @@
-"""Properties that speak of single positions, for every n."""

@@ -1,1 +1,0 @@
-"""What several engines need: their questions, their findings, and readable witnesses."""

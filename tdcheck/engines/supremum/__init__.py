@@ -1,1 +1,0 @@
-"""The exact worst ratio at one size and β."""

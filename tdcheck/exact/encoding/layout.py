@@ -1,0 +1,256 @@
+"""Symbolic jobs, and symbolic orders of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from tdcheck.model.jobs import ONE, Job, later, values_of
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.objectives import MAKESPAN, Objective
+from tdcheck.model.watching import attributes_of, note_read
+from tdcheck.specification.facts import Model
+from tdcheck.specification.instances import Instances
+from tdcheck.specification.templates import AnonymousJob, AnonymousSchedule, exact_or_none
+from tdcheck.symbolic.terms import EULER
+from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.values import (
+    Condition,
+    all_of,
+    any_of,
+    by_cases,
+    exactly,
+    first_case,
+    flag,
+    implies,
+    negation,
+    real,
+    refusal,
+    substitution,
+    term,
+    value_at,
+)
+
+BETA = "beta"
+# When a job is at each position of its machine. Position 1 alone stands for all that are alike.
+Positions: TypeAlias = dict[int, Condition]
+
+
+class PlacedJob(AnonymousJob):
+    """The job at one position of a symbolic order: it is job j when `picks[j]` holds."""
+
+    picks: Sequence[Condition]
+    is_unique = False
+
+    def __init__(self, job: Job, picks: Sequence[Condition]) -> None:
+        attributes_of(self).update(attributes_of(job))
+        object.__setattr__(self, "picks", picks)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PlacedJob):
+            return isinstance(other, Job) and super().__eq__(other)
+        return self is other or bool(self.is_same(other))
+
+    def is_same(self, other: Job) -> Condition:
+        assert isinstance(other, PlacedJob)
+        return any_of(map(all_of, zip(self.picks, other.picks, strict=True)))
+
+    def number(self, point: Point) -> int:
+        """Which job it is at a solution."""
+        return next(j for j, pick in enumerate(self.picks) if value_at(point, pick))
+
+    __hash__ = refusal("a job is hashed in a property; use a list, or schedule.position(job)")
+
+
+@dataclass(frozen=True, eq=False)
+class SymbolicSchedule(AnonymousSchedule):
+    rates: tuple[Number, Number]  # the least and the largest
+
+    @property
+    def beta_min(self) -> Number:
+        note_read("beta")
+        return self.rates[0]
+
+    @property
+    def beta(self) -> Number:
+        note_read("beta")
+        return self.rates[1]
+
+
+@dataclass(frozen=True)
+class Order:
+    """`done[k][j]`: job j is among the first k. `jobs[k]`: the job at position k, from 0."""
+
+    done: list[list[Condition]]
+    jobs: list[PlacedJob]
+
+    @property
+    def splitters(self) -> list[Condition]:
+        """Flags whose values share out the orders evenly."""
+        n = len(self.jobs)
+        return [self.done[(n + 1) // 2][j] for j in sorted(range(n), key=lambda j: abs(j - n / 2))]
+
+
+@dataclass
+class Layout:
+    """The jobs of all instances of one size, numbered in the order of one schedule.
+
+    That schedule then needs no permutation.
+    `beta` is exact or symbolic, and is ignored where jobs have their own rates.
+    `faults` are the cases in which the law raises an error on a job that runs.
+    """
+
+    n: int
+    beta: Number
+    space: Instances
+    objective: Objective = MAKESPAN
+    constraints: list[Condition] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.structure: list[Condition] = []  # the constraints that make orders permutations
+        self.faults: list[Condition] = []
+        self.shop = self.space.shop
+        self.model = Model(self.shop, self.objective, self.n, exact_or_none(self.beta))
+        self.positions = range(1, 2 if self.knows(Model.ignores_position) else self.n + 1)
+        self.levels = self._levels()
+        self.jobs = [self._job(f"{j + 1}") for j in range(self.n)]
+        self.constraints += self._premises()
+        self.rates = self._rate_range()
+
+    def knows(self, *facts: Callable[[Model], bool]) -> bool:
+        """Whether these are proved at every rate that a job may have."""
+        models = [replace(self.model, beta=rate) for rate in self.space.rate_set] or [self.model]
+        return all(fact(model) for fact in facts for model in models)
+
+    def _levels(self) -> list[Number]:
+        """The release times in rising order, if there are fewer than jobs."""
+        count = self.space.release_times
+        if count is None or count >= max(self.n, 2):
+            return []
+        levels: list[Number] = [real(f"level{i}") for i in range(count)]
+        return levels if self.space.positive_releases else [ZERO, *levels[1:]]
+
+    def take_last_release_for_unit(self) -> None:
+        """Where any scale will do. Comparisons with it become bounds, which halves the time."""
+        (unit,) = term(self.levels[-1]).children
+        put = substitution({unit.args[0]: ONE})
+        self.constraints[:] = [*map(put, self.constraints), equal(self.levels[-1], ONE)]
+
+    def _job(self, label: str) -> Job:
+        space = self.space
+        # A choice among levels, unlike a variable, shares its comparisons with the other jobs'.
+        levels = [(flag(f"level{i}.{label}"), each) for i, each in enumerate(self.levels)]
+        return AnonymousJob(
+            first_case(reversed(levels)) if levels else real(f"r{label}"),
+            ZERO if space.zero_alpha else real(f"a{label}"),
+            self._rate(f"rate{label}"),
+            self._drawn(f"weight{label}", space.weight_set),
+            real(f"q{label}") if space.deliveries else ZERO,
+            self.shop,
+        )
+
+    def _rate(self, name: str) -> Number:
+        if self.space.rates is None:
+            return self.beta
+        return real(name) if self.space.zero_rates else self._drawn(name, self.space.rate_set)
+
+    def _drawn(self, name: str, listed: Sequence[Exact]) -> Number:
+        """One of these values, or any positive one if there are none."""
+        if listed:
+            return first_case((flag(f"{name}.{at}"), value) for at, value in enumerate(listed))
+        self.constraints.append(real(name) > 0)
+        return real(name)
+
+    def possible(self, positions: Positions) -> Positions:
+        if len(self.positions) == 1:
+            return {1: True}
+        return {k: there for k, there in positions.items() if there is not False}
+
+    def end(self, job: Job, start: Number, positions: Positions, runs: Condition) -> Number:
+        """When the job ends from this start. It does start there if `runs` holds."""
+        law = self.shop.law
+        self.faults += [all_of([runs, at, law.fails(job, start, k)]) for k, at in positions.items()]
+        return first_case((at, law.end(job, start, k)) for k, at in positions.items())
+
+    def _premises(self) -> list[Condition]:
+        releases = [job.release for job in self.jobs]
+        if self.space.positive_releases:
+            premises = [release > 0 for release in releases]
+        else:
+            premises = [any_of(release <= 0 for release in releases)]
+            alphas = [job.alpha for job in self.jobs]
+            times = [sum(alphas), *releases] if self.levels else [sum(alphas + releases)]
+            void = self.space.admits_void(self.jobs)
+            premises.append(any_of([void, *(time > 0 for time in times)]))
+        premises += [low < high for low, high in pairwise(self.levels)]
+        return list(map(by_cases, premises))
+
+    def _rate_range(self) -> tuple[Number, Number]:
+        rates = [job.beta for job in self.jobs]
+        if not self.space.rate_set:
+            return -reduce(later, [-rate for rate in rates]), reduce(later, rates)
+        taken = [(any_of(rate == value for rate in rates), value) for value in self.space.rate_set]
+        return first_case(taken), first_case(reversed(taken))
+
+    def numbering(self) -> Order:
+        """The order that the jobs are numbered in."""
+        done: list[list[Any]] = [[j < k for j in range(self.n)] for k in range(self.n + 1)]
+        placed = [
+            PlacedJob(job, [j == k for j in range(self.n)]) for k, job in enumerate(self.jobs)
+        ]
+        return Order(done, placed)
+
+    def free_order(self, label: str, copies: bool) -> Order:
+        """An order for the solver to choose.
+
+        With `copies` each position has variables of its own. Without, its data are choices among
+        the jobs', which cost nothing unless a condition uses them.
+        """
+        n, add = self.n, self.constraints.append
+        inner = [[flag(f"{label}.done{k}.{j + 1}") for j in range(n)] for k in range(1, n)]
+        done: list[list[Any]] = [[False] * n, *inner, [True] * n]
+        placed = []
+        for k in range(n):
+            before, after = done[k], done[k + 1]
+            permutation = [exactly(k + 1, after), *map(implies, before, after)]
+            self.structure += permutation
+            self.constraints += permutation
+            # Redundant, and worth far more than it costs: one of the first k+1 is still to come.
+            add(any_of(map(negation, before[: k + 1])))
+            picks = [all_of([now, negation(then)]) for then, now in zip(before, after, strict=True)]
+            if copies:
+                here = self._job(f"{k + 1}.{label}")
+                for pick, job in zip(picks, self.jobs, strict=True):
+                    same = all_of(map(equal, values_of(here), values_of(job)))
+                    add(implies(pick, same))
+            else:
+                here = mixed_job(picks, self.jobs)
+            placed.append(PlacedJob(here, picks))
+        return Order(done, placed)
+
+    def schedule(self, jobs: Sequence[Job], *columns: Sequence[Number]) -> SymbolicSchedule:
+        """From the jobs' starts, completions and machines."""
+        starts, ends, on = map(tuple, columns)
+        m = self.shop.machines
+        return SymbolicSchedule(tuple(jobs), starts, ends, self.rates, on=on * (m > 1), m=m)
+
+
+def equal(left: Number, right: Number) -> Condition:
+    """As two inequalities, so that the solver never has to reason about a disequality."""
+    return all_of([left <= right, left >= right])
+
+
+def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple[Number, ...]:
+    """The row that is picked."""
+    return tuple(first_case(zip(picks, column, strict=True)) for column in zip(*rows, strict=True))
+
+
+def mixed_job(picks: Sequence[Condition], jobs: Sequence[Job]) -> Job:
+    release, alpha, beta, weight, delivery = mixed(picks, list(map(values_of, jobs)))
+    return AnonymousJob(release, alpha, beta, weight, delivery, jobs[0].shop)
+
+
+def is_time(name: str) -> bool:
+    """Of a variable of an encoding: whether it is a time, and not a rate, a weight or e."""
+    return name not in (BETA, EULER) and not name.startswith(("rate", "weight"))

@@ -1,0 +1,246 @@
+"""An `@algorithm` on every input order at once, where nothing else depends on that order.
+
+The jobs are numbered as its merged trace names them, so the solver is spared the input order.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from tdcheck.algorithms.base import Algorithm
+from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.program import Program
+from tdcheck.errors import Untraceable
+from tdcheck.exact.encoding.layout import Layout, PlacedJob, equal, mixed_job
+from tdcheck.exact.encoding.machines import timed
+from tdcheck.exact.encoding.programs import (
+    Plan,
+    check_ends,
+    exact_jobs,
+    input_jobs,
+    input_values,
+    plan_on,
+    point_of,
+)
+from tdcheck.model.jobs import Job, later
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.schedule import Schedule
+from tdcheck.specification.instances import Instances
+from tdcheck.specification.templates import exact_or_none, mismatch
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.powers.enclosures import mentions_e
+from tdcheck.symbolic.solver import Answer, Solver
+from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.values import (
+    Condition,
+    Sym,
+    all_of,
+    any_of,
+    by_cases,
+    condition,
+    exactly,
+    first_case,
+    flag,
+    implies,
+    number,
+    real,
+    substitution,
+    term,
+    value_at,
+)
+from tdcheck.usercode.memory import learned
+from tdcheck.usercode.merging.merged_trace import Ending, MergedTrace, State
+from tdcheck.usercode.merging.snapshots import WatchedJob
+from tdcheck.usercode.tracing.tracer import TooManyPaths
+
+_CHECKED_PATHS = 24
+_CHECKED_INPUTS = 40
+
+
+def merged_trace(sources: Sequence[Algorithm], layout: Layout) -> MergedTrace | None:
+    """Of the first source or its first part, if that is the only program.
+
+    None leaves the program, and whatever is wrong with it, to the plain encoding.
+    """
+    first, *others = _parts(sources)
+    if not isinstance(first, Program) or any(isinstance(each, Program) for each in others):
+        return None
+    return _merged_trace(first, layout.n, exact_or_none(layout.beta), layout.space)
+
+
+def _parts(sources: Sequence[Algorithm]) -> Iterator[Algorithm]:
+    for source in sources:
+        yield from _parts(source.parts) if isinstance(source, BestOf) else [source]
+
+
+@learned(16)
+def _merged_trace(
+    program: Program, n: int, beta: Exact | None, space: Instances
+) -> MergedTrace | None:
+    check_ends(program, n, beta, space)
+    jobs = input_jobs(n, beta, space, WatchedJob)
+    try:
+        trace = MergedTrace(lambda twin: program.order(jobs, twin), program.function, jobs)
+        states = [*(ending.state for ending in trace.endings), *trace.failures]
+        if mentions_e([fact for state in states for fact in (*state.guard, *state.numbers)]):
+            return None
+        _check_endings(program, trace, jobs)
+        _check_inputs(program, trace, jobs)
+    except TooManyPaths:
+        raise
+    except Untraceable:
+        return None
+    return trace
+
+
+def _solved(guard: terms.Node, seconds: float) -> Answer:
+    return Solver([guard]).check(seconds=seconds)
+
+
+def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
+    """Run the real function on an input of each of many paths."""
+    cases: list[tuple[Ending | None, State, Any]] = [
+        (ending, ending.state, facts) for ending in trace.endings for facts in ending.state.arrivals
+    ]
+    cases = random.Random(0).sample(cases, min(len(cases), _CHECKED_PATHS))
+    cases += [(None, state, state.guard) for state in trace.failures[:_CHECKED_PATHS]]
+    for ending, state, facts in cases:
+        if (point := point_of(terms.connect("and", facts), _solved)) is None:
+            continue
+        listing = trace.listing(state, point.values)
+        actual = plan_on(program, exact_jobs([jobs[j] for j in listing], point))
+        expected = ending and (
+            (tuple(map(listing.index, ending.order)), ending.machines),
+            tuple(map(point, state.numbers)),
+        )
+        if actual != expected:
+            raise Untraceable(mismatch(program.function))
+
+
+def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
+    """And on random inputs, with ties among them: some ending must cover each."""
+    draw, names = random.Random(0), input_values(jobs)
+    for _ in range(_CHECKED_INPUTS):
+        top = draw.choice((2, 6, 10**4))
+        values = {name: Exact(draw.randint(0, top) + ("beta" in name)) for name in names}
+        given = exact_jobs(jobs, Point(values))
+        if (actual := plan_on(program, given)) is None:
+            if not trace.failures:
+                raise Untraceable(mismatch(program.function))
+            continue
+        if not any(covers(ending, given, *actual) for ending in trace.endings):
+            raise Untraceable(mismatch(program.function))
+
+
+def covers(ending: Ending, jobs: Sequence[Job], plan: Plan, holds: Sequence[Number]) -> bool:
+    """Whether this result on these exact jobs is the ending's, once the jobs are renamed."""
+    order, machines = plan
+    if ending.machines != machines:
+        return False
+    point = Point(input_values([jobs[order[ending.order.index(j)]] for j in range(len(jobs))]))
+    return all(map(point, ending.state.guard)) and [*map(point, ending.state.numbers)] == [*holds]
+
+
+def _guard(state: State) -> Condition:
+    return condition(terms.connect("and", state.guard))
+
+
+def _listing(
+    trace: MergedTrace, state: State | None, jobs: Sequence[Any], point: Point
+) -> list[int]:
+    """`jobs` are placed jobs, in the order in which the state names them."""
+    values = {name: value_at(point, value) for name, value in input_values(jobs).items()}
+    listed = trace.listing(state, values) if state else range(len(jobs))
+    return [jobs[at].number(point) for at in listed]
+
+
+def listing_for(trace: MergedTrace, schedule: Schedule, point: Point) -> list[int]:
+    """An input order in which the program does as its rule's schedule does at this solution."""
+    return _listing(trace, trace.endings[0].state, schedule.jobs, point)
+
+
+class MergedRun:
+    """Constrains the layout's jobs to have a run of the program, unless it `fails` on them."""
+
+    def __init__(self, trace: MergedTrace, layout: Layout, label: str) -> None:
+        self._trace, self._layout, self._label = trace, layout, label
+        put = substitution(input_values(layout.jobs))
+        self.fails = any_of(put(_guard(state)) for state in trace.failures)
+        self._cases = [(put(_guard(state)), state) for state in trace.failures]
+        plans: dict[Plan, list[State]] = defaultdict(list)
+        for order, machines, state in trace.endings:
+            plans[order, machines].append(state)
+        plans = plans or {(tuple(range(layout.n)), ()): []}
+        self._taken = [len(plans) == 1 or flag(f"{label}.plan{at}") for at in range(len(plans))]
+        layout.constraints.append(exactly(1, self._taken))
+        holds = self._holds(put)
+        runs = []
+        for taken, (plan, states) in zip(self._taken, plans.items(), strict=True):
+            cases = [
+                all_of([put(_guard(each)), *map(equal, holds, map(put, map(number, each.numbers)))])
+                for each in states
+            ]
+            self._cases += zip((all_of([taken, case]) for case in cases), states, strict=True)
+            layout.constraints.append(implies(taken, any_of([self.fails, *map(by_cases, cases)])))
+            runs.append(self._timed(plan, holds, taken))
+        self.schedule = runs[0] if len(runs) == 1 else self._mixed(runs, [o for o, _ in plans])
+
+    def listing(self, point: Point) -> list[int]:
+        """An input order in which the program does what it does at this solution."""
+        state = next((state for case, state in self._cases if value_at(point, case)), None)
+        return _listing(self._trace, state, self._layout.numbering().jobs, point)
+
+    def _holds(self, put: Callable[[Any], Any]) -> list[Number]:
+        """A variable for each that is not the same in all endings."""
+        holds = []
+        for k in range(self._layout.n):
+            times = {ending.state.numbers[k] for ending in self._trace.endings} or {term(ZERO)}
+            same = len(times) == 1
+            holds.append(put(number(*times)) if same else real(f"hold{k + 1}.{self._label}", False))
+        return holds
+
+    def _timed(self, plan: Plan, holds: Sequence[Number], when: Condition) -> Schedule:
+        layout, (order, machines) = self._layout, plan
+        numbered = layout.numbering().jobs
+        jobs = [numbered[j] for j in order]
+        if not machines:
+            return timed(layout, jobs, self._label, holds, when=when)
+        starts, ends, free = [], [], dict.fromkeys(machines, ZERO)
+        for k, (job, machine) in enumerate(zip(jobs, machines, strict=True)):
+            place = layout.possible({machines[: k + 1].count(machine): True})
+            starts.append(job.start(later(free[machine], holds[k])))
+            free[machine] = layout.end(job, starts[-1], place, when)
+            ends.append(free[machine])
+        return layout.schedule(jobs, starts, ends, machines)
+
+    def _mixed(self, runs: Sequence[Schedule], orders: Sequence[Sequence[int]]) -> Schedule:
+        """The run of the plan that is taken."""
+        layout, jobs = self._layout, []
+        for there in zip(*orders, strict=True):
+            picks = [
+                any_of(taken for taken, job in zip(self._taken, there, strict=True) if job == j)
+                for j in range(layout.n)
+            ]
+            jobs.append(PlacedJob(mixed_job(picks, layout.jobs), picks))
+        columns = (
+            [
+                self._picked(values, f"{name}{k + 1}.{self._label}")
+                for k, values in enumerate(zip(*(getattr(run, name) for run in runs), strict=True))
+            ]
+            for name in ("starts", "completions", "on")
+        )
+        return layout.schedule(jobs, *columns)
+
+    def _picked(self, values: Sequence[Number], name: str) -> Number:
+        takers = defaultdict(list)
+        for value, taken in zip(values, self._taken, strict=True):
+            takers[term(value)].append(taken)
+        cases = [(any_of(taken), number(value)) for value, taken in takers.items()]
+        if len(cases) == 1 or not any(isinstance(value, Sym) for _, value in cases):
+            return first_case(cases)
+        variable = real(name)
+        self._layout.constraints += [
+            implies(taken, by_cases(equal(variable, value))) for taken, value in cases
+        ]
+        return variable

@@ -1,0 +1,214 @@
+"""An `@algorithm`, traced path by path on one input size."""
+
+import random
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from tdcheck.algorithms.program import Program
+from tdcheck.errors import InputError, Untraceable
+from tdcheck.exact.encoding.layout import Layout
+from tdcheck.model.jobs import ONE, Job, default_name, instance_in, values_of
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.schedule import Delayed
+from tdcheck.specification.instances import Instances
+from tdcheck.specification.templates import bindings, mismatch, roles
+from tdcheck.symbolic.solver import Answer, questions
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, is_linear, walk
+from tdcheck.symbolic.values import (
+    Condition,
+    Sym,
+    all_of,
+    any_of,
+    condition,
+    first_case,
+    formula,
+    number,
+    real,
+    substitution,
+    term,
+    value_at,
+)
+from tdcheck.usercode.calls import Endless
+from tdcheck.usercode.memory import learned
+from tdcheck.usercode.tracing.tracer import Path, Unending, explore
+
+_SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
+_TRIALS, _TRIAL_SECONDS = 24, 0.1
+# These are so small that a loop which counts time in fixed steps ends soon, if it ends at all.
+_SMALL_TIMES = tuple(map(Exact, ("0", "0", "1", "1", "2", "3", "1/2", "4/3")))
+_SHARED_RATE = "all.beta"
+# The input positions in the order returned, and their machines if the program names them.
+Plan: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """On the inputs of `guard`, position k waits for `holds[k]`, or is not told to wait."""
+
+    guard: Condition
+    holds: tuple[Number, ...]
+
+
+@dataclass(frozen=True)
+class TracedProgram:
+    """The paths, by the plan that they return."""
+
+    outcomes: dict[Plan, list[Outcome]]
+    fails: Condition
+
+    @property
+    def waits(self) -> bool:
+        every = (outcome for listed in self.outcomes.values() for outcome in listed)
+        return any(isinstance(hold, Sym) or hold > 0 for each in every for hold in each.holds)
+
+
+def traced_program(program: Program, layout: Layout) -> TracedProgram:
+    beta = layout.beta if isinstance(layout.beta, Exact) else None
+    return _traced_program(program, layout.n, beta, layout.space)
+
+
+def input_jobs(n: int, beta: Exact | None, space: Instances, kind: type[Job] = Job) -> list[Job]:
+    """What a program is traced on."""
+    shared = real(_SHARED_RATE) if beta is None else beta
+    common = space.release_times == 1 and not space.positive_releases
+    return [
+        kind(
+            ZERO if common else real(f"in{at}.release"),
+            ZERO if space.zero_alpha else real(f"in{at}.alpha"),
+            shared if space.rates is None else _drawn(real(f"in{at}.beta"), space.rate_set),
+            at,
+            default_name(at),
+            weight=_drawn(real(f"in{at}.weight"), space.weight_set),
+            delivery=real(f"in{at}.delivery") if space.deliveries else ZERO,
+            shop=space.shop,
+        )
+        for at in range(n)
+    ]
+
+
+def _drawn(variable: Sym, listed: Sequence[Exact]) -> Number:
+    """A listed value is a choice among constants, which keeps its products with times linear."""
+    return first_case((variable <= value, value) for value in listed) if listed else variable
+
+
+def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
+    """These jobs' data, for the variables of `input_jobs`."""
+    return bindings(**roles(jobs)) | {_SHARED_RATE: jobs[0].beta}
+
+
+@learned(16)
+def _traced_program(
+    program: Program, n: int, beta: Exact | None, space: Instances
+) -> TracedProgram:
+    check_ends(program, n, beta, space)
+    jobs = input_jobs(n, beta, space)
+    try:
+        trace = explore(lambda: program.order(jobs), program.function, assuming=[])
+    except Unending as refusal:
+        _run_on_path(program, jobs, space, refusal.facts)
+        raise
+    alike = defaultdict(list)
+    for path in trace.paths:
+        alike[_plan(path.value), tuple(term(entry.time) for entry in path.value)].append(path)
+    outcomes = defaultdict(list)
+    check = questions()
+    for (plan, nodes), paths in alike.items():
+        outcome = Outcome(any_of(path.guard for path in paths), tuple(map(number, nodes)))
+        outcomes[plan].append(outcome)
+        for path in paths[: max(1, _SPOT_CHECKS // len(alike))]:
+            _spot_check(program, jobs, path, check)
+    for failure in trace.failures:
+        _spot_check(program, jobs, failure, check)
+    return TracedProgram(dict(outcomes), trace.fails)
+
+
+def check_ends(program: Program, n: int, beta: Exact | None, space: Instances) -> None:
+    """Raise an error if a real run on one of a few small instances does not end.
+
+    A trace cannot be relied on for this: it follows every branch of each turn of a loop, and runs
+    out of time before any one path is long enough to be refused.
+    """
+    draw, deadline = random.Random(0), time.process_time() + _TRIAL_SECONDS
+    for _ in range(_TRIALS):
+        rows = []
+        for _ in range(n):
+            release, alpha, delivery = draw.choices(_SMALL_TIMES, k=3)
+            rate = draw.choice(space.rate_set) if space.rate_set else beta
+            weight = draw.choice(space.weight_set or (ONE,))
+            tail = delivery if space.deliveries else ZERO
+            rows.append([release, alpha, ONE if rate is None else rate, weight, tail])
+        _raise_if_endless(program, space, rows)
+        if time.process_time() > deadline:
+            return
+
+
+def _run_on_path(
+    program: Program, jobs: Sequence[Job], space: Instances, facts: Sequence[Node]
+) -> None:
+    """The trace gave up on this path. A real run shows whether it is only long."""
+    factors = (each for job in jobs for each in (job.beta, job.weight) if isinstance(each, Sym))
+    releases = [job.release for job in jobs]
+    if space.positive_releases:
+        released = all_of(release > 0 for release in releases)
+    else:
+        released = any_of(release <= 0 for release in releases)
+    guard = all_of([*map(condition, facts), *(factor > 0 for factor in factors), released])
+    if (point := point_of(formula(guard), questions())) is not None:
+        _raise_if_endless(program, space, list(map(values_of, exact_jobs(jobs, point))))
+
+
+def _raise_if_endless(program: Program, space: Instances, rows: Sequence[Sequence[Exact]]) -> None:
+    """Other errors are left to the trace, which finds them all."""
+    jobs = space.nearest(rows).jobs
+    try:
+        if space.admits(jobs):
+            program.plan(jobs)
+    except InputError as error:
+        if isinstance(error.__cause__, Endless):
+            raise
+
+
+def _plan(entries: Sequence[Delayed]) -> Plan:
+    named = (entry.machine for entry in entries if entry.job.shop.machines > 1)
+    order = tuple(entry.job.index for entry in entries)
+    return order, tuple(machine for machine in named if machine is not None)
+
+
+def _spot_check(
+    program: Program, jobs: list[Job], path: Path[Any], check: Callable[..., Answer]
+) -> None:
+    """Run the real function on one input of the path."""
+    if (point := point_of(formula(path.guard), check)) is None:
+        return
+    entries = path.value
+    expected = entries and (_plan(entries), tuple(value_at(point, each.time) for each in entries))
+    if plan_on(program, exact_jobs(jobs, point)) != expected:
+        raise Untraceable(mismatch(program.function))
+
+
+def point_of(guard: Node, check: Callable[..., Answer]) -> Point | None:
+    """An input that meets the guard, if one is soon found."""
+    # Fixed rates and weights are the commonest way to make it linear, and one input is enough.
+    names = () if is_linear([guard]) else (n.args[0] for n in walk([guard]) if n.op == "var")
+    fixed = {name: ONE for name in names if name.endswith((".beta", ".weight"))}
+    found = check(formula(substitution(fixed)(condition(guard))) if fixed else guard, seconds=0.2)
+    point = found.point and Point({**found.point.values, **fixed})
+    return point if point and point(guard) else None
+
+
+def exact_jobs(jobs: Sequence[Job], point: Point) -> Sequence[Job]:
+    rows = ([value_at(point, value) for value in values_of(job)] for job in jobs)
+    return instance_in(jobs[0].shop, rows).jobs
+
+
+def plan_on(program: Program, jobs: Sequence[Job]) -> tuple[Plan, tuple[Number, ...]] | None:
+    """What a real run returns, with its holds; None if it raises an error."""
+    try:
+        entries = program.plan(jobs)
+    except InputError:
+        return None
+    return _plan(entries), tuple(entry.time for entry in entries)

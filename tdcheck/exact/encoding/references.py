@@ -1,0 +1,131 @@
+"""Any feasible schedule, as a reference is."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from tdcheck.exact.encoding.layout import Layout, Order, Positions, equal
+from tdcheck.exact.encoding.machines import advanced
+from tdcheck.model.jobs import completion_time
+from tdcheck.model.numbers import ZERO, Number, total
+from tdcheck.model.objectives import MAKESPAN
+from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import LINEAR
+from tdcheck.specification.facts import Model
+from tdcheck.symbolic.values import (
+    Condition,
+    all_of,
+    any_of,
+    by_cases,
+    choose,
+    exactly,
+    first_case,
+    flag,
+    implies,
+    inverse,
+    negation,
+    real,
+    term,
+)
+
+
+def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Schedule:
+    """The order is cut into one piece for each machine."""
+    n, several = layout.n, layout.shop.machines > 1
+    cuts = [several and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
+    if several:
+        layout.constraints.append(any_of(exactly(c, cuts) for c in range(layout.shop.machines)))
+    starts: list[Number] = []
+    ends: list[Number] = []
+    positions: Positions = {1: True}
+    for k, cut in enumerate(cuts):
+        now, end = choose(cut, ZERO, ends[-1]) if k else ZERO, real(f"end{k + 1}.{label}")
+        positions = advanced(positions, negation(cut), {1: True}) if k else positions
+        if may_wait and layout.shop.law is LINEAR:
+            start = _ending_after(layout, order, k, now, end, label)
+        else:
+            start = real(f"start{k + 1}.{label}")
+            for job, pick in zip(layout.jobs, order.jobs[k].picks, strict=True):
+                ready = start >= job.start(now) if may_wait else equal(start, job.start(now))
+                ended = equal(end, layout.end(job, start, layout.possible(positions), pick))
+                layout.constraints += [implies(pick, by_cases(each)) for each in (ready, ended)]
+        starts.append(start)
+        ends.append(end)
+    on = [total([choose(cut, 1, 0) for cut in cuts[: k + 1]]) for k in range(n)]
+    return layout.schedule(order.jobs, starts, ends, on)
+
+
+def _ending_after(
+    layout: Layout, order: Order, k: int, now: Number, end: Number, label: str
+) -> Number:
+    """The default law can be solved for the start, so lower bounds on the end are enough.
+
+    Then no maximum needs a case split.
+    """
+    add, picks = layout.constraints.append, order.jobs[k].picks
+    ended = order.done[k + 1] if layout.shop.machines == 1 else picks
+    # With few release times, a start of its own is compared with each of them and not each job.
+    start = real(f"start{k + 1}.{label}") if layout.levels[1:] else now
+    add(by_cases(start >= now))
+    if layout.beta is not None:
+        add(by_cases(end >= completion_time(start, ZERO, layout.beta)))
+    for job, pick, done in zip(layout.jobs, picks, ended, strict=True):
+        add(implies(pick, by_cases(end >= completion_time(start, job.alpha, job.beta))))
+        if pick is not False:
+            released = end >= job.completion(ZERO) if start is now else start >= job.release
+            add(implies(done, by_cases(released)))
+    each = ((end - job.alpha) * inverse(1 + job.beta) for job in layout.jobs)
+    return first_case(zip(picks, each, strict=True))
+
+
+def only_loads_matter(layout: Layout) -> bool:
+    return (
+        layout.shop.machines > 1
+        and layout.objective is MAKESPAN
+        and layout.space.release_times == 1
+        and layout.beta is not None
+        and layout.knows(Model.ignores_order, Model.law_is_total, Model.waiting_never_pays)
+    )
+
+
+def any_loads(layout: Layout, label: str) -> tuple[Schedule, list[Condition]]:
+    """Only which machine takes each job, and the flags that say so.
+
+    Machines are numbered as they are first used. Each job is given a completion that no machine's
+    load exceeds.
+    """
+    add, used = layout.constraints.append, min(layout.shop.machines, layout.n)
+    takes = [
+        [flag(f"{label}.on{at + 1}.{j + 1}") for at in range(min(j + 1, used))]
+        for j in range(layout.n)
+    ]
+    for j, row in enumerate(takes):
+        add(exactly(1, row))
+        for at in range(1, len(row)):
+            add(implies(row[at], any_of(before[at - 1] for before in takes[at - 1 : j])))
+    last = real(f"end.{label}")
+    for at in range(used):
+        now = layout.jobs[0].release
+        for j in range(at, layout.n):
+            share, end = real(f"share{at + 1}.{j + 1}.{label}"), layout.shop.law.end
+            add(implies(takes[j][at], now + share >= end(layout.jobs[j], now, 1)))
+            now += share
+        add(now <= last)
+    layout.constraints += _counted_loads(layout, used, last - layout.jobs[0].release)
+    on = [first_case((each, at) for at, each in enumerate(row)) for row in takes]
+    schedule = layout.schedule(layout.numbering().jobs, [ZERO] * layout.n, [last] * layout.n, on)
+    return schedule, [row[0] for row in takes[1:]]
+
+
+def _counted_loads(layout: Layout, m: int, most: Number) -> Iterator[Condition]:
+    """Redundant, for times that do not depend on the start: what counting says of the loads."""
+    early, late = (
+        [layout.shop.law.end(job, start, 1) - start for job in layout.jobs]
+        for start in (real("early"), real("late"))
+    )
+    if list(map(term, early)) != list(map(term, late)):
+        return
+    yield sum(early) <= m * most
+    # Some machine takes k + 1 of the first km + 1 jobs.
+    falling = all_of(longer >= shorter for longer, shorter in pairwise(early))
+    for k in range((layout.n - 1) // m + 1):
+        yield implies(falling, sum(early[k * m - k : k * m + 1]) <= most)

@@ -1,0 +1,170 @@
+"""The runs of a priority rule."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.algorithms.tracing import TracedRule, precedes, traced_rule
+from tdcheck.exact.encoding.layout import Layout, Order, equal
+from tdcheck.exact.encoding.machines import Place, SymbolicFloor
+from tdcheck.exact.shortcuts.traits import may_all_yield
+from tdcheck.model.jobs import completion_time, later
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import LINEAR
+from tdcheck.specification.templates import AnonymousJob
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Substitution
+from tdcheck.symbolic.values import (
+    Condition,
+    all_of,
+    any_of,
+    by_cases,
+    condition,
+    first_case,
+    flag,
+    formula,
+    implies,
+    negation,
+    number,
+    real,
+    term,
+)
+
+
+def rule_run(
+    rule: PriorityRule, layout: Layout, order: Order, label: str
+) -> tuple[Schedule, Condition]:
+    """Constrain the order to be a run of the rule. Also gives when its code raises an error."""
+    floor, fails = SymbolicFloor(layout, label), False
+    for k, here in enumerate(order.jobs):
+        waiting = {j: negation(done) for j, done in enumerate(order.done[k]) if done is not True}
+        place = floor.place()
+        step = _Step(rule, layout, waiting, here.picks, place, f"{k + 1}.{label}")
+        fails = any_of([fails, *step.fails])
+        # Once the code has raised an error, its values say nothing.
+        layout.constraints += [any_of([fails, each]) for each in step.constraints]
+        floor.fill(place, here, step.start, step.end)
+    return floor.schedule(), fails
+
+
+class _Step:
+    """One step: the picked job ends at `end`, and no waiting job has a smaller key."""
+
+    def __init__(
+        self,
+        rule: PriorityRule,
+        layout: Layout,
+        waiting: dict[int, Condition],
+        picks: Sequence[Condition],
+        place: Place,
+        label: str,
+    ) -> None:
+        self._layout, self._waiting, self._picks, self._now = layout, waiting, picks, place.now
+        self._jobs = {j: layout.jobs[j] for j in waiting}
+        self.constraints: list[Condition] = []
+        self.fails: list[Condition] = []
+        self._variables: dict[tuple[Node, ...], Number] = {}
+        # The jobs that may be picked, and their start, in the picked job's variables if it has any.
+        self._candidates = {j: job for j, job in self._jobs.items() if picks[j] is not False}
+        self._picked_start: Number = None
+        traces = {k: traced_rule(rule, layout.beta, layout.shop, k) for k in place.positions}
+        self._time(next(iter(traces.values())), place, label)
+        for k, there in place.positions.items():
+            self._choose(traces[k], there, label if there is True else f"{label}.at{k}")
+
+    def _time(self, traced: TracedRule, place: Place, label: str) -> None:
+        layout, picks, starts, ends = self._layout, self._picks, {}, {}
+        for j, job in self._jobs.items():
+            hold, raises = traced.hold(job)
+            self.fails.append(all_of([picks[j], raises]))
+            starts[j] = job.start(later(self._now, hold))
+            ends[j] = layout.end(job, starts[j], place.positions, picks[j])
+        self.start = first_case((picks[j], start) for j, start in starts.items())
+        if traced.starts_with_end or layout.beta is None or layout.shop.law is not LINEAR:
+            self.end = self._picked(ends, f"end{label}", non_negative=True)
+            return
+        # With the key and the end made of the same variables, a conflict need not say which job
+        # was picked. That is ten times faster.
+        start = self._picked(starts, f"at{label}", True)
+        alpha = self._picked({j: job.alpha for j, job in self._jobs.items()}, f"a{label}", True)
+        self.end = completion_time(start, alpha, layout.beta)
+        self.constraints.append(start >= self._now)
+        self._candidates = {
+            j: AnonymousJob(job.release, alpha, job.beta, job.weight, job.delivery, job.shop)
+            for j, job in self._candidates.items()
+        }
+        if term(traced.holding.value) is term(ZERO):
+            self._picked_start = start
+
+    def _choose(self, traced: TracedRule, there: Condition, label: str) -> None:
+        """If the job takes the position that this trace is for, none has a smaller key."""
+        waiting, now = self._waiting, self._now
+        keys = {j: traced.key(job, now) for j, job in self._jobs.items()}
+        of_picked = _starting_at(traced, self._picked_start)
+        own = {j: of_picked.key(job, now)[0] for j, job in self._candidates.items()}
+        least = [
+            self._picked({j: key[at] for j, key in own.items()}, f"key{at + 1}.{label}")
+            for at in range(len(traced.parts))
+        ]
+        yields, raises = _yielding(traced, self._layout, waiting, now)
+        raises = any_of([raises, *(all_of([waiting[j], keys[j][1]]) for j in waiting)])
+        self.fails.append(all_of([there, raises]))
+        all_yield = may_all_yield(formula(traced.yielding)) and flag(f"yields{label}")
+        needs = [any_of([all_yield, each]) for each in self._picked_is_free(of_picked)]
+        for j, (key, _) in keys.items():
+            behind = all_of([yields[j], negation(all_yield)])
+            needs.append(implies(waiting[j], any_of([behind, by_cases(precedes(least, key))])))
+            needs.append(implies(all_of([waiting[j], all_yield]), yields[j]))
+        self.constraints += [implies(there, each) for each in needs]
+
+    def _picked_is_free(self, traced: TracedRule) -> Iterator[Condition]:
+        if traced.yielding is False:
+            return
+        for i, other in self._jobs.items():
+            stays = all_of([self._waiting[i], negation(self._picks[i])])
+            cases = {
+                j: by_cases(negation(traced.yields(job, other, self._now)[0]))
+                for j, job in self._candidates.items()
+                if j != i
+            }
+            if len(set(map(formula, cases.values()))) == 1:
+                yield implies(stays, next(iter(cases.values())))
+            else:
+                yield from (implies(all_of([stays, self._picks[j]]), cases[j]) for j in cases)
+
+    def _picked(self, values: dict[int, Number], name: str, non_negative: bool = False) -> Number:
+        """What equals the picked job's value: a variable, one for each such list of values."""
+        values = {j: value for j, value in values.items() if self._picks[j] is not False}
+        listed = tuple(map(term, values.values()))
+        if len(set(listed)) == 1 and all(atom.op == "var" for atom in listed[0].children):
+            return number(listed[0])
+        if listed not in self._variables:
+            variable = self._variables[listed] = real(name, non_negative)
+            self.constraints += [
+                implies(self._picks[j], by_cases(equal(variable, value)))
+                for j, value in values.items()
+            ]
+        return self._variables[listed]
+
+
+def _starting_at(traced: TracedRule, start: Number) -> TracedRule:
+    """For a job whose start is known to be this term; None if it is not known."""
+    if start is None:
+        return traced
+    (atom,) = term(later(real("key.now"), real("this.release"))).children
+    put = Substitution({}, known={atom: term(start)})
+    parts = tuple(number(put(term(part))) for part in traced.parts)
+    return replace(traced, parts=parts, yielding=condition(put(formula(traced.yielding))))
+
+
+def _yielding(
+    traced: TracedRule, layout: Layout, waiting: dict[int, Condition], now: Number
+) -> tuple[dict[int, Condition], Condition]:
+    """For each job, whether it yields to a waiting one; and when asking raises an error."""
+    yields, raises = {}, []
+    for j in waiting:
+        pairs = {i: traced.yields(layout.jobs[j], layout.jobs[i], now) for i in waiting if i != j}
+        yields[j] = any_of(all_of([waiting[i], by_cases(pairs[i][0])]) for i in pairs)
+        raises += [all_of([waiting[j], waiting[i], pairs[i][1]]) for i in pairs]
+    return yields, any_of(raises)

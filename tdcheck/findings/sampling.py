@@ -1,0 +1,51 @@
+"""A lower bound from real runs alone, for when nothing better was reached."""
+
+import random
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError
+from tdcheck.findings.problem import Problem
+from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.optimum.bracket import bracket
+
+_SMALL, _TRIES, _SECONDS = 4, 400, 0.3
+_TIMES = tuple(map(Exact, (0, 0, 1, 1, 2, 3, 5, 10, 100)))
+_FACTORS = tuple(map(Exact, ("1/10", "1/2", "1", "2", "10")))  # where any rate or weight will do
+_SCALES = tuple(map(Exact, ("1", "1", "1e3", "1e6", "1e-3")))
+
+
+def sampled(problem: Problem, seconds: float = _SECONDS) -> Witness | None:
+    """The best of some small random instances, padded; of full-sized ones if the code insists."""
+    for size in dict.fromkeys((min(problem.n, _SMALL), problem.n)):
+        with suppress(InputError):
+            if best := problem.best_padded(_samples(replace(problem, n=size), seconds)):
+                return best
+    return None
+
+
+def random_job(problem: Problem, draw: random.Random) -> list[Number]:
+    space, (release, alpha, delivery) = problem.space, draw.choices(_TIMES, k=3)
+    rate = draw.choice(space.rate_set or _FACTORS) if problem.beta is None else problem.beta
+    weight = draw.choice(space.weight_set or _FACTORS)
+    return [release, alpha, rate, weight, delivery * space.deliveries]
+
+
+def _samples(problem: Problem, seconds: float) -> list[Witness]:
+    draw, deadline = random.Random(0), time.monotonic() + seconds
+    found: list[Witness] = []
+    for _ in range(_TRIES):
+        rows = [random_job(problem, draw) for _ in range(problem.n)]
+        if not problem.space.admits((instance := problem.space.nearest(rows)).jobs):
+            # Most premises admit jobs of one length, at some scale.
+            scale = draw.choice(_SCALES)
+            alike = [[row[0] * scale, rows[0][1] * scale, *row[2:]] for row in rows]
+            if not problem.space.admits((instance := problem.space.nearest(alike)).jobs):
+                continue
+        best = bracket(instance.jobs, problem.objective, seconds).schedule
+        found += filter(None, [problem.witness_on(instance, range(problem.n), best.order)])
+        if found and time.monotonic() > deadline:
+            break
+    return found

@@ -1,0 +1,222 @@
+"""The instances near a sketch on which all code decides alike, and the worst of them.
+
+The algorithm, the law, the objective and the premise all run on tracked numbers. What they compare
+gives a linear program, whose optimum has the largest ratio against the sketch's reference.
+"""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+import numpy as np
+
+from tdcheck.algorithms.base import Algorithm, keeping_to
+from tdcheck.errors import Untraceable
+from tdcheck.findings.problem import Problem
+from tdcheck.local_search import steering
+from tdcheck.local_search.linear import Array, LinearProgram, Rows
+from tdcheck.local_search.sketch import (
+    Clock,
+    RoughJob,
+    Sketch,
+    in_time_order,
+    release_levels,
+    rounded_kind,
+)
+from tdcheck.local_search.tape import ONE, Tape, Tracked
+from tdcheck.model.jobs import Job, default_name, values_of
+from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.preemption import by_priority, replanned
+from tdcheck.model.schedule import Delayed, Schedule, placed
+from tdcheck.specification.instances import ANY, premise_on
+from tdcheck.symbolic.values import oracle
+from tdcheck.usercode.calls import Endless, patience
+
+
+class Region:
+    """Raises `Untraceable` if some code fails on tracked numbers.
+
+    The algorithm is not run if its `runs` on the sketch's values are given. The same seed gives the
+    same region, also with `exact` coefficients. If `loose`, free rates and weights vary too.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sketch: Sketch,
+        seed: int,
+        runs: Sequence[Schedule] = (),
+        exact: bool = False,
+        loose: bool = False,
+    ) -> None:
+        self._problem, self._sketch, self._clock = problem, sketch, Clock(problem)
+        self._tape = tape = Tape(random.Random(seed), exact)
+        self._blocks: list[Rows] = []
+        self._jobs = jobs = self._tracked_jobs(loose)
+        *orders, reference = sketch.numbered()
+        with _following(tape, problem.algorithm.may_be_slow):
+            premise = problem.space.premise
+            if callable(premise) and not tape.insist(lambda: premise_on(premise, jobs)):
+                tape.refuse("the premise is not met")
+            tape.linear &= not runs
+            first = len(tape.rows)
+            self._runs = [replanned(run, [jobs[at] for at in run.order]) for run in runs] or [
+                self._run(part, order) for part, order in zip(problem.parts, orders, strict=True)
+            ]
+            self._decisions = range(first, len(tape.rows))
+            self._gain = self._least_cost()
+            self._reference, self._budget = self._rival(reference)
+
+    @property
+    def is_linear(self) -> bool:
+        """If not, the program is only right near the sketch."""
+        return self._tape.linear
+
+    def _tracked_jobs(self, loose: bool) -> list[Job]:
+        tape, space, sketch = self._tape, self._problem.space, self._sketch
+        ends = self._clock.times(sketch.orders[-1], True)[1]
+        hints = dict(zip(sketch.orders[-1], ends, strict=True))
+        horizon = max(ends) or 1.0
+        # Without a floor, a time that must only be positive would shrink in each program anew.
+        growth = math.prod(1 + job.beta for job in sketch.jobs) * 64 * len(ends)
+        self._least = max(min(filter(None, ends), default=1.0), horizon / growth, 1e-290)
+        releases: dict[RoughJob, Number] = {}
+        for level in release_levels(sketch.orders[-1], space.release_times):
+            free = releases or space.positive_releases
+            release = tape.variable(level[0].release, hints[level[0]]) if free else ZERO
+            releases |= dict.fromkeys(level, release)
+            if space.positive_releases:
+                tape.keep(0, "<", release)
+        shop = space.shop
+        return [
+            Job(
+                releases[job],
+                ZERO if space.zero_alpha else tape.variable(job.alpha, hints[job]),
+                tape.variable(job.beta) if loose and space.rates == ANY else job.kind[0],
+                at,
+                default_name(at),
+                weight=tape.variable(job.weight) if loose and space.weights == ANY else job.kind[1],
+                delivery=tape.variable(job.delivery, horizon) if space.deliveries else ZERO,
+                shop=shop,
+            )
+            for at, job in enumerate(sketch.jobs)
+        ]
+
+    def _run(self, part: Algorithm, order: Sequence[int]) -> Schedule:
+        """A priority rule is made to take the order. Other code does as it does on the values."""
+        problem, tape = self._problem, self._tape
+        if not steering.can_steer(part, problem):
+            return part.run(self._jobs, problem.objective, keeping_to(order))
+        jobs = [self._jobs[at] for at in order]
+        return steering.steered(part, problem, jobs, self._sketch.stale, tape, self._blocks)
+
+    def _least_cost(self) -> Number:
+        objective, tape = self._problem.objective, self._tape
+        with tape.bounding("below" if objective.is_built_in else "exactly"):
+            costs = [tape.of(objective(run)) for run in self._runs]
+        if not costs[1:]:
+            return costs[0]
+        least = tape.variable(max(0, min(cost.value for cost in costs)))
+        for cost in costs:
+            tape.keep(least, "<=", cost)
+        return least
+
+    def _rival(self, order: Sequence[int]) -> tuple[Schedule, Number]:
+        """The reference may wait on purpose, so its starts are only bounded from below."""
+        objective, tape, jobs = self._problem.objective, self._tape, self._jobs
+        if jobs[0].shop.preemptive:
+            schedule = by_priority([jobs[at] for at in order])
+        else:
+            with tape.bounding("above"):
+                schedule = placed(
+                    Delayed(jobs[at], ZERO, self._sketch.jobs[at].machine) for at in order
+                )
+        with tape.bounding("above" if objective.is_built_in else "exactly"):
+            return schedule, tape.of(objective(schedule))
+
+    def summit(self, radius: float = math.inf) -> tuple[float, Sketch] | None:
+        """The largest ratio and where it is, with each time within this share of its size."""
+        tape = self._tape
+        values, hints = np.array(tape.values), np.array(tape.hints)
+        sizes = np.maximum(np.where(values > 0, values, hints), self._least)
+        sizes[ONE] = 1.0
+        forms = [self._gain.form, self._budget.form, *(form for form, _ in tape.rows)]
+        self._scale_free = not any(ONE in form for form in forms) and not any(
+            (block.columns == ONE).any() for block in self._blocks
+        )
+        rows = [*tape.rows, ({ONE: tape.unit}, ">")]
+        if radius < math.inf:
+            self._scale_free = False
+            for column in {
+                c for job in self._jobs for t in values_of(job) for c in tape.of(t).form
+            }:
+                for sign in (1, -1) if column != ONE else ():
+                    limit = sign * values[column] + radius * sizes[column]
+                    rows.append(({column: sign, ONE: -limit}, "<="))
+        self._program = LinearProgram(rows, self._blocks, sizes, values == 0, self._least)
+        solution = self._program.maximise(self._gain.form, self._budget.form)
+        if solution is None or (cost := self._at(solution, self._budget)) <= 0:
+            return None
+        return float(self._at(solution, self._gain) / cost), self._moved_to(solution)
+
+    def beyond(self, draw: random.Random) -> Sketch | None:
+        """Past the summit, where the algorithm decides otherwise on something that limits it."""
+        self._program.maximise(self._gain.form, self._budget.form)
+        solution = self._program.beyond(self._decisions, draw)
+        return None if solution is None else self._moved_to(solution)
+
+    def _at(self, point: Array, number: Number) -> Number:
+        return sum(weight * point[column] for column, weight in self._tape.of(number).form.items())
+
+    def _moved_to(self, solution: Array) -> Sketch:
+        unit = self._at(solution, self._budget) if self._scale_free else solution[ONE]
+        point = (solution / unit).tolist()
+        sketch = self._sketch.copy()
+        for rough, job in zip(sketch.jobs, self._jobs, strict=True):
+            rough.release, rough.alpha, rough.delivery = (
+                float(self._at(point, time)) for time in (job.release, job.alpha, job.delivery)
+            )
+            rate, weight = (
+                rounded_kind(self._at(point, each)) if type(each) is Tracked else each
+                for each in (job.beta, job.weight)
+            )
+            rough.become((rate, weight))
+        orders = [
+            [sketch.jobs[at] for at in in_time_order(run, lambda time: self._at(point, time))]
+            for run in (*self._runs, self._reference)
+        ]
+
+        def note(job: RoughJob, free: float) -> None:
+            job.waited_for = job.release > free * (1 + 1e-9)
+
+        self._clock.times(orders[0], False, note)
+        return Sketch(sketch.jobs, orders)
+
+    def corners(self) -> Iterator[tuple[list[list[Fraction]], list[Fraction]]]:
+        """The summit exactly, in a few versions: the jobs' values, and the reference's starts."""
+        starts = dict(zip(self._reference.order, self._reference.starts, strict=True))
+        for vertex in self._program.vertices():
+            vertex[ONE] = unit = Fraction(1) if self._scale_free else vertex[ONE]
+            if unit:
+                rows = [[self._at(vertex, v) / unit for v in values_of(job)] for job in self._jobs]
+                yield rows, [self._at(vertex, starts[job.index]) / unit for job in self._jobs]
+
+
+@contextmanager
+def _following(tape: Tape, seeded: bool) -> Iterator[None]:
+    """An `@algorithm` draws the random numbers that it draws in an exact run."""
+    token, state = oracle.set(tape), random.getstate() if seeded else None
+    if state:
+        random.seed(0)
+    try:
+        with patience():
+            yield
+    except (Exception, Endless, SystemExit) as error:
+        raise Untraceable(repr(error)) from error
+    finally:
+        tape.is_open = False
+        oracle.reset(token)
+        if state:
+            random.setstate(state)

@@ -1,0 +1,119 @@
+"""Making a priority rule take a given order, although on the present values it would not.
+
+So a move may change the order alone, and leave it to the linear program to find the values.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from tdcheck.algorithms.base import Algorithm, keeping_to
+from tdcheck.algorithms.keys import hold_of
+from tdcheck.algorithms.rule import PriorityRule
+from tdcheck.findings.problem import Problem
+from tdcheck.local_search.linear import Rows
+from tdcheck.local_search.pair_conditions import TIMES, Templates, conditions, templates_of
+from tdcheck.local_search.tape import Tape, Tracked
+from tdcheck.model.jobs import Job, later
+from tdcheck.model.numbers import Number
+from tdcheck.model.schedule import Floor, Schedule
+
+
+def _templates(rule: PriorityRule, problem: Problem) -> Templates | None:
+    space = problem.space
+    if problem.beta is None or space.law is not None or space.weights is not None:
+        return None
+    return templates_of(rule, problem.beta, space.shop)
+
+
+def can_steer(part: Algorithm, problem: Problem) -> TypeGuard[PriorityRule]:
+    return isinstance(part, PriorityRule) and (
+        part.yields_to is None or _templates(part, problem) is not None
+    )
+
+
+def steered(
+    rule: PriorityRule,
+    problem: Problem,
+    order: Sequence[Job],
+    stale: bool,
+    tape: Tape,
+    blocks: list[Rows],
+) -> Schedule:
+    """The schedule of this order, or of the rule's own if it is `stale`. Notes its conditions."""
+    if stale:
+        noted = len(tape.rows)
+        order = rule.run(order, ties=keeping_to([job.index for job in order])).jobs
+        del tape.rows[noted:]
+    templates, shop = _templates(rule, problem), order[0].shop
+    zero = tape.pinned(0)
+    floor, places, starts, ends, on = Floor.empty(shop.machines, zero), [], [], [], []
+    for at, job in enumerate(order):
+        # Under the default law it does not matter which of two free machines is taken.
+        on.append(machine := floor.first if problem.space.law else tape.least(floor.free))
+        now, position = floor.free[machine], floor.counts[machine] + 1
+        places.append((now, start := tape.pinned(job.start(now))))
+        if templates is None:
+            keys = [_key(rule, each, now, position) for each in order[at:]]
+            for other in keys[1:]:
+                _keep_ahead(tape, keys[0], other)
+        starts.append(later(start, hold_of(rule, job)) if rule.not_before else start)
+        ends.append(tape.pinned(shop.law.run(job, starts[-1], position)))
+        floor = floor.after(machine, ends[-1])
+    if templates is not None:
+        numbers: dict[str, Any] = dict(
+            zip(("now", "start"), zip(*places, strict=True), strict=True)
+        )
+        numbers |= {name: [getattr(job, name) for job in order] for name in TIMES}
+        columns = {
+            name: np.array([min((each if type(each) is Tracked else zero).form) for each in listed])
+            for name, listed in numbers.items()
+        }
+        noise = np.random.default_rng(tape.draw.getrandbits(64))
+        blocks += conditions(templates, columns, np.array(tape.values), noise)
+    on_several = (*on,) if shop.machines > 1 else ()
+    return Schedule((*order,), (*starts,), (*ends,), on=on_several, m=shop.machines)
+
+
+def _parts(key: Any) -> list[Number]:
+    return list(key) if isinstance(key, tuple | list) else [key]
+
+
+def _key(rule: PriorityRule, job: Job, now: Tracked, position: int) -> list[Number]:
+    """A key that goes through floats, as with `math.exp`, gets its slopes from small changes."""
+    tape, floats = now.tape, now.tape.floats
+    key = _parts(rule.key(job.at(position), now))
+    if tape.floats == floats:
+        return key
+    noted, sloped = len(tape.rows), list(key)
+    for name, time in {"now": now, **{name: getattr(job, name) for name in TIMES}}.items():
+        if type(time) is Tracked:
+            step = 1e-7 * ((now.value + tape.of(job.release + job.alpha).value) or 1.0)
+            moved = (
+                (job, now + step) if name == "now" else (replace(job, **{name: time + step}), now)
+            )
+            for at, part in enumerate(_parts(rule.key(moved[0].at(position), moved[1]))):
+                if type(part) is not Tracked and math.isfinite(part - key[at]):
+                    sloped[at] += (time - time.value) * (float(part - key[at]) / step)
+    del tape.rows[noted:]
+    return sloped
+
+
+def _keep_ahead(tape: Tape, key: Sequence[Number], other: Sequence[Number]) -> None:
+    """Of two tuples. A part decides if it nearly does; otherwise it ties, and the next is asked."""
+    for at, (mine, theirs) in enumerate(zip(key, other, strict=False), 1):
+        if type(gap := mine - theirs) is not Tracked:
+            if mine == theirs:
+                continue
+            if mine > theirs:
+                tape.keep(0, "<", 0)  # no values will do
+            return
+        # Where the program is only a guess, a tie could fall either way.
+        decides = gap.value < 0 or tape.draw.random() < 0.3 if at < len(key) else not tape.linear
+        if decides and gap.form:
+            tape.keep(gap, "<", 0)
+            return
+        tape.keep(gap, "<=", 0)

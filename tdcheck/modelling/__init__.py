@@ -1,1 +1,0 @@
-"""The model as a value: its instances, its law and objective, and what is true of it."""

@@ -1,0 +1,1 @@
+"""The argument by early and late steps."""

@@ -1,0 +1,1 @@
+"""The exchange of neighbours, which shows that a rule is optimal."""

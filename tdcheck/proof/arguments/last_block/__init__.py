@@ -1,0 +1,1 @@
+"""The argument by the last busy block."""

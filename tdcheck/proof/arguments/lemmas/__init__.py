@@ -1,0 +1,1 @@
+"""The argument from totals and from claims that are proved already."""

@@ -1,0 +1,1 @@
+"""The induction over positions, with the rule beside any other schedule."""

@@ -1,0 +1,176 @@
+"""A claim's model in Coq: what a job is, how long it takes, where it runs and what is minimised."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from importlib.resources import files
+from typing import NamedTuple
+
+from tdcheck.claims.schedules import RatioClaim
+from tdcheck.model.jobs import FIELDS, Instance
+from tdcheck.model.numbers import Number
+from tdcheck.model.shop import LINEAR, Shop
+from tdcheck.proof.coq.syntax import NotExportable, Piece, maximum, piece, variable
+from tdcheck.proof.coq.translation import translated
+from tdcheck.proof.reading.uniform import fold_of
+from tdcheck.specification.instances import Instances
+from tdcheck.specification.templates import job_in, schedule_in, schedule_variables, variables
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.values import real, term
+from tdcheck.usercode.tracing.tracer import explore
+
+# A premise that is added to `Instances` later is refused until it is listed here, and stated.
+_STATED = (
+    *("release_times", "zero_alpha", "positive_releases", "rates", "weights"),
+    *("machines", "law", "premise", "_deliveries"),
+)
+_OPENING = """\
+From Coq Require Import Arith ZArith Reals List Permutation Lra Lia.
+Import ListNotations.
+Open Scope R_scope.
+"""
+
+
+def library(part: str) -> str:
+    return (files(__package__) / "library" / f"{part}.v").read_text(encoding="utf-8")
+
+
+class Job(NamedTuple):
+    """Its fields are in the order of the model's FIELDS."""
+
+    release: Piece
+    alpha: Piece
+    rate: Piece
+    weight: Piece = piece(1)
+    delivery: Piece = piece(0)
+
+    def finish(self, start: Piece) -> Piece:
+        """By the default law."""
+        return (1 + self.rate) * start + self.alpha
+
+    def ready(self, now: Piece) -> Piece:
+        return maximum(now, self.release)
+
+
+def code(node: Node, times: Mapping[str, Piece], **jobs: Job) -> Piece:
+    """A traced term, on these jobs in its roles."""
+    names = dict(times)
+    for role, job in jobs.items():
+        names |= zip((f"{role}.{field}" for field in FIELDS), job, strict=True)
+    return translated(node, names.get)
+
+
+class Model:
+    """With a `witness`, code that depends on the position or on n is traced for its size alone.
+
+    A schedule has `slots`, which name the machine, on demand and where it needs them.
+    """
+
+    def __init__(
+        self, claim: RatioClaim, shop: Shop, witness: Instance | None, slots: bool = False
+    ) -> None:
+        over, self.objective = claim.over, claim.cost
+        if over.preemption:
+            raise NotExportable("the Coq model has no preemption")
+        if over != Instances(**{name: getattr(over, name) for name in _STATED}):
+            raise NotExportable("the Coq model lacks one of its premises on the instances")
+        self.shop = shop
+        self.machines = [each.machines for each in over.shops]
+        self.size = len(witness.jobs) if witness else 0
+        self.fields = [*Job._fields[:3], *["weight"] * bool(over.weights)]
+        self.fields += ["delivery"] * over.deliveries
+        self._job = job_in(variables("this"), "this", self.shop)
+        self.by_position = self._reads_position()
+        if self.by_position and not witness:
+            raise NotExportable("no argument of the Coq library has a law that reads the position")
+        ends = (law.end(self._job, real("start"), 1) for law in (self.shop.law, LINEAR))
+        self._is_linear = not self.by_position and len(set(map(term, ends))) == 1
+        built_in = self.objective.is_built_in
+        fold = fold_of(self.objective, self.shop) if built_in or not witness else None
+        if fold == "mean":
+            raise NotExportable(
+                "the Coq library has sums and maxima of the jobs' costs, and no mean"
+            )
+        self.join = {"sum": "Rplus", "max": "Rmax", None: ""}[fold]
+        self.has_slots = slots or self.by_position or self.machines != [1]
+        self.cost = self.objective.name.replace("-", "_") if built_in else "cost"
+        self._has_due = self.has_slots or not self.objective.total
+        self.is_home = self._is_linear and not self._has_due
+        self.defined = ["finish", *self.fields, *["due"] * self._has_due]
+
+    def _reads_position(self) -> bool:
+        """Using a position that is not given is an error."""
+        law, start = self.shop.law, real("start")
+        if law is LINEAR:
+            return False
+        blind, first = (explore(partial(law.end, self._job, start, at)) for at in (None, 1))
+        return len(blind.failures) > len(first.failures) or len(blind.paths) != len(first.paths)
+
+    def record(self, name: str) -> Job:
+        return Job(**{field: variable(f"{field} {name}") for field in self.fields})
+
+    def finish(self, job: Job, start: Piece, position: int = 1) -> Piece:
+        if self._is_linear:
+            return job.finish(start)
+        time = self.shop.law.end(self._job, real("start"), position) - real("start")
+        return start + code(term(time), {"start": start}, this=job)
+
+    def due(self, job: Job, stop: Piece) -> Piece:
+        """What the job costs, if the objective joins such costs."""
+        cost: Number = self.objective.of_job(self._job, real("start"), real("stop"))
+        return code(term(cost), {"stop": stop}, this=job)
+
+    def by_cases(self, text: Callable[[int], str]) -> str:
+        """The body of a definition that may depend on `position`."""
+        if not self.by_position:
+            return text(1)
+        labels = [*(f"{at}%nat" for at in range(1, self.size)), "_"]
+        cases = (f"\n  | {label} => {text(at)}" for at, label in enumerate(labels, 1))
+        return f"match position with{''.join(cases)}\n  end"
+
+    def numbered(self) -> dict[str, Job]:
+        """The jobs j1, j2, … in the roles that traced code gives to a list."""
+        return {f"in{at}": self.record(f"j{at + 1}") for at in range(self.size)}
+
+    def _own_cost(self) -> str:
+        size, shop, jobs = self.size, self.shop, self.numbered()
+        traced = self.objective(schedule_in(schedule_variables(size, shop, None), size, shop))
+        times: dict[str, Piece] = {}
+        patterns = []
+        for at, role in enumerate(jobs, 1):
+            stop = f"stop{at}" if self.has_slots else f"finish j{at} start{at}"
+            named = {"start": f"start{at}", "end": stop, "on": f"INR i{at}"}
+            times |= {f"{role}.{name}": variable(text) for name, text in named.items()}
+            slot = "Slot j{0} i{0} start{0} stop{0}" if self.has_slots else "(j{0}, start{0})"
+            patterns.append(slot.format(at))
+        return on_list("s", patterns, code(term(traced), times, **jobs).text, "0")
+
+    def _objective(self) -> Iterator[str]:
+        if not self.join:
+            yield f"Definition cost (s : schedule) :=\n  {self._own_cost()}."
+        elif self._has_due:
+            due = self.due(self.record("j"), variable("stop"))
+            job, stop = "(fst x)", "(finish (fst x) (snd x))"
+            job, stop = ("(job_in x)", "(ends x)") if self.has_slots else (job, stop)
+            yield f"Definition due (j : job) (stop : R) := {due.text}."
+            yield f"Definition {self.cost} (s : schedule) :="
+            yield f"  fold_right {self.join} 0 (map (fun x => due {job} {stop}) s)."
+
+    def text(self) -> str:
+        j, start = self.record("j"), variable("start")
+        finish = self.by_cases(lambda at: self.finish(j, start, at).text)
+        return "\n".join(
+            [
+                _OPENING,
+                "(** * The model: jobs, and the schedules that they can have *)\n",
+                f"Record job := Job {{ {'; '.join(f'{each} : R' for each in self.fields)} }}.",
+                f"Definition finish (j : job) (start : R){' (position : nat)' * self.has_slots}"
+                f" := {finish}.\n",
+                library("machines" if self.has_slots else "one_machine"),
+                *([*lines, ""] if (lines := list(self._objective())) else []),
+                library("keys"),
+            ]
+        )
+
+
+def on_list(name: str, patterns: Sequence[str], value: str, otherwise: str) -> str:
+    return f"match {name} with\n  | [{'; '.join(patterns)}] => {value}\n  | _ => {otherwise}\n  end"

@@ -1,0 +1,4 @@
+"""Proofs for every member of a family.
+
+Start with `proof`.
+"""

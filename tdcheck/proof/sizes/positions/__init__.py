@@ -1,0 +1,4 @@
+"""Proofs of properties that speak of single positions.
+
+Start with `proof`.
+"""

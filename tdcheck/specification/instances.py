@@ -1,0 +1,332 @@
+"""The instances that a claim or a search ranges over."""
+
+import inspect
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from tdcheck.errors import InputError
+from tdcheck.model.jobs import ONE, Instance, Job, default_name, instance_in, on_instance, values_of
+from tdcheck.model.numbers import ZERO, Exact, non_negative, short_text
+from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION, Objective
+from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
+from tdcheck.specification.functions import (
+    UserObjective,
+    check_parameters,
+    in_file,
+    law_of,
+    name_of,
+)
+from tdcheck.specification.templates import (
+    Template,
+    Values,
+    bindings,
+    condition_template,
+    job_in,
+    roles,
+    variables,
+)
+from tdcheck.symbolic.values import Condition, SymBool
+from tdcheck.usercode.calls import patience, place_of, reporting
+from tdcheck.usercode.first_guess import named_fields
+from tdcheck.usercode.memory import learned
+from tdcheck.usercode.reads import HeldFieldRead
+
+T = TypeVar("T")
+
+ANY = "any"
+COMMON_RELEASE = "a common release"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instances:
+    """Premises on instances. By default the first release is 0 and all jobs share one β.
+
+    release_times: at most this many distinct releases; 1 is a common release.
+    zero_alpha: every α is 0. This implies `positive_releases`, or the first job would be void.
+    positive_releases: every release is positive, in place of the first being 0.
+    rates: each job has its own rate, from these values, or any positive one with "any".
+    machines: the number of identical machines, or several such numbers.
+    law: the processing time, from `@law`. weights: as `rates`; "any" where some code uses them.
+    premise: any further condition, as a function of the jobs.
+    preemption: the optimum may interrupt jobs. A preemptive rule implies it.
+    """
+
+    release_times: int | None = None
+    zero_alpha: bool = False
+    positive_releases: bool = False
+    rates: Sequence[object] | str | None = None
+    machines: int | Iterable[int] | str = 1
+    law: Law | Callable[..., Any] | str | None = None
+    weights: Sequence[object] | str | None = None
+    premise: Callable[..., Any] | str | None = None
+    preemption: bool = False
+    # The rest follows from the claim or the question that these instances belong to.
+    _deliveries: bool = field(default=False, repr=False)
+    _zero_rates: bool = field(default=False, repr=False)
+    _holds_rate: bool = field(default=False, repr=False, compare=False)
+    _own_cost: UserObjective | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        count = self.release_times
+        if count is not None and (not isinstance(count, int) or count < 1):
+            raise InputError(f"release_times is {count!r}, and must be a whole number from 1")
+        law = law_of(self.law)
+        counts = _machine_counts(self.machines)
+        read = {
+            "positive_releases": self.positive_releases or self.zero_alpha,
+            "rates": _values(self.rates, "rate"),
+            "weights": _values(self.weights, "weight"),
+            "machines": counts if counts[1:] else counts[0],
+            "law": None if law is LINEAR else law,
+            "premise": _premise_of(self.premise),
+        }
+        vars(self).update(read)
+        Shop(counts[-1], law, self.preemption)  # it refuses what does not go together
+
+    @property
+    def shops(self) -> list[Shop]:
+        return [
+            Shop(count, law_of(self.law), self.preemption)
+            for count in _machine_counts(self.machines)
+        ]
+
+    @property
+    def shop(self) -> Shop:
+        """The only one."""
+        (shop,) = self.shops
+        return shop
+
+    def each(self) -> list["Instances"]:
+        """One for each number of machines."""
+        return [replace(self, machines=shop.machines) for shop in self.shops]
+
+    @property
+    def rate_set(self) -> tuple[Exact, ...]:
+        """The values that a job's own rate is drawn from; empty if they are not listed."""
+        return self.rates if isinstance(self.rates, tuple) else ()
+
+    @property
+    def weight_set(self) -> tuple[Exact, ...]:
+        """The values that a weight is drawn from; empty if it is any positive one."""
+        return self.weights if isinstance(self.weights, tuple) else (ONE,) * (not self.weights)
+
+    @property
+    def deliveries(self) -> bool:
+        """Whether delivery times vary."""
+        return self._deliveries
+
+    @property
+    def zero_rates(self) -> bool:
+        """Whether "any" rate of a job's own may be 0."""
+        return self._zero_rates and self.rates == ANY
+
+    def with_zero_rates(self) -> "Instances":
+        return replace(self, _zero_rates=self.rates == ANY)
+
+    def admits_void(self, jobs: Sequence[Job]) -> Condition:
+        """Whether these jobs count with no release and no α. They do if that costs something."""
+        if self.law is not None or self.deliveries:
+            return True
+        return self._own_cost is not None and self._own_cost.charges_for_nothing(jobs)
+
+    def is_home(self, objective: Objective) -> bool:
+        """One machine, the default law, no weights or deliveries, makespan or total completion."""
+        plain = self.shops == [ONE_MACHINE] and self.weights is None and not self.deliveries
+        return plain and objective in (MAKESPAN, TOTAL_COMPLETION)
+
+    @property
+    def held(self) -> frozenset[str]:
+        """The fields that have one value only because no code was seen to read them."""
+        is_held = {
+            "beta": self._holds_rate,
+            "weight": self.weights is None,
+            "delivery": not self.deliveries,
+        }
+        return frozenset(name for name in is_held if is_held[name])
+
+    def varying(self, names: Collection[str]) -> "Instances":
+        """The same instances, with these fields no longer held constant."""
+        return replace(
+            self,
+            weights=self.weights or (ANY if "weight" in names else None),
+            _deliveries=self.deliveries or "delivery" in names,
+            _holds_rate=self._holds_rate and "beta" not in names,
+        )
+
+    def used_by(self, *code: object) -> "Instances":
+        """The instances for this objective and these algorithms, as far as a first guess can tell.
+
+        The guess only saves a second start: what the code reads is seen while it runs.
+        """
+        changes: dict[str, Any] = {
+            "preemption": self.preemption or any(getattr(each, "preempts", False) for each in code)
+        }
+        for each in code:
+            if isinstance(each, Objective):
+                changes["_own_cost"] = each if isinstance(each, UserObjective) else None
+        return replace(self, **changes).varying(named_fields([self.law, self.premise, *code]))
+
+    def holding_rate(self, *code: object) -> "Instances":
+        """Under a law of the user's that seems not to read β, β is held until it is read."""
+        shared = self.law is not None and self.rates is None
+        named = named_fields([self.law, self.premise, *code])
+        return replace(self, _holds_rate=shared and "beta" not in named)
+
+    def admits(self, jobs: Sequence[Job]) -> bool:
+        releases = {job.release for job in jobs}
+        rates = {job.beta for job in jobs}
+        return (
+            jobs[0].shop in self.shops
+            and self._admits_rates(rates)
+            and _drawn_from(self.weight_set, {job.weight for job in jobs})
+            and (self.deliveries or not any(job.delivery for job in jobs))
+            and (min(releases) > 0) == self.positive_releases
+            and len(releases) <= (self.release_times or len(jobs))
+            and not (self.zero_alpha and any(job.alpha for job in jobs))
+            and (any(job.release or job.alpha for job in jobs) or self.admits_void(jobs))
+            and self._meets_premise(jobs)
+        )
+
+    def _admits_rates(self, rates: set[Exact]) -> bool:
+        if self.rates is None:
+            return len(rates) == 1
+        return self.zero_rates or _drawn_from(self.rate_set, rates)
+
+    def _meets_premise(self, jobs: Sequence[Job]) -> bool:
+        if not callable(self.premise):
+            return True
+        with reporting(place_of(self.premise), lambda: on_instance(jobs)), patience():
+            return premise_on(self.premise, jobs)
+
+    def premise_at(self, jobs: Sequence[Job]) -> tuple[Condition, Condition]:
+        """Of symbolic jobs in input order: when the premise holds, and when it raises an error."""
+        if not callable(self.premise):
+            return True, False
+        template = _premise_template(self.premise, jobs[0].shop, len(jobs), self.rates is None)
+        return template.at(bindings(**roles(jobs)))
+
+    def nearest(self, rows: Sequence[Sequence[Exact]], shop: Shop | None = None) -> Instance:
+        """An instance near these values of jobs that meets the premises on times."""
+        least = min(row[0] for row in rows)
+        floor = (least or Exact(1, 100)) if self.positive_releases else ZERO
+        releases = [floor if row[0] == least else max(floor, row[0]) for row in rows]
+        last = sorted(set(releases))[: self.release_times][-1]
+        jobs = [
+            [min(release, last), ZERO if self.zero_alpha else row[1], *row[2:]]
+            for release, row in zip(releases, rows, strict=True)
+        ]
+        if not any(job[0] or job[1] for job in jobs):
+            jobs[0][1] = Exact(1)
+        if self.preemption and not self.zero_alpha:
+            jobs = [[*job[:2], ZERO, *job[3:]] for job in jobs]
+        return instance_in(shop or self.shop, jobs)
+
+    def premises(self) -> list[str]:
+        """In words, what differs from the default."""
+        words = self.shops[0].words()
+        if isinstance(self.machines, tuple):
+            counts = f"m ∈ {set_text(map(Exact, self.machines))} machines"
+            words = [counts, *Shop(1, law_of(self.law)).words()]
+        if self.weights is not None:
+            listed = self.weight_set
+            words.append(f"weights in {set_text(listed)}" if listed else "any weights")
+        words += ["any delivery times"] * self.deliveries
+        if self.release_times == 1:
+            words.append(COMMON_RELEASE)
+        elif self.release_times:
+            words.append(f"at most {self.release_times} release times")
+        if self.zero_alpha:
+            words.append("α = 0")
+        if self.positive_releases:
+            words.append("positive releases")
+        if callable(self.premise):
+            words.append(f"the premise {name_of(self.premise)}")
+        return words
+
+
+def varying_as_read(over: Instances, work: Callable[[Instances], T]) -> T:
+    """Do the work, and do it anew on wider instances whenever its code reads a held field."""
+    while True:
+        try:
+            return work(over)
+        except HeldFieldRead as read:
+            if "beta" in read.names:  # only the user can say which rate is meant
+                raise
+            over = over.varying(read.names)
+
+
+def _drawn_from(listed: Sequence[Exact], values: set[Exact]) -> bool:
+    return values <= set(listed) if listed else min(values) > 0
+
+
+def _values(given: object, what: str) -> tuple[Exact, ...] | str | None:
+    return (
+        given
+        if given is None or (isinstance(given, str) and given == ANY)
+        else rate_list(given, what)
+    )
+
+
+def _machine_counts(given: Any) -> tuple[int, ...]:
+    if isinstance(given, str):
+        given = [int(each) if each.strip().isdecimal() else each for each in given[:999].split(",")]
+    listed = given if isinstance(given, Iterable) else [given]
+    if not (counts := sorted({Shop(count).machines for count in listed})):
+        raise InputError("no number of machines is given")
+    return tuple(counts)
+
+
+def _premise_of(given: Callable[..., Any] | str | None) -> Callable[..., Any] | None:
+    found = in_file(given, "premise", inspect.isfunction) if isinstance(given, str) else given
+    if given is not None and not callable(found):
+        raise InputError(f"{given!r} is no premise: give a function of the jobs, or file.py:name")
+    if found is not None:
+        check_parameters(found, "jobs")
+    return found
+
+
+def premise_on(premise: Callable[..., Any], jobs: Sequence[Job]) -> bool:
+    result = premise(list(jobs))
+    if not isinstance(result, bool | SymBool):
+        raise InputError("a premise must return True or False")
+    return bool(result)
+
+
+@learned(64)
+def _premise_template(premise: Callable[..., Any], shop: Shop, n: int, shared: bool) -> Template:
+    names = [f"in{at}" for at in range(n)]
+
+    def call(values: Values) -> bool:
+        rows = [values_of(job_in(values, role)) for role in names]
+        jobs = [
+            Job(
+                r,
+                a,
+                rows[0][2] if shared else b,
+                at,
+                default_name(at),
+                weight=w,
+                delivery=q,
+                shop=shop,
+            )
+            for at, (r, a, b, w, q) in enumerate(rows)
+        ]
+        return premise_on(premise, jobs)
+
+    return condition_template(call, variables(*names), premise, pruned=True)
+
+
+def rate_list(values: object, what: str) -> tuple[Exact, ...]:
+    """Distinct rates in rising order, from a list or from text such as `1/2,1,2`."""
+    if isinstance(values, str):
+        values = values.split(",")
+    listed = values if isinstance(values, Iterable) else [values]
+    rates = tuple(sorted({non_negative(value, what) for value in listed}))
+    if not rates:
+        raise InputError(f"no {what} is given")
+    return rates
+
+
+def set_text(values: Iterable[Exact]) -> str:
+    return "{" + ", ".join(short_text(value) for value in values) + "}"

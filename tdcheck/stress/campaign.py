@@ -1,0 +1,137 @@
+"""Trying to break a claim that has been proved."""
+
+import time
+import traceback
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product, starmap
+from typing import Any, TypeAlias
+
+from tdcheck.claims.base import Checkable
+from tdcheck.claims.family import FamilyClaim
+from tdcheck.claims.identity import Identity
+from tdcheck.claims.schedules import InstanceClaim
+from tdcheck.claims.witness import Witness
+from tdcheck.errors import InputError
+from tdcheck.findings.kinds import STRESS_TEST, Found, Stressed, Undecided
+from tdcheck.formulas.arithmetic import Arithmetic
+from tdcheck.model.numbers import Exact
+from tdcheck.stress.families import FamilyTrials
+from tdcheck.stress.identities import IdentityTrials
+from tdcheck.stress.landmarks import large_sizes, named_rates, named_sizes
+from tdcheck.stress.places import Trials
+from tdcheck.stress.schedules import ScheduleTrials
+from tdcheck.symbolic.powers import enclosures
+from tdcheck.usercode.calls import Endless, patience
+
+_Aim: TypeAlias = tuple[int, Exact | None]  # It holds a size, and a rate unless any will do.
+
+# The sizes and the rates that a claim names may take this many steps. Most claims name few.
+_NAMED_SIZE_STEPS, _NAMED_RATE_STEPS = 70_000, 50_000
+# Counted steps end a round. These limits on processor time are for code that is unusually slow.
+_ROUND_SECONDS, _CASE_SECONDS = 1.0, 1.5
+
+
+def stress(claim: Checkable, seed: int = 0) -> Found | Stressed | Undecided:
+    """A replayed counterexample, or what was tried, or the error that the claim's code raised."""
+    campaign = _Campaign(_trials_of(claim, seed))
+    trials = campaign.trials
+    try:
+        witness = next(filter(None, starmap(campaign.round, _rounds(trials))), None)
+        failure = claim.judge(witness).failure if witness else None
+    except InputError as error:
+        return Undecided(f"the stress test met an error: {error}", unexplained=True)
+    if witness is None:
+        return replace(campaign.tally, misreading=trials.misreading)
+    if failure:
+        return Found(witness, STRESS_TEST, failure)
+    unrepeatable = f"a case of size {witness.size} breaks the claim, and does not do so again"
+    return replace(campaign.tally, misreading=trials.misreading or unrepeatable)
+
+
+def _rounds(trials: Trials[Any]) -> Iterator[tuple[Iterable[_Aim], int]]:
+    """The aims of each round, with the steps that it may take."""
+    sizes = [*dict.fromkeys(trials.boundary_sizes()), *named_sizes(trials.constants)]
+    yield product(sizes, [None]), _NAMED_SIZE_STEPS
+    yield product(trials.sizes, [None]), trials.allowance
+    sizes = [2, 3, *large_sizes(trials.constants)]
+    yield product(sizes, named_rates(trials.constants)), _NAMED_RATE_STEPS
+
+
+def smaller(claim: Checkable, found: Found) -> Iterator[Found]:
+    """Ever simpler counterexamples. The caller sets the time limit."""
+    for witness in _trials_of(claim, 0).smaller(found.witness):
+        if failure := claim.judge(witness).failure:
+            yield replace(found, witness=witness, detail=failure)
+
+
+def _trials_of(claim: Checkable, seed: int) -> Trials[Any]:
+    if isinstance(claim, Identity):
+        return IdentityTrials(claim, seed)
+    if isinstance(claim, FamilyClaim):
+        return FamilyTrials(claim, seed)
+    assert isinstance(claim, InstanceClaim)
+    return ScheduleTrials(claim, seed)
+
+
+class _Campaign:
+    def __init__(self, trials: Trials[Any]) -> None:
+        self.trials, self.tally = trials, Stressed()
+        self._left = 0
+
+    def round(self, aims: Iterable[_Aim], allowance: int) -> Witness | None:
+        """The first case that breaks the claim. One that the allowance cannot pay is left out."""
+        self._left, deadline = allowance, time.process_time() + _ROUND_SECONDS
+        for n, beta in aims:
+            if time.process_time() > deadline:
+                break
+            if self.tally.too_slow is not None and n >= self.tally.too_slow:
+                continue
+            began = time.process_time()
+            try:
+                with patience(_CASE_SECONDS):
+                    if witness := self._aimed_at(n, beta):
+                        return witness
+            except (InputError, Endless) as error:
+                if _ran_out_of_time(error):
+                    self.tally = replace(self.tally, too_slow=n)
+                    deadline += time.process_time() - began  # Smaller sizes keep their turn.
+                elif not _is_too_large(error):
+                    raise
+        return None
+
+    def _aimed_at(self, n: int, beta: Exact | None) -> Witness | None:
+        for place in self.trials.places(n, beta):
+            if (steps := self.trials.steps(place)) > self._left:
+                continue
+            self._left -= steps
+            if (tried := self.trials.tried(place)) is None or not tried[1].applies:
+                continue
+            witness, judgement = tried
+            if judgement.failure:
+                return witness
+            self.tally = replace(
+                self.tally,
+                cases=self.tally.cases + 1,
+                largest=max(self.tally.largest, n),
+                rates=self.tally.rates | {place["beta"]},
+            )
+        return None
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
+
+
+def _ran_out_of_time(error: BaseException) -> bool:
+    return any(isinstance(each, Endless) for each in _causes(error))
+
+
+def _is_too_large(error: BaseException) -> bool:
+    """Whether a formula has a value that tdcheck cannot compute. That says nothing of the claim."""
+    *_, root = _causes(error)
+    *_, (frame, _) = traceback.walk_tb(root.__traceback__)
+    at_limit = frame.f_globals is vars(enclosures) or frame.f_code is Arithmetic.fold.__code__
+    return at_limit and isinstance(root, InputError)

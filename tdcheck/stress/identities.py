@@ -1,0 +1,112 @@
+"""Trials of an identity."""
+
+import ast
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from tdcheck.claims.base import Judgement
+from tdcheck.claims.identity import Identity, entry_name
+from tdcheck.claims.witness import Witness
+from tdcheck.formulas.formula import Formula
+from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.stress.places import Place, Trials
+
+_TRIES = 4  # Entries are drawn this often, until they meet `given`.
+_STEPS_OF_A_CASE, _CHEAP = 15, 60
+
+
+class IdentityTrials(Trials[Identity]):
+    # An identity with sums uses up the allowance early, so a spread of sizes comes first.
+    sizes = (*range(1, 9), 30, 31, 47, 200, 101, 64, *range(9, 301), *range(1, 301))
+    allowance = 25_000
+
+    def formulas(self) -> Sequence[Formula]:
+        return [self.claim.conclusion, *self.claim.conditions, *self.claim.definitions.values()]
+
+    def drawn(self, n: int, beta: Exact) -> Place:
+        place = {"n": Exact(n), "beta": beta}
+        place |= {name: self.positive() for name in self.claim.positive}
+        if self.claim.index:
+            place[self.claim.index] = Exact(self.draw.choice(self._indices(n)))
+        return place
+
+    def _indices(self, n: int) -> list[int]:
+        """Both ends, some that the constants name, and any one."""
+        wholes = [int(each) for each in self.constants if 1 < each < n]
+        named = self.draw.sample(wholes, min(2, len(wholes)))
+        past = [each + 1 for each in named[:1]]
+        return list(dict.fromkeys([1, n, *named, *past, self.draw.randint(1, n)]))
+
+    def places(self, n: int, beta: Exact | None) -> Iterator[Place]:
+        """Where a case is cheap, each place comes with several values of the index."""
+        for place in super().places(n, beta):
+            yield place
+            if (index := self.claim.index) and self.steps(place) <= _CHEAP:
+                others = (place | {index: Exact(each)} for each in self._indices(n))
+                yield from (other for other in others if other != place)
+
+    def variables(self, place: Place) -> dict[str, Any]:
+        return self.claim.expand(place)
+
+    def movable(self) -> Sequence[str]:
+        return ["beta", *self.claim.scalars]
+
+    def moved(self, place: Place, name: str, root: Exact) -> list[Place]:
+        if name != self.claim.index:
+            return super().moved(place, name, root)
+        wholes = range(max(1, int(root) - 1), min(int(place["n"]), int(root) + 1) + 1)
+        return [place | {name: Exact(whole)} for whole in wholes]
+
+    def steps(self, place: Place) -> int:
+        n = int(place["n"])
+        conclusion, *for_each_entry = (_operations(each.tree, n) for each in self.formulas())
+        entries = n * (sum(for_each_entry) + len(self.claim.sequences))
+        return _STEPS_OF_A_CASE + conclusion + entries
+
+    def tried(self, place: Place) -> tuple[Witness, Judgement] | None:
+        for _ in range(_TRIES if self.claim.conditions else 1):
+            witness = Witness(values=place | self._entries(int(place["n"])))
+            if (judgement := self.claim.judge(witness)).applies:
+                return witness, judgement
+        return None
+
+    def _entries(self, n: int) -> dict[str, Exact]:
+        """Sequences are often equal, since `given` tends to compare them."""
+        entries: dict[str, Exact] = {}
+        sequence: list[Exact] = []
+        for name in self.claim.sequences:
+            if not sequence or self.draw.random() < 2 / 3:
+                sequence = self._sequence(n)
+            entries |= {entry_name(name, at): value for at, value in enumerate(sequence, 1)}
+        return entries
+
+    def _sequence(self, n: int) -> list[Exact]:
+        draw, value = self.draw, self.positive()
+        varied = [Exact(draw.randint(0, 12)) for _ in range(n)]
+        spike = [ZERO] * n
+        spike[draw.choice((0, -1, draw.randrange(n)))] = value
+        return draw.choice((varied, sorted(varied), sorted(varied)[::-1], spike, [value] * n))
+
+    def smaller(self, witness: Witness) -> Iterator[Witness]:
+        claim = self.claim
+        for n in range(1, witness.size):
+            values = {name: witness.values[name] for name in ("n", "beta", *claim.scalars)}
+            values |= {name: witness.values[name] for name in claim.entries(n)} | {"n": Exact(n)}
+            if claim.index:
+                values[claim.index] = min(values[claim.index], Exact(n))
+            if claim.judge(shorter := Witness(values=values)).failure:
+                yield shorter
+                return
+
+
+def _operations(node: ast.AST, n: int) -> int:
+    """About how many steps the formula takes, if each sum has n terms."""
+    inner = sum(_operations(child, n) for child in ast.iter_child_nodes(node))
+    match node:
+        case ast.Call(func=ast.Name(id="sum" | "largest")):
+            return n * (inner + 1)
+        case ast.BinOp(op=ast.Pow()) | ast.Call():
+            return inner + 4
+        case ast.BinOp() | ast.Subscript() | ast.Compare():
+            return inner + 1
+    return inner

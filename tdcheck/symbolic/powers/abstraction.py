@@ -1,0 +1,233 @@
+"""Deciding conditions that hold powers, logarithms and floors.
+
+Each such atom becomes a ghost: a variable of which the solver knows only instances of `laws`. A
+solution that is false of the true functions calls for the instances that it breaks. So `unsat`
+rests on true facts alone, and `sat` on a case that was checked with enclosures.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, permutations
+from typing import NamedTuple, TypeAlias
+
+from tdcheck.errors import InputError
+from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.symbolic import terms
+from tdcheck.symbolic.powers import axioms, enclosures, functions
+from tdcheck.symbolic.powers.axioms import OnCurve
+from tdcheck.symbolic.solver import Answer, solve
+from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.transform import Point, Substitution, walk
+from tdcheck.symbolic.values import (
+    Condition,
+    E,
+    all_of,
+    condition,
+    formula,
+    implies,
+    number,
+    real,
+    term,
+    value_at,
+)
+
+Law: TypeAlias = tuple[str, Condition]
+
+_GHOST = "ghost."
+_DIGITS = 24
+_MAX_ROUNDS = 60
+_MAX_DEGREE = 12
+_MAX_PARTS = 5
+_MAX_TRIPLED = 10
+_MAX_ANCHOR = 60
+_ONE = Exact(1)
+
+
+class Settled(NamedTuple):
+    """`problem` is what the solver decided last, and `laws` names the kinds of fact in it."""
+
+    answer: Answer
+    problem: list[Node]
+    laws: tuple[str, ...] = ()
+
+
+def settle(conditions: Sequence[Node], seconds: float | None = None) -> Settled:
+    """Like `solve`, for conditions that may hold calls."""
+    if not any(node.op == "call" for node in walk(conditions)):
+        return Settled(solve(conditions, seconds), list(conditions))
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    ghosts = _Ghosts()
+    stated = [*map(ghosts, conditions)]
+    known = {formula(law): name for name, law in ghosts.definitions}
+    for _ in range(_MAX_ROUNDS):
+        problem = enclosures.bounded([*stated, *known], _DIGITS)
+        answer = solve(problem, None if seconds is None else deadline - time.monotonic())
+        if answer.point is None or _is_solution(conditions, answer.point):
+            return Settled(
+                _without_ghosts(answer), problem, tuple(filter(None, dict.fromkeys(known.values())))
+            )
+        broken = ghosts.broken_laws(answer.point, known)
+        if not broken or time.monotonic() > deadline:
+            break
+        known |= broken
+    return Settled(Answer("unknown"), problem)
+
+
+def _without_ghosts(answer: Answer) -> Answer:
+    if answer.point is None:
+        return answer
+    kept = {name: v for name, v in answer.point.values.items() if not name.startswith(_GHOST)}
+    return Answer("sat", Point(kept))
+
+
+def _is_solution(conditions: Sequence[Node], point: Point) -> bool:
+    free = [node for node in walk(conditions) if node.op in ("var", "flag") and not node.closed]
+    put = Substitution(
+        {}, known={node: (term if node.op == "var" else formula)(point(node)) for node in free}
+    )
+    try:
+        return all(enclosures.decide(put(each)) for each in conditions)
+    except InputError:
+        return False
+
+
+class _Power(NamedTuple):
+    base: Number
+    exponent: Number
+    value: Number
+
+
+class _Ghosts(Substitution):
+    """Puts a ghost for each call, and knows what is true of the ghosts."""
+
+    def __init__(self) -> None:
+        super().__init__({})
+        self.definitions: list[Law] = []
+        self._made: dict[tuple[object, ...], Number] = {}
+        self._powers: list[_Power] = []
+        self._floors: list[Number] = []
+        self._curve = [OnCurve(_ONE, ZERO)]
+
+    def _rebuild(self, node: Node) -> Node:
+        if node.op == "var" and node.closed:
+            self._curve.append(OnCurve(E, _ONE))
+        if node.op != "call":
+            return super()._rebuild(node)
+        make = getattr(self, f"_{node.args[0]}")
+        ghost = term(make(*map(self, node.children)))
+        if node.closed:
+            near = enclosures.within(ghost, terms.product_of((node,)), _DIGITS)
+            self.definitions.append(("enclosures", condition(near)))
+        return ghost
+
+    def _new(self, key: tuple[object, ...], non_negative: bool = False) -> Number:
+        self._made[key] = real(f"{_GHOST}{key[0]}#{len(self._made)}", non_negative)
+        return self._made[key]
+
+    def _argument(self, poly: Node) -> Number:
+        return number(axioms.guarded(poly, self._reciprocal))
+
+    def _reciprocal(self, denominator: Number) -> Number:
+        if (key := ("reciprocal", term(denominator))) not in self._made:
+            self.definitions.append(("", axioms.reciprocal(denominator, self._new(key))))
+        return self._made[key]
+
+    def _floor(self, value: Node) -> Number:
+        if (key := ("floor", value)) not in self._made:
+            self._floors.append(ghost := self._new(key))
+            self.definitions.append(("rounding", axioms.rounding(self._argument(value), ghost)))
+        return self._made[key]
+
+    def _log(self, value: Node) -> Number:
+        if value is E.node:
+            return _ONE
+        if (key := ("log", value)) not in self._made:
+            argument = self._argument(value)
+            self._curve.append(OnCurve(argument, self._new(key), argument > 0))
+        return self._made[key]
+
+    def _power(self, base_term: Node, exponent_term: Node) -> Number:
+        base = self._argument(base_term)
+        if terms.value_of(exponent_term) == 1:
+            return base
+        if (key := ("power", base_term, exponent_term)) in self._made:
+            return self._made[key]
+        ghost, exponent = self._new(key, non_negative=True), self._argument(exponent_term)
+        self._powers.append(_Power(base, exponent, ghost))
+        self._curve.append(OnCurve(ghost, exponent * self._log(base_term), base > 0))
+        self.definitions.append(("", axioms.sign_of_power(base, exponent, ghost)))
+        # With exponent = Σ c·m and a common denominator q, ghost^q = Π (base^m)^(q·c).
+        degree = math.lcm(*(weight.denominator for _, weight in exponent_term.args))
+        counts = {monomial: int(weight * degree) for monomial, weight in exponent_term.args}
+        if max(degree, *map(abs, counts.values())) <= _MAX_DEGREE:
+            sides = [ghost**degree, _ONE]
+            for monomial, count in counts.items():
+                factor = self._power(base_term, terms.product_of(monomial))
+                sides[count > 0] *= factor ** abs(count)
+            self.definitions.append(
+                ("the rules of exponents", implies(base > 0, sides[0] == sides[1]))
+            )
+        return ghost
+
+    def broken_laws(self, point: Point, known: dict[Node, str]) -> dict[Node, str]:
+        """New instances that the point breaks, of the simplest kind that has any."""
+        for name, instances in self._kinds(point):
+            nodes = (node for node in map(formula, instances) if node not in known)
+            if broken := [node for node in nodes if not point(node)]:
+                return dict.fromkeys(broken, name)
+        return {}
+
+    def _kinds(self, point: Point) -> Iterator[tuple[str, Iterator[Condition]]]:
+        curve = self._curve
+        yield (
+            "rounding",
+            (axioms.wholeness(f, math.floor(value_at(point, f))) for f in self._floors),
+        )
+        yield "Bernoulli's inequality", (axioms.bernoulli(*each, _ONE) for each in self._powers)
+        yield "monotonicity", (axioms.order(*pair) for pair in combinations(curve, 2))
+        yield "exp(t) ≥ 1 + t", (axioms.tangent(*pair) for pair in permutations(curve, 2))
+        yield "the rules of exponents", self._exact_values(point)
+        yield "the rules of exponents", self._products()
+        yield "Bernoulli's inequality", self._quotients()
+        yield "second-order bounds on exp", (axioms.curvature(*p) for p in permutations(curve, 2))
+        for digits in (0, 1, 2, 4, 8):
+            yield "enclosures", (law for each in curve for law in _anchors(each, point, digits))
+            yield "Bernoulli's inequality", self._in_parts(point)
+
+    def _exact_values(self, point: Point) -> Iterator[Condition]:
+        for base, exponent, value in self._powers:
+            whole = value_at(point, exponent)
+            if whole in range(1, _MAX_DEGREE + 1):
+                yield implies(all_of([base > 0, exponent == whole]), value == base**whole)
+
+    def _in_parts(self, point: Point) -> Iterator[Condition]:
+        for power in self._powers:
+            if (parts := round(value_at(point, power.exponent))) in range(2, _MAX_PARTS + 1):
+                yield axioms.bernoulli_in_parts(*power, parts)
+
+    def _products(self) -> Iterator[Condition]:
+        curve = self._curve[:_MAX_TRIPLED]
+        for p, q in combinations_with_replacement(curve[1:], 2):
+            yield from (axioms.product(p, q, r) for r in curve if r is not p and r is not q)
+
+    def _quotients(self) -> Iterator[Condition]:
+        for p, q in permutations(self._powers, 2):
+            if term(p.base) is term(q.base):
+                yield axioms.bernoulli(p.base, p.exponent - q.exponent, p.value, q.value)
+
+
+def _anchors(ghost: OnCurve, point: Point, digits: int) -> Iterator[Condition]:
+    """Both tangent laws between a ghost and round places on the curve that are near it."""
+    value, places = value_at(point, ghost.value), [value_at(point, ghost.log)]
+    if value > 0:
+        places.append(enclosures.enclose(functions.log(term(value)), _DIGITS)[0])
+    for place in (Exact(round(Fraction(each), digits)) for each in places):
+        if abs(place) <= _MAX_ANCHOR:
+            ends = enclosures.enclose(functions.power(E.node, term(place)), _DIGITS)
+            unit = Fraction(10) ** (math.floor(place / 2.3) - 2 * digits - 3)
+            low, high = math.floor(ends[0] / unit) * unit, math.ceil(ends[1] / unit) * unit
+            d = ghost.log - place
+            yield implies(ghost.defined, ghost.value >= (1 + d) * low)
+            yield implies(ghost.defined, ghost.value * (1 - d) <= high)

@@ -1,0 +1,4 @@
+"""Terms as people read them.
+
+Start with `notation`.
+"""

@@ -1,0 +1,86 @@
+"""A task on its way to a worker, with what shows that it has arrived as it was.
+
+However code is sent, something may stay behind: a setting in an installed package, a variable
+that is looked up by its name, a file. So the worker repeats calls that were made in the user's
+process, and does not start the task if one has another outcome.
+"""
+
+import math
+import pickle
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tdcheck.claims.family import FamilyClaim
+from tdcheck.claims.probes import Observer, Probe, parts_of, probes_of
+from tdcheck.specification.instances import Instances
+from tdcheck.usercode.calls import place_of
+from tdcheck.usercode.shipping.pickling import received, shipped
+from tdcheck.usercode.tracing.tracer import UNREPEATABLE, doubted
+
+_WAIT_SECONDS = 120.0
+_REHEARSAL_SECONDS = 0.5
+# The probes that this worker has passed, by their tickets.
+_passed: set[bytes] = set()
+
+
+class Difference(Exception):
+    """What a worker would run is not known to be what the user has."""
+
+
+class Packer:
+    def __init__(self, deadline: float = math.inf) -> None:
+        self._observer = Observer(deadline)
+        self._tickets: dict[Probe, bytes] = defaultdict(lambda: uuid.uuid4().bytes)
+        self._rehearsed: dict[int, object] = {}  # held, so that no id is used again
+
+    def rehearsal(self, arguments: tuple[Any, ...], label: str) -> bytes | None:
+        """Calls for a worker to try first: code that crashes must not take this process along."""
+        calls = [
+            probe
+            for probe in probes_of(*arguments)
+            if id(probe.code) not in self._rehearsed and not probe.traced
+        ]
+        return pickle.dumps(shipped((_rehearse, (calls,), [], set()), label)) if calls else None
+
+    def survived(self, arguments: tuple[Any, ...]) -> None:
+        self._rehearsed |= {id(probe.code): probe.code for probe in probes_of(*arguments)}
+
+    def packed(self, function: Callable[..., Any], arguments: tuple[Any, ...], label: str) -> bytes:
+        shown, doubts = self._observer.observed(probes_of(*arguments))
+        expected = [(self._tickets[probe], probe, seen) for probe, seen in shown.items()]
+        return pickle.dumps(shipped((function, arguments, expected, doubts), label))
+
+
+def _rehearse(calls: list[Probe]) -> tuple[()]:
+    deadline = time.monotonic() + _REHEARSAL_SECONDS
+    for probe in calls:
+        if (left := deadline - time.monotonic()) > 0:
+            probe.behaviour(left)
+    return ()
+
+
+@contextmanager
+def unpacked(payload: bytes) -> Iterator[tuple[Callable[..., Any], tuple[Any, ...]]]:
+    with received(pickle.loads(payload)) as (function, arguments, expected, doubts):
+        for ticket, probe, seen in expected:
+            if ticket not in _passed and probe.behaviour(_WAIT_SECONDS) != seen:
+                raise Difference(
+                    f"{place_of(probe.code)}: it behaves differently in a worker than in your "
+                    "process (keep its settings in your own modules, and refer to them by name)"
+                )
+            _passed.add(ticket)
+        # Doubted code may still be run but not traced, and only a family holds without a trace.
+        if doubts and any(isinstance(each, FamilyClaim) for each in arguments):
+            raise Difference(f"{min(doubts)}: {UNREPEATABLE}")
+        doubted.set(doubts)
+        yield function, arguments
+
+
+def held_in(arguments: tuple[Any, ...]) -> frozenset[str]:
+    """The fields that are held constant in the instances that a task is about."""
+    spaces = (each for each in parts_of(arguments) if isinstance(each, Instances))
+    return next((space.held for space in spaces), frozenset())

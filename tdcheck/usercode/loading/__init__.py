@@ -1,0 +1,4 @@
+"""Loading users' files, each as if it were run alone.
+
+Start with `files`.
+"""
