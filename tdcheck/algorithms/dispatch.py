@@ -22,7 +22,7 @@ from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import Sym, SymBool, formula, oracle, real, term
-from tdcheck.usercode.tracing.tracer import Run
+from tdcheck.usercode.tracing.tracer import TracedRun
 
 
 def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
@@ -70,7 +70,7 @@ def _constant_keys(rule: Keyed, jobs: Sequence[Job]) -> list[tuple[Number, ...]]
     """
     now: Number = real("now")
     position: Number = real("position")
-    keys, unbranched = [], Run([], None, longest=0)
+    keys, unbranched = [], TracedRun([], None, longest=0)
     token = oracle.set(unbranched)
     try:
         # An error of the key's own comes again below, where it is reported with its line.

@@ -31,7 +31,7 @@ from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.memory import forget
 from tdcheck.usercode.origins import is_ours
 from tdcheck.usercode.shipping.behaviour import behaviour
-from tdcheck.usercode.shipping.saved_globals import unmarked
+from tdcheck.usercode.shipping.saved_globals import globals_restored
 
 # For each number of jobs: how many exact calls, and how many traced paths.
 _EFFORT = {1: (3, 32), 2: (6, 24), 3: (6, 6), 4: (2, 1), 5: (1, 1)}
@@ -81,7 +81,7 @@ class Probe:
         jobs = list(self.instance.jobs if self.instance else map(job, range(self.n)))
         now = number("now")
         run = partial(self.use, self.holder, jobs, now)
-        with unmarked((self.code, jobs[0].shop)):
+        with globals_restored((self.code, jobs[0].shop)):
             return behaviour(run, self.code, self.traced, seconds)
 
 

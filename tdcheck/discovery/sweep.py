@@ -31,7 +31,7 @@ _SAMPLING_SECONDS = 0.5  # for all cells together
 
 
 @dataclass(frozen=True)
-class Cell:
+class SweepCell:
     problem: Problem
     worst: WorstCase
     bounds: dict[str, Number]  # the claimed bounds that speak of this cell, by their claims
@@ -51,7 +51,7 @@ class Conjecture:
 
 @dataclass
 class Sweep:
-    cells: list[Cell]
+    cells: list[SweepCell]
     claims: list[str]
     formula: Conjecture | None = None
     family: Conjecture | None = None
@@ -106,13 +106,13 @@ class Sweeper:
             result.family = _family(covered, result.formula.when if result.formula else "")
         return result
 
-    def _cells(self, problems: Sequence[Problem], keep: bool = True) -> list[Cell]:
+    def _cells(self, problems: Sequence[Problem], keep: bool = True) -> list[SweepCell]:
         folder = self._folder if keep else None
-        cells: dict[Problem, Cell] = {}
+        cells: dict[Problem, SweepCell] = {}
         bounds = {problem: self._bounds(problem) if keep else {} for problem in problems}
 
         def ended(problem: Problem, heard: Heard, reason: str | None) -> None:
-            cells[problem] = Cell(problem, merged([[*heard, reason]]), bounds[problem])
+            cells[problem] = SweepCell(problem, merged([[*heard, reason]]), bounds[problem])
             # A lower bound is saved as having had its time, so it must have had it.
             had_its_time = reason in (None, OUT_OF_TIME) and not self._pool.stopping
             if folder is not None and (
@@ -122,7 +122,7 @@ class Sweeper:
 
         for problem in problems:
             if folder is not None and (stored := folder.load(problem, self._seconds)):
-                cells[problem] = Cell(problem, stored, bounds[problem], reused=True)
+                cells[problem] = SweepCell(problem, stored, bounds[problem], reused=True)
                 continue
             leads = folder.leads(problem) if folder is not None else []
             heard: Heard = [WorstCase(each.ratio, "lower-bound", None, each) for each in leads]
@@ -143,7 +143,7 @@ class Sweeper:
         self._pool.run()
         return [cells[problem] for problem in problems]
 
-    def _formulas(self, cells: Sequence[Cell]) -> Iterator[tuple[Conjecture, list[Cell]]]:
+    def _formulas(self, cells: Sequence[SweepCell]) -> Iterator[tuple[Conjecture, list[SweepCell]]]:
         """Each is fitted without the largest size, and tested there and at new values of β."""
         table: dict[Fraction, dict[int, Fraction]] = {}
         for cell in cells:
@@ -189,7 +189,7 @@ class Sweeper:
         return replace(conjecture, proved_as_bound=any(isinstance(each, Proof) for each in heard))
 
 
-def _with_samples(cells: Sequence[Cell]) -> list[Cell]:
+def _with_samples(cells: Sequence[SweepCell]) -> list[SweepCell]:
     """A cell that found nothing, or never started, gets a lower bound from real runs."""
     empty = [cell.problem for cell in cells if cell.worst.witness is None]
     with quietly():
@@ -197,13 +197,13 @@ def _with_samples(cells: Sequence[Cell]) -> list[Cell]:
     return [_with_witness(cell, found.get(cell.problem)) for cell in cells]
 
 
-def _with_witness(cell: Cell, witness: Witness | None) -> Cell:
+def _with_witness(cell: SweepCell, witness: Witness | None) -> SweepCell:
     if witness is None:
         return cell
     return replace(cell, worst=replace(cell.worst, ratio=witness.ratio, witness=witness))
 
 
-def _raised_by_smaller(cell: Cell, cells: Sequence[Cell]) -> Cell:
+def _raised_by_smaller(cell: SweepCell, cells: Sequence[SweepCell]) -> SweepCell:
     """An unfinished cell is at least what the witnesses of its column give when padded."""
     problem = cell.problem
     if cell.worst.status != "lower-bound":
@@ -213,7 +213,7 @@ def _raised_by_smaller(cell: Cell, cells: Sequence[Cell]) -> Cell:
     return _with_witness(cell, best)
 
 
-def _agrees(formula: Formula, cells: Sequence[Cell]) -> bool:
+def _agrees(formula: Formula, cells: Sequence[SweepCell]) -> bool:
     return all(
         formula({"n": Exact(cell.problem.n), "beta": cell.problem.beta}) == cell.worst.ratio
         for cell in cells
@@ -226,7 +226,7 @@ def _range_text(fitted: Sequence[Fraction]) -> str:
     return f"beta == {low}" if low == high else f"{low} <= beta <= {high}"
 
 
-def _family(cells: Sequence[Cell], when: str) -> Conjecture | None:
+def _family(cells: Sequence[SweepCell], when: str) -> Conjecture | None:
     """Fitted to the witnesses of one size, and run on every other cell."""
     cells = [cell for cell in cells if cell.problem.n <= _MEMBER_SIZE]
     for size in sorted({cell.problem.n for cell in cells} - {2}, reverse=True):
@@ -238,7 +238,7 @@ def _family(cells: Sequence[Cell], when: str) -> Conjecture | None:
     return None
 
 
-def _reaches(family: family_guess.Family, cell: Cell) -> bool:
+def _reaches(family: family_guess.Family, cell: SweepCell) -> bool:
     """Whether the member has the cell's ratio; within 1% where no instance attains that."""
     problem, worst = cell.problem, cell.worst
     assert problem.beta is not None and worst.ratio is not None

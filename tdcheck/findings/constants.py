@@ -20,7 +20,7 @@ from tdcheck.findings.sampling import sampled
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import Exact, from_float, rounded_text, short_text
 from tdcheck.usercode.calls import Endless, current_place, patience
-from tdcheck.usercode.literals import place_of_number, users_code
+from tdcheck.usercode.literals import place_of_number, users_code_in
 
 _EXTREME = 99
 _FURTHER = 10**60
@@ -44,7 +44,7 @@ def hinges(algorithm: Algorithm, witness: Witness) -> Iterator[str]:
 
 def breakdowns(problem: Problem) -> Iterator[str]:
     """In words, each sentinel at which the code fails, once the times reach it."""
-    if not users_code(problem.algorithm) or (witness := sampled(problem)) is None:
+    if not users_code_in(problem.algorithm) or (witness := sampled(problem)) is None:
         return
     for constant, named in _constants_met(problem.algorithm, witness):
         if abs(constant) >= _EXTREME:
@@ -55,7 +55,7 @@ def breakdowns(problem: Problem) -> Iterator[str]:
 
 def _constants_met(algorithm: Algorithm, witness: Witness) -> Iterator[tuple[Fraction, str]]:
     """The extreme constants of the witness's run, each with its description."""
-    if witness.size > _MAX_JOBS or not (codes := users_code(algorithm)):
+    if witness.size > _MAX_JOBS or not (codes := users_code_in(algorithm)):
         return
     met: dict[Fraction, str | None] = {}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from tdcheck.discovery.sweep import Cell, Conjecture, Sweep, least_fitted
+from tdcheck.discovery.sweep import Conjecture, Sweep, SweepCell, least_fitted
 from tdcheck.files.documents import present, worst_document
 from tdcheck.findings.constants import hinges
 from tdcheck.findings.first_release import premises_of
@@ -20,7 +20,7 @@ _MARKERS = "osD^vP*X<>"
 _DASHES = ("--", ":", "-.")
 
 
-def _beta(cell: Cell) -> Exact:
+def _beta(cell: SweepCell) -> Exact:
     assert cell.problem.beta is not None
     return cell.problem.beta
 
@@ -29,7 +29,7 @@ def _scope(sweep: Sweep) -> list[str]:
     return premises_of([cell.problem for cell in sweep.cells])
 
 
-def _hinges(cell: Cell) -> list[str]:
+def _hinges(cell: SweepCell) -> list[str]:
     return list(hinges(cell.problem.algorithm, cell.worst.witness)) if cell.worst.witness else []
 
 
@@ -93,7 +93,7 @@ def sweep_csv(sweep: Sweep) -> str:
     return buffer.getvalue()
 
 
-def _against_bounds(cell: Cell) -> str:
+def _against_bounds(cell: SweepCell) -> str:
     """The bounds that the ratio breaks, or else the nearest one."""
     ratio, bounds = cell.worst.ratio, cell.bounds
     unbounded = cell.worst.status == "unbounded"
@@ -179,10 +179,10 @@ def sweep_image(sweep: Sweep, kind: str) -> bytes:
         return rendered(figure, kind)
 
 
-def _draw_column(axes: Any, cells: list[Cell], sweep: Sweep, at: int) -> None:
+def _draw_column(axes: Any, cells: list[SweepCell], sweep: Sweep, at: int) -> None:
     style = {"color": f"C{at % 10}", "marker": _MARKERS[at % len(_MARKERS)], "markersize": 5}
 
-    def points(chosen: list[Cell]) -> tuple[list[int], list[float]]:
+    def points(chosen: list[SweepCell]) -> tuple[list[int], list[float]]:
         return [cell.problem.n for cell in chosen], [
             float(cell.worst.ratio or 0) for cell in chosen
         ]

@@ -31,7 +31,7 @@ from tdcheck.usercode.calls import Endless, describe, patience, patiently, place
 from tdcheck.usercode.loading.files import load_file
 from tdcheck.usercode.memory import learned
 from tdcheck.usercode.reads import call
-from tdcheck.usercode.shipping.pickle_identity import Homing
+from tdcheck.usercode.shipping.pickle_identity import PickledByIdentity
 from tdcheck.usercode.tracing.sandbox import uncached
 
 Function: TypeAlias = Callable[..., Any]
@@ -87,7 +87,7 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     setattr(_UnknownPosition, f"__{_name}__", _UnknownPosition._used)
 
 
-class UserLaw(Homing, Law):
+class UserLaw(PickledByIdentity, Law):
     def __init__(self, function: Function) -> None:
         check_parameters(function, "job", "start", "position")
         self.function, self.name = uncached(function), name_of(function)
@@ -155,7 +155,7 @@ def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -
     return Template(later(traced.value, ZERO), fails)
 
 
-class UserObjective(Homing, Objective):
+class UserObjective(PickledByIdentity, Objective):
     def __init__(self, function: Function) -> None:
         check_parameters(function, "schedule")
         self.function, self.name, self.total = uncached(function), name_of(function), ""

@@ -19,7 +19,7 @@ from tdcheck.claims.probes import Observer, Probe, parts_of, probes_of
 from tdcheck.specification.instances import Instances
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.shipping.pickling import received, shipped
-from tdcheck.usercode.tracing.tracer import UNREPEATABLE, doubted
+from tdcheck.usercode.tracing.tracer import UNREPEATABLE, unrepeatable_places
 
 _WAIT_SECONDS = 120.0
 _REHEARSAL_SECONDS = 0.5
@@ -76,7 +76,7 @@ def unpacked(payload: bytes) -> Iterator[tuple[Callable[..., Any], tuple[Any, ..
         # Doubted code may still be run but not traced, and only a family holds without a trace.
         if doubts and any(isinstance(each, FamilyClaim) for each in arguments):
             raise Difference(f"{min(doubts)}: {UNREPEATABLE}")
-        doubted.set(doubts)
+        unrepeatable_places.set(doubts)
         yield function, arguments
 
 

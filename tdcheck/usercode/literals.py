@@ -16,7 +16,7 @@ from tdcheck.usercode.reach import reachable
 _NAMED = {"maxsize": sys.maxsize, "max": sys.float_info.max, "epsilon": sys.float_info.epsilon}
 
 
-def users_code(root: object) -> list[CodeType]:
+def users_code_in(root: object) -> list[CodeType]:
     return [c for c in reachable(root) if isinstance(c, CodeType) and is_written_by_user(c)]
 
 

@@ -22,7 +22,7 @@ from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.verdicts import result_of
 from tdcheck.cli.verify import _quick_question
 from tdcheck.discovery import passes
-from tdcheck.discovery.sweep import Cell, Sweep
+from tdcheck.discovery.sweep import Sweep, SweepCell
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import Target
 from tdcheck.files.store import NoStore
@@ -92,7 +92,9 @@ def test_scopes_say_where_the_first_release_is_zero():
     patient = algorithm(lambda jobs: [not_before(job, 3 * job.release) for job in jobs])
     assert verify(RatioClaim("c", patient, 1), n=1, beta=1, workers=1).scope.endswith(AT_ZERO)
     assert worst(patient, 1, 1, workers=1).scope.endswith(AT_ZERO)
-    cell = Cell(problem_of(patient, 1, 1, "makespan", None), WorstCase(1, "exact", True, None), {})
+    cell = SweepCell(
+        problem_of(patient, 1, 1, "makespan", None), WorstCase(1, "exact", True, None), {}
+    )
     assert sweep_document(Sweep([cell], []))["scope"] == AT_ZERO
     assert sweep_csv(Sweep([cell], [])).endswith(f",{AT_ZERO}\n")
 

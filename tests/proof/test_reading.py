@@ -10,8 +10,8 @@ from writing import write
 
 from tdcheck.model.numbers import Exact
 from tdcheck.proof.ledger import Ledger, Stuck
-from tdcheck.proof.reading.interpreter.reader import Reader
 from tdcheck.proof.reading.interpreter.sequences import listed
+from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, integer, rational
 from tdcheck.proof.reading.source import definition_of
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample
@@ -56,7 +56,7 @@ def read(function):
     paths = Paths(atoms, [beta > 0, k >= 1])
 
     def parts():
-        reader = Reader(paths)
+        reader = Interpreter(paths)
         return reader.parts(reader.read(function, integer(k), Num(beta)))
 
     cases = paths.cases(parts)

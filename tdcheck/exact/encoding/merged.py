@@ -50,7 +50,7 @@ from tdcheck.symbolic.values import (
     value_at,
 )
 from tdcheck.usercode.memory import learned
-from tdcheck.usercode.merging.merged_trace import Ending, MergedTrace, State
+from tdcheck.usercode.merging.merged_trace import Ending, MergedState, MergedTrace
 from tdcheck.usercode.merging.snapshots import WatchedJob
 from tdcheck.usercode.tracing.tracer import TooManyPaths
 
@@ -100,7 +100,7 @@ def _solved(guard: terms.Node, seconds: float) -> Answer:
 
 def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
     """Run the real function on an input of each of many paths."""
-    cases: list[tuple[Ending | None, State, Any]] = [
+    cases: list[tuple[Ending | None, MergedState, Any]] = [
         (ending, ending.state, facts) for ending in trace.endings for facts in ending.state.arrivals
     ]
     cases = random.Random(0).sample(cases, min(len(cases), _CHECKED_PATHS))
@@ -142,12 +142,12 @@ def covers(ending: Ending, jobs: Sequence[Job], plan: Plan, holds: Sequence[Numb
     return all(map(point, ending.state.guard)) and [*map(point, ending.state.numbers)] == [*holds]
 
 
-def _guard(state: State) -> Condition:
+def _guard(state: MergedState) -> Condition:
     return condition(terms.connect("and", state.guard))
 
 
 def _listing(
-    trace: MergedTrace, state: State | None, jobs: Sequence[Any], point: Point
+    trace: MergedTrace, state: MergedState | None, jobs: Sequence[Any], point: Point
 ) -> list[int]:
     """`jobs` are placed jobs, in the order in which the state names them."""
     values = {name: value_at(point, value) for name, value in input_values(jobs).items()}
@@ -168,7 +168,7 @@ class MergedRun:
         put = substitution(input_values(layout.jobs))
         self.fails = any_of(put(_guard(state)) for state in trace.failures)
         self._cases = [(put(_guard(state)), state) for state in trace.failures]
-        plans: dict[Plan, list[State]] = defaultdict(list)
+        plans: dict[Plan, list[MergedState]] = defaultdict(list)
         for order, machines, state in trace.endings:
             plans[order, machines].append(state)
         plans = plans or {(tuple(range(layout.n)), ()): []}

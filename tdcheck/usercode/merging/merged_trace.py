@@ -34,8 +34,8 @@ from tdcheck.usercode.tracing.tracer import (
     UNREPEATABLE,
     Decision,
     attempt,
-    doubted,
     too_many,
+    unrepeatable_places,
 )
 
 # A checkpoint is passed by once it has had so many stops, and so many more for each merge.
@@ -44,7 +44,7 @@ _MOST_HOSTS = 100
 
 
 @dataclass(eq=False)
-class State:
+class MergedState:
     """Runs that go on as one. Their `numbers` are equal where their `guard` holds.
 
     `arrivals` has, by its facts in this state's names, where each came from and what it called
@@ -54,7 +54,7 @@ class State:
     jobs: tuple[int, ...]
     numbers: Sequence[Node] = ()
     way: Way = ()
-    arrivals: dict[Facts, tuple["State", tuple[int, ...]]] = field(default_factory=dict)
+    arrivals: dict[Facts, tuple["MergedState", tuple[int, ...]]] = field(default_factory=dict)
     is_renamed: bool = False
     guard: Facts = ()
 
@@ -65,8 +65,8 @@ class _Family:
 
     site: Hashable
     first_seen: Clock
-    states: dict[tuple[Node, ...], State] = field(default_factory=dict)
-    examined: set[State] = field(default_factory=set)
+    states: dict[tuple[Node, ...], MergedState] = field(default_factory=dict)
+    examined: set[MergedState] = field(default_factory=set)
 
 
 class Ending(NamedTuple):
@@ -74,7 +74,7 @@ class Ending(NamedTuple):
 
     order: tuple[int, ...]
     machines: tuple[int, ...]
-    state: State
+    state: MergedState
 
 
 class _Stop(BaseException):
@@ -104,18 +104,18 @@ class MergedTrace:
         self._pruner, self._renamer, self._twin = Pruner(), Renamer(), twin_of(function)
         self._surroundings: Surroundings | None = None
         self.runs, self._listed_until, self._buries_heaps = 0, -1, True
-        if place_of(function) in doubted.get():
+        if place_of(function) in unrepeatable_places.get():
             raise Untraceable(f"{place_of(function)}: {UNREPEATABLE}")
         while not self._explore():
             pass
 
     def _explore(self) -> bool:
         """False if it has to start again."""
-        self.failures: list[State] = []
+        self.failures: list[MergedState] = []
         self._families: dict[Hashable, _Family] = {}
         self._endings: dict[Hashable, Ending] = {}
         self._credit: Counter[Hashable] = Counter()
-        root = _Family(None, (), {(): State(self._same)})
+        root = _Family(None, (), {(): MergedState(self._same)})
         self._waiting: list[tuple[Clock, int, _Family, tuple[Node, ...]]] = [((), 0, root, ())]
         while self._waiting:
             *_, family, numbers = heapq.heappop(self._waiting)
@@ -133,11 +133,11 @@ class MergedTrace:
             self._join(ending.state, search=len(self.endings) == 1)
         return True
 
-    def _join(self, state: State, search: bool = True) -> None:
+    def _join(self, state: MergedState, search: bool = True) -> None:
         if state.arrivals:
             state.guard = union(list(state.arrivals), self._pruner.screen if search else None)
 
-    def _go_on(self, start: State, script: list[Decision]) -> bool:
+    def _go_on(self, start: MergedState, script: list[Decision]) -> bool:
         if self.runs == MAX_PATHS:
             raise too_many(place_of(self._function), MAX_PATHS)
         run = Stretch(start.way, start.guard, script, self._pruner)
@@ -160,7 +160,7 @@ class MergedTrace:
         if error is not None:
             facts = tuple(run.facts)
             self.failures.append(
-                State(self._same, (), (), {facts: (start, self._same)}, guard=facts)
+                MergedState(self._same, (), (), {facts: (start, self._same)}, guard=facts)
             )
         elif isinstance(result, _Stop):
             self._stopped(start, run, *result.args)
@@ -202,7 +202,7 @@ class MergedTrace:
             raise _Stop(site, clock, held)
 
     def _stopped(
-        self, start: State, run: Stretch, site: Hashable, clock: Clock, held: Snapshot
+        self, start: MergedState, run: Stretch, site: Hashable, clock: Clock, held: Snapshot
     ) -> None:
         # Turns of a loop that only wait keep the shape, and all come before the next shape's.
         family = self._families.setdefault((site, held.shape), _Family(site, clock))
@@ -210,27 +210,27 @@ class MergedTrace:
         if numbers in family.states:
             self._credit[site] += _STOPS_PER_MERGE
         else:
-            family.states[numbers] = State(held.jobs, held.numbers, run.way)
+            family.states[numbers] = MergedState(held.jobs, held.numbers, run.way)
             heapq.heappush(self._waiting, (family.first_seen, self.runs, family, numbers))
         self._arrive(family.states[numbers], held.jobs, run.facts, start, held.jobs)
 
-    def _ended(self, start: State, run: Stretch, entries: list[Delayed]) -> None:
+    def _ended(self, start: MergedState, run: Stretch, entries: list[Delayed]) -> None:
         """Jobs are named in the order returned, unless that would scatter a sorted order."""
         order = tuple(number_of(entry.job) for entry in entries)
         several = self.jobs[0].shop.machines > 1
         machines = tuple(each.machine for each in entries if several and each.machine is not None)
         jobs, order = (self._same, order) if machines and start.is_renamed else (order, self._same)
         holds = tuple(map(self._renaming(jobs, self._same), (term(each.time) for each in entries)))
-        ending = Ending(order, machines, State(self._same, holds))
+        ending = Ending(order, machines, MergedState(self._same, holds))
         ending = self._endings.setdefault((order, machines, holds), ending)
         self._arrive(ending.state, jobs, run.facts, start, jobs)
 
     def _arrive(
         self,
-        state: State,
+        state: MergedState,
         named: tuple[int, ...],
         facts: Iterable[Node],
-        source: State,
+        source: MergedState,
         jobs: tuple[int, ...],
     ) -> None:
         """The state's jobs are `named` in the facts, and `jobs` at their source."""
@@ -263,7 +263,7 @@ class MergedTrace:
         rows = ((self._variables[a], self._variables[b]) for a, b in zip(old, new, strict=True))
         return self._renamer({a: b for row in rows for a, b in zip(*row, strict=True)})
 
-    def listing(self, state: State, values: Mapping[str, Any]) -> list[int]:
+    def listing(self, state: MergedState, values: Mapping[str, Any]) -> list[int]:
         """The state's jobs in an input order that leads to it, if these values meet its guard."""
         listed = list(self._same)
         while state.arrivals:

@@ -10,7 +10,7 @@ from tdcheck.symbolic.terms import Node
 from tdcheck.usercode.merging.checkpoints import OBSERVER, twin_of
 from tdcheck.usercode.tracing.orderings import ordered, pausing_sort, pausing_sorted
 from tdcheck.usercode.tracing.pruning import Pruner
-from tdcheck.usercode.tracing.tracer import UNREPEATABLE, Decision, Run
+from tdcheck.usercode.tracing.tracer import UNREPEATABLE, Decision, TracedRun
 
 # How far a run has come; first, in which of the function's own statements it is.
 Clock: TypeAlias = tuple[int, ...]
@@ -19,7 +19,7 @@ Way: TypeAlias = tuple[tuple[dict[Hashable, int], int], ...]
 _DEEPEST = 4  # calls within calls that have checkpoints
 
 
-class Stretch(Run):
+class Stretch(TracedRun):
     """Repeats one way to a checkpoint, and explores from there under the `given` facts."""
 
     settles_extremes = buries_heaps = True

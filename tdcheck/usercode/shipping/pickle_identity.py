@@ -5,10 +5,10 @@ from typing import Any, Self
 from weakref import WeakValueDictionary
 
 _PROCESS = uuid.uuid4().hex
-_sent: WeakValueDictionary[str, "Homing"] = WeakValueDictionary()
+_sent: WeakValueDictionary[str, "PickledByIdentity"] = WeakValueDictionary()
 
 
-class Homing:
+class PickledByIdentity:
     """It goes to a worker whole, and comes back as the user's own object."""
 
     _home = ""
@@ -23,8 +23,8 @@ class Homing:
         return self
 
 
-def _returned(home: str) -> Homing:
+def _returned(home: str) -> PickledByIdentity:
     if (known := _sent.get(home)) is None:  # a cluster's node only passes it on
-        known = Homing()
+        known = PickledByIdentity()
         known._home = home
     return known

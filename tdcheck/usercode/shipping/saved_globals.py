@@ -52,7 +52,7 @@ def _reset(holder: object, name: str, value: object) -> None:
 
 
 @contextmanager
-def unmarked(code: object) -> Iterator[None]:
+def globals_restored(code: object) -> Iterator[None]:
     """Counters, logs and tables of results are put back as they were."""
     with ExitStack() as undo:
         for value in reachable(code, _is_open):

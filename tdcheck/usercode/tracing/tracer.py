@@ -40,7 +40,7 @@ _CLOSELY_WATCHED_RUNS = 8
 _SUSPECT_REPEATS = 2_000  # of questions on one path: it may be going round in a circle
 
 # The places of functions that did not repeat themselves in the user's process.
-doubted: ContextVar[Collection[str]] = ContextVar("doubted", default=())
+unrepeatable_places: ContextVar[Collection[str]] = ContextVar("unrepeatable_places", default=())
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Decision(NamedTuple):
     forced: bool  # by the decisions before it
 
 
-class Run:
+class TracedRun:
     """The oracle of one run, from a point where the `given` facts hold."""
 
     def __init__(
@@ -201,7 +201,7 @@ def explore(
     every = list(islice(paths(run, code, assuming), limit + 1))
     if len(every) > limit:
         raise too_many(place, limit)
-    if place in doubted.get():
+    if place in unrepeatable_places.get():
         raise Untraceable(f"{place}: {UNREPEATABLE}")
     failures = [Path(path.guard, None, path.error) for path in every if path.error is not None]
     return Trace([path for path in every if path.error is None], failures)
@@ -223,7 +223,7 @@ def paths(
     done = 0
     while scripts:
         script = scripts.popleft() if sample else scripts.pop()
-        current = Run(script, pruner, MAX_BRANCHES // 5 if sample else MAX_BRANCHES)
+        current = TracedRun(script, pruner, MAX_BRANCHES // 5 if sample else MAX_BRANCHES)
         if sample:
             current.wanted = sample - done - len(scripts) - 1
         if (ending := attempt(run, code, current, done)) is not None:
@@ -233,7 +233,7 @@ def paths(
 
 
 def attempt(
-    run: Callable[[], Any], code: Callable[..., Any] | None, current: Run, done: int
+    run: Callable[[], Any], code: Callable[..., Any] | None, current: TracedRun, done: int
 ) -> tuple[Any, str | None] | None:
     """The value and the error of one run, after `done` others; None if it went wrong in vain."""
     try:
@@ -248,7 +248,7 @@ def attempt(
 
 
 def _watched(
-    run: Callable[[], Any], code: Callable[..., Any] | None, current: Run, done: int
+    run: Callable[[], Any], code: Callable[..., Any] | None, current: TracedRun, done: int
 ) -> tuple[Any, str | None]:
     value, error = None, None
     place, sites = place_of(code) if code else "", identity_tests(code)

@@ -1,4 +1,4 @@
 """Computing what code does in terms of a symbolic index, where positions matter.
 
-Start with `reader`.
+Start with `statements`.
 """

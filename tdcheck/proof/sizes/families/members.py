@@ -9,7 +9,7 @@ from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.interpreter.library import JobView
-from tdcheck.proof.reading.interpreter.reader import Reader
+from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Block, Parts, rational
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.specification.templates import AnonymousJob
@@ -70,7 +70,7 @@ class Group:
         return f"{sentence(str(self))} {which} the release {r} and the fixed time {alpha}."
 
 
-def groups_of(reader: Reader, made: Any, beta: Number) -> list[Group]:
+def groups_of(reader: Interpreter, made: Any, beta: Number) -> list[Group]:
     """Of what the generator returned. Inside `cases`, which may split on the groups' sizes."""
     paths, groups, first = reader.paths, list[Group](), ZERO
     for origin, part in enumerate(reader.parts(made), 1):
@@ -81,7 +81,7 @@ def groups_of(reader: Reader, made: Any, beta: Number) -> list[Group]:
     return groups
 
 
-def _pieces(reader: Reader, part: Any, beta: Number) -> Iterator[tuple[Number, Sym, Job]]:
+def _pieces(reader: Interpreter, part: Any, beta: Number) -> Iterator[tuple[Number, Sym, Job]]:
     paths, step = reader.paths, reader.atoms.index("j")
     block = part if isinstance(part, Block) else Block(step, ZERO, ZERO, ((True, (part,)),))
     for piece in _cut(reader, block):
@@ -100,7 +100,7 @@ def _pieces(reader: Reader, part: Any, beta: Number) -> Iterator[tuple[Number, S
         yield size, step, AnonymousJob(release, alpha, beta)
 
 
-def _cut(reader: Reader, block: Block) -> list[Block]:
+def _cut(reader: Interpreter, block: Block) -> list[Block]:
     """Pieces that are not empty, split wherever a case starts or ends at a fixed index."""
     paths = reader.paths
     if not paths.truth(block.size >= 1):
@@ -124,7 +124,7 @@ def _cut(reader: Reader, block: Block) -> list[Block]:
     return [block]
 
 
-def _data(reader: Reader, parts: Parts, beta: Number) -> tuple[Number, Number] | None:
+def _data(reader: Interpreter, parts: Parts, beta: Number) -> tuple[Number, Number] | None:
     if not parts:
         return None
     if len(parts) > 1 or isinstance(parts[0], Block):

@@ -25,7 +25,7 @@ from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.proof.ledger import Ledger, Stuck
-from tdcheck.proof.reading.interpreter.reader import Reader
+from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, integer
 from tdcheck.proof.sizes.families.members import Group, groups_of
 from tdcheck.proof.sizes.families.optimum import lower_bounds, merged_end
@@ -79,7 +79,7 @@ def _prove_at_scale(claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
         return values if met else None
 
     def groups(values: dict[str, Number], paths: Paths) -> list[Group]:
-        reader = Reader(paths)
+        reader = Interpreter(paths)
         made = reader.read(claim.jobs, integer(k), Num(beta), Num(values["B"]))
         return groups_of(reader, made, beta)
 

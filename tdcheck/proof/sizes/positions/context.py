@@ -16,8 +16,8 @@ from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.proof.ledger import Ledger, Stuck, named
 from tdcheck.proof.reading.interpreter.library import JobView
-from tdcheck.proof.reading.interpreter.reader import Reader
 from tdcheck.proof.reading.interpreter.sequences import backwards, items_in
+from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, Parts, Seq
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.proof.sizes.indexed.deduction import Deduction
@@ -118,7 +118,7 @@ class Scene:
 
     def read(self) -> Parts:
         """The requirements. Inside `cases`."""
-        reader = Reader(self.paths)
+        reader = Interpreter(self.paths)
         reader.known[sorted] = partial(self._sort, reader)
         reader.known[schedule_of] = partial(self._schedule, reader)
 
@@ -134,7 +134,7 @@ class Scene:
         return requirements(reader.read(self.claim.check, *self.given))
 
     def _at_positions(
-        self, reader: Reader, parts: Parts, fields: Callable[[Any], Sequence[Number]]
+        self, reader: Interpreter, parts: Parts, fields: Callable[[Any], Sequence[Number]]
     ) -> Callable[[Number], list[Number]]:
         """Of a sequence with an item for each position, which no enclosing loop varies."""
         if (reader.length(parts) == self.n) is not True:
@@ -150,7 +150,7 @@ class Scene:
             self.paths.need_defined_throughout(each)
         return lambda position: list(map(self.atoms.substitution((at, position)), values))
 
-    def _sort(self, reader: Reader, of: Any, *, reverse: Any = False) -> Seq:
+    def _sort(self, reader: Interpreter, of: Any, *, reverse: Any = False) -> Seq:
         """Numbers that each depend on one job alone are sorted by one more order of the jobs."""
         jobs, parts = self.jobs, reader.parts(of)
         values = self._at_positions(reader, parts, lambda item: [reader.exactly(item).value])
@@ -173,7 +173,7 @@ class Scene:
         falling = self.paths.truth(reader.test(reverse))
         return reader.effects.new_list(backwards(rising) if falling else rising)
 
-    def _schedule(self, reader: Reader, of: Any) -> Timetable:
+    def _schedule(self, reader: Interpreter, of: Any) -> Timetable:
         def data(item: Any) -> list[Number]:
             if not isinstance(item, JobView):
                 raise Stuck("only jobs are scheduled")

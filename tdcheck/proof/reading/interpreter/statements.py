@@ -27,7 +27,7 @@ Ending = tuple[ast.stmt, Any] | None
 Round = tuple[Condition, dict[Seq, Parts], dict[str, Any]]
 
 
-class Reader(Expressions):
+class Interpreter(Expressions):
     def __init__(self, paths: Paths) -> None:
         super().__init__(paths)
         self._depth = self._statements = 0
