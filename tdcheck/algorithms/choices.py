@@ -8,7 +8,15 @@ from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.optimum.bracket import optimum
-from tdcheck.model.schedule import Schedule, assigned, assignments, placed, retimed, waits
+from tdcheck.model.schedule import (
+    Schedule,
+    assigned,
+    assignments,
+    by_machine,
+    placed,
+    retimed,
+    waits,
+)
 from tdcheck.specification.facts import check_optimum
 from tdcheck.symbolic.values import oracle, refuse
 
@@ -68,11 +76,7 @@ class AnyOrder(Algorithm):
         order = [waiting.pop(ties(range(len(waiting)))) for _ in jobs]
         if not self.may_wait:
             return placed(order)
-        machines = [ties(range(job.shop.machines)) for job in order]
-        early = assigned(
-            [job for job, at in zip(order, machines, strict=True) if at == machine]
-            for machine in dict.fromkeys(machines)
-        )
+        early = by_machine(order, [ties(range(job.shop.machines)) for job in order])
         holds = (0, *early.completions, 2 * early.makespan)
         return retimed(early, early, [ties(holds) for _ in order])
 

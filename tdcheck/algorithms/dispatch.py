@@ -15,8 +15,6 @@ from tdcheck.algorithms.tracing import TracedRule, traced_rule
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.model.schedule import Floor
-from tdcheck.model.shop import LINEAR
 from tdcheck.specification.templates import job_in, variables
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
@@ -30,7 +28,7 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     if rule.yields_to is None and (constant := _constant_keys(rule, jobs)) is not None:
         return [jobs[at] for at in sorted(range(len(jobs)), key=constant.__getitem__)]
     shop = jobs[0].shop
-    if shop.law is not LINEAR:
+    if not shop.is_linear:
         return None
     beta = jobs[0].beta if all(job.beta == jobs[0].beta for job in jobs) else None
     try:
@@ -68,6 +66,8 @@ def _constant_keys(rule: Keyed, jobs: Sequence[Job]) -> list[tuple[Number, ...]]
 
     The jobs are exact, so the key may do with them what no trace could follow.
     """
+    if not jobs[0].shop.machines_are_alike:
+        return None
     now: Number = real("now")
     position: Number = real("position")
     keys, unbranched = [], TracedRun([], None, longest=0)
@@ -96,9 +96,9 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
     future = sorted(entry(at, ZERO) for at in arrivals)
     released: list[tuple[tuple[Number, ...], int]] = []
     gone = [False] * len(jobs)  # from `future`
-    floor = Floor.empty(jobs[0].shop.machines)
+    state = jobs[0].shop.initial()
     for _ in jobs:
-        now = floor.place[0]
+        now = state.place().now
         while arrivals and (gone[arrivals[-1]] or jobs[arrivals[-1]].release <= now):
             if not gone[at := arrivals.pop()]:
                 gone[at] = True
@@ -111,7 +111,7 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
             gone[at := heapq.heappop(future)[1]] = True
         yield jobs[at]
         if arrivals:
-            floor = dispatched(rule, floor, jobs[at])
+            state = dispatched(rule, state, jobs[at])
 
 
 def _yields_to_shorter(traced: TracedRule, job: Job, other: Job, now: Number) -> bool:

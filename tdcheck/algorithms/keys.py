@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import Job, later
+from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number, from_float
-from tdcheck.model.schedule import Floor
+from tdcheck.model.shop import ShopState
 from tdcheck.specification.templates import number_from
 from tdcheck.symbolic.values import is_number
 
@@ -32,11 +32,9 @@ def hold_of(rule: Keyed, job: Job) -> Number:
     return number_from(rule.not_before(job), "not_before") if rule.not_before else ZERO
 
 
-def dispatched(rule: Keyed, floor: Floor, job: Job) -> Floor:
+def dispatched(rule: Keyed, state: ShopState, job: Job) -> ShopState:
     """The machines once the rule has chosen this job."""
-    now, position = floor.place
-    ready = later(now, hold_of(rule, job)) if rule.not_before else now
-    return floor.after(floor.first, job.completion(ready, position))
+    return job.shop.step(state, job, hold=hold_of(rule, job) if rule.not_before else None)[0]
 
 
 def key_parts(key: Any) -> tuple[Number, ...]:

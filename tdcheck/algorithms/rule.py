@@ -11,9 +11,9 @@ from tdcheck.algorithms.keys import Hold, Key, Yielding, dispatched, hold_of, ke
 from tdcheck.algorithms.preemptive import PreemptiveRule
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import Job, values_of
-from tdcheck.model.numbers import Number
 from tdcheck.model.objectives import MAKESPAN, Objective
-from tdcheck.model.schedule import Delayed, Floor, Schedule, placed
+from tdcheck.model.schedule import Delayed, Schedule, placed
+from tdcheck.model.shop import Place, ShopState
 from tdcheck.specification.functions import check_parameters, name_of
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.tracing.sandbox import uncached
@@ -42,22 +42,22 @@ class PriorityRule(Algorithm):
     def holds_back(self) -> bool:
         return self.not_before is not None
 
-    def candidates(self, waiting: Sequence[Job], now: Number, position: int = 1) -> list[Job]:
-        """The jobs that tie for this position of a machine free from `now`, in input order."""
-        keyed = [(key_parts(self.key(job.at(position), now)), job) for job in waiting]
+    def candidates(self, waiting: Sequence[Job], place: Place) -> list[Job]:
+        """The jobs that tie for this place, in input order."""
+        now, *where = place
+        keyed = [(key_parts(self.key(job.at(*where), now)), job) for job in waiting]
         if self.yields_to is not None:
             for _, tied in groupby(sorted(keyed, key=itemgetter(0)), key=itemgetter(0)):
-                if free := [
-                    job for _, job in tied if not self._yields(job, waiting, now, position)
-                ]:
+                if free := [job for _, job in tied if not self._yields(job, waiting, place)]:
                     return free
         least = min(key for key, _ in keyed)
         return [job for key, job in keyed if key == least]
 
-    def _yields(self, job: Job, waiting: Sequence[Job], now: Number, position: int) -> bool:
+    def _yields(self, job: Job, waiting: Sequence[Job], place: Place) -> bool:
         assert self.yields_to is not None
-        others = (other.at(position) for other in waiting if other is not job)
-        return any(self.yields_to(job.at(position), other, now) for other in others)
+        now, *where = place
+        others = (other.at(*where) for other in waiting if other is not job)
+        return any(self.yields_to(job.at(*where), other, now) for other in others)
 
     def timed(self, order: Sequence[Job]) -> Schedule:
         """The schedule, if the rule takes the jobs in this order."""
@@ -80,32 +80,32 @@ class PriorityRule(Algorithm):
                         f"{self.name} must compare all jobs at each step here, and so takes at "
                         f"most {MAX_PLAIN_JOBS:,} jobs"
                     )
-            floor = Floor.empty(jobs[0].shop.machines if jobs else 1)
+            state = ShopState.empty(jobs[0].shop.machines if jobs else 1)
             while waiting:
-                job = ties(self.candidates(waiting, *floor.place))
+                job = ties(self.candidates(waiting, state.place()))
                 waiting = [other for other in waiting if other is not job]
                 order.append(job)
-                floor = dispatched(self, floor, job)
+                state = dispatched(self, state, job)
         return self.timed(order)
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
-        stack: list[tuple[tuple[Job, ...], list[Job], Floor]]
-        stack = [((), list(jobs), Floor.empty(jobs[0].shop.machines))]
+        stack: list[tuple[tuple[Job, ...], list[Job], ShopState]]
+        stack = [((), list(jobs), jobs[0].shop.initial())]
         while stack:
-            order, waiting, floor = stack.pop()
+            order, waiting, state = stack.pop()
             if not waiting:
                 yield self.timed(order)
                 continue
             with running(self.key, jobs):
-                tied = self.candidates(waiting, *floor.place)
+                tied = self.candidates(waiting, state.place())
                 for job in {values_of(job): job for job in reversed(tied)}.values():
                     rest = [other for other in waiting if other is not job]
-                    stack.append(((*order, job), rest, dispatched(self, floor, job)))
+                    stack.append(((*order, job), rest, dispatched(self, state, job)))
 
     def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
         with running(self.key, jobs):
             chosen = all(
-                job in self.candidates(schedule.jobs[at:], *place)
+                job in self.candidates(schedule.jobs[at:], place)
                 for at, (job, place) in enumerate(zip(schedule, schedule.places, strict=True))
             )
         return chosen and schedule == self.timed(schedule.jobs)

@@ -80,14 +80,16 @@ def precedes(left: Sequence[Number], right: Sequence[Number]) -> Condition:
 
 
 def traced_rule(
-    rule: Keyed, beta: Number, shop: Shop = ONE_MACHINE, position: int = 1
+    rule: Keyed, beta: Number, shop: Shop = ONE_MACHINE, position: int = 1, machine: int = 0
 ) -> TracedRule:
     """`beta` is the rate of every job if it is exact; any other value leaves rates open."""
-    return _traced_rule(rule, exact_or_none(beta), shop, position)
+    return _traced_rule(rule, exact_or_none(beta), shop, position, machine)
 
 
 @learned(256)
-def _traced_rule(rule: Keyed, beta: Exact | None, shop: Shop, position: int) -> TracedRule:
+def _traced_rule(
+    rule: Keyed, beta: Exact | None, shop: Shop, position: int, machine: int
+) -> TracedRule:
     given = variables("this", "that", beta=beta) | {"key.now": real("key.now")}
 
     if rule.preempts:
@@ -96,7 +98,7 @@ def _traced_rule(rule: Keyed, beta: Exact | None, shop: Shop, position: int) -> 
         )
 
     def job(values: Values, role: str = "this") -> Job:
-        made = job_in(values, role, shop).at(position)
+        made = job_in(values, role, shop).at(position, machine)
         return made.leaving(*(values[name] for name in _LEFT)) if rule.preempts else made
 
     keys = checked_trace(lambda at: key_parts(rule.key(job(at), at["key.now"])), given, rule.key)

@@ -12,14 +12,13 @@ from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import Objective
 from tdcheck.model.optimum.bracket import MAX_JOBS, Bracket, bracket
 from tdcheck.model.schedule import placed
-from tdcheck.model.shop import LINEAR
 
 _FEW_NODES = 150
 
 
 def is_plain(jobs: Sequence[Job], objective: Objective) -> bool:
     """Whether the law and the objective are tdcheck's own, under which waiting never pays."""
-    return objective.is_built_in and jobs[0].shop.law is LINEAR
+    return objective.is_built_in and jobs[0].shop.is_linear
 
 
 def quick_bracket(jobs: Sequence[Job], objective: Objective) -> Bracket:

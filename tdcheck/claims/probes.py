@@ -20,7 +20,7 @@ from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import ScheduleClaim
-from tdcheck.model.jobs import Instance, Job, default_name
+from tdcheck.model.jobs import OPTIONAL, Instance, Job, default_name
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import ONE_MACHINE, Shop
@@ -75,7 +75,10 @@ class Probe:
         def job(at: int) -> Job:
             beta = number(f"b{at}", 1) if self.beta is None else self.beta
             name = _Name(default_name(at)) if self.traced else default_name(at)
-            extra: dict[str, Any] = {"weight": number(f"w{at}", 1), "delivery": number(f"q{at}")}
+            extra = {
+                name: number(f"{each.symbol}{at}", 0 if each.is_time else 1)
+                for name, each in OPTIONAL.items()
+            }
             return Job(number(f"r{at}"), number(f"a{at}"), beta, at, name, shop=self.shop, **extra)
 
         jobs = list(self.instance.jobs if self.instance else map(job, range(self.n)))
@@ -98,7 +101,7 @@ def _key(rule: PriorityRule, jobs: list[Job], now: Number) -> object:
 def _key_of_rest(rule: PreemptiveRule, jobs: list[Job], now: Number) -> object:
     """Of whole jobs and of interrupted ones, for whose rest any other number may stand."""
     whole = [job for job, _ in _each(jobs, now)]
-    return [rule.key(each, now) for job in whole for each in (job, job.leaving(job.delivery, ZERO))]
+    return [rule.key(each, now) for job in whole for each in (job, job.leaving(job.release, ZERO))]
 
 
 def _yielding(rule: Any, jobs: list[Job], now: Number) -> object:

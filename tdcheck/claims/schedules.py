@@ -28,7 +28,7 @@ from tdcheck.model.jobs import Instance, on_instance
 from tdcheck.model.numbers import Exact, Number, annotated_text, short_text
 from tdcheck.model.objectives import Objective
 from tdcheck.model.schedule import Schedule
-from tdcheck.specification.functions import check_parameters, objective_of
+from tdcheck.specification.functions import UserObjective, check_parameters, objective_of
 from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.values import real
 from tdcheck.usercode.calls import place_of
@@ -39,14 +39,6 @@ TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_rele
 REFERENCE = "ref_"
 # There the rule has these of its own. After k positions, growth is (1 + β)^k - 1.
 RULE_TOTALS = ("makespan", "total_completion", "total_alpha", "growth")
-_COSTS = {
-    "makespan": "T",
-    "total-completion": r"\sum C",
-    "weighted-completion": r"\sum wC",
-    "total-flow": r"\sum F",
-    "max-flow": r"{F_{\max}}",
-    "max-delivery": r"{L_{\max}}",
-}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -200,7 +192,7 @@ class RatioClaim(InstanceClaim):
         return self.subject, ANY_SCHEDULE
 
     def mathematics(self) -> Iterator[str]:
-        cost = _COSTS[self.cost.name] if self.cost.is_built_in else "f"
+        cost = self.cost.symbol
         sign = r"\ge" if self.existential else r"\le"
         some = r"\quad\text{on some instance}" * self.existential
         yield rf"\frac{{{cost}}}{{{cost}^{{*}}}} {sign} {latex_of(self.bound)}{some}"
@@ -229,7 +221,7 @@ class RatioClaim(InstanceClaim):
         """What is asked of these costs. Where the optimum is 0, any positive cost is unbounded."""
         if bound is None or (self.existential and own <= 0):
             return []
-        if not self.cost.is_built_in and (self.existential or bound != 1) and reference < 0:
+        if not self.cost.is_proportional and (self.existential or bound != 1) and reference < 0:
             raise negative_cost(self.cost, schedule)
         return [require(own, "<" if self.existential else "<=", bound * reference)]
 
@@ -250,8 +242,9 @@ class RatioClaim(InstanceClaim):
 
 
 def negative_cost(objective: Objective, schedule: Schedule) -> InputError:
+    where = place_of(objective.function) if isinstance(objective, UserObjective) else objective.name
     return InputError(
-        f"{place_of(getattr(objective, 'function', objective))}: the cost can be negative"
+        f"{where}: the cost can be negative"
         f"{on_instance(schedule)}, and then a ratio means nothing; claim at most 1, or shift it"
     )
 

@@ -40,6 +40,7 @@ _MAX_LAST_BITS = 10**6
 @click.option(
     "-m", "--machines", type=int, metavar="M", help="Identical machines; overrides the file."
 )
+@shared.speeds
 @shared.law
 @shared.preemption
 @click.option(
@@ -57,6 +58,7 @@ def command(
     names: tuple[str, ...],
     objective: str,
     machines: int | None,
+    speeds: str | None,
     law: str | None,
     preemption: bool,
     timeout: float,
@@ -73,7 +75,9 @@ def command(
     for field in (each for each in gaps if each not in space.held):
         raise InputError(gaps[field].error)
     preempts = preemption or any(each.preempts for each in algorithms) or None
-    instance = Instance(instance.jobs, machines=machines, law=space.shop.law, preemption=preempts)
+    instance = Instance(
+        instance.jobs, machines=machines, speeds=speeds, law=space.shop.law, preemption=preempts
+    )
     if instance.shop.preemptive:
         has_fixed_times(instance.jobs)
     if "beta" not in space.held:

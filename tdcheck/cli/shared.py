@@ -68,6 +68,7 @@ resources = _gathered(
 )
 
 law = click.option("--law", metavar="FILE:NAME", help="Your own law, in place of α + β·start.")
+speeds = click.option("--speeds", metavar="LIST", help="One machine for each speed, as in 1,2.")
 preemption = click.option("--preemption", is_flag=True, help="The optimum may interrupt jobs.")
 over = _gathered(
     "over",
@@ -83,6 +84,7 @@ over = _gathered(
         "--rates", metavar="LIST", help="A rate for each job, from 1/2,1,2, say, or 'any'."
     ),
     machines=click.option("-m", "--machines", default="1", metavar="M", help="Identical machines."),
+    speeds=speeds,
     law=law,
     preemption=preemption,
     weights=click.option("--weights", metavar="LIST", help="Weights from 1,2,5, say, or 'any'."),

@@ -41,6 +41,8 @@ def subject_of(name: str, objective: str, over: Instances) -> Subject:
         return Subject(algorithm, objective_of(objective), over)
     claim = _only_bound(name, claims)
     typed = {each.name: getattr(over, each.name) for each in fields(over) if _is_typed(each.name)}
+    if "speeds" in typed:
+        typed["machines"] = over.machines
     cost = objective_of(objective) if _is_typed("objective") else claim.cost
     space = replace(claim.over, **typed)
     is_covered = cost == claim.cost and space in claim.over.each()

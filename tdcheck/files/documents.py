@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, clip
 from tdcheck.findings.kinds import WorstCase
-from tdcheck.model.jobs import Instance, Job, default_name
+from tdcheck.model.jobs import OPTIONAL, REQUIRED, Instance, Job, default_name
 from tdcheck.model.numbers import Exact, exact, exact_text
 from tdcheck.model.objectives import Objective, objective_named
 from tdcheck.model.preemption import following
@@ -64,19 +64,23 @@ def check_format(document: Mapping[str, Any]) -> None:
         raise InputError(f"format {clip(version)} is not known; this tdcheck reads format {FORMAT}")
 
 
+def _is_default(job: Job, name: str) -> bool:
+    return getattr(job, name) == OPTIONAL[name].default
+
+
 def instance_document(instance: Instance) -> dict[str, Any]:
     beta = instance.beta
     jobs = [
         {"release": exact_text(job.release), "alpha": exact_text(job.alpha)}
         | ({"beta": exact_text(job.beta)} if beta is None else {})
-        | ({} if job.weight == 1 else {"weight": exact_text(job.weight)})
-        | ({} if job.delivery == 0 else {"delivery": exact_text(job.delivery)})
+        | {name: exact_text(getattr(job, name)) for name in OPTIONAL if not _is_default(job, name)}
         | ({} if job.name == default_name(job.index) else {"name": job.name})
         for job in instance.jobs
     ]
     law = instance.shop.law
     shop = present(
         machines=instance.machines > 1 and instance.machines,
+        speeds=list(map(exact_text, instance.shop.speeds)),
         law=law is not LINEAR and law.name,
         preemption=instance.shop.preemptive,
     )
@@ -171,6 +175,7 @@ def _witness(document: Any, own: Sequence[object]) -> Witness:
     instance = Instance(
         jobs,
         machines=_whole(document.get("machines", 1)),
+        speeds=document.get("speeds"),
         law=law,
         preemption=document.get("preemption") is True,
     )
@@ -190,7 +195,7 @@ def _witness(document: Any, own: Sequence[object]) -> Witness:
 
 
 def _job(job: Mapping[str, Any]) -> Job:
-    fields = ["release", "alpha", "beta", *(key for key in ("weight", "delivery") if key in job)]
+    fields = [*REQUIRED, *(name for name in OPTIONAL if name in job)]
     numbers: dict[str, Any] = {field: recorded(job[field], field) for field in fields}
     return Job(**numbers, name=str(job.get("name", "")))
 

@@ -22,7 +22,7 @@ from tdcheck.files.documents import (
 )
 from tdcheck.files.output import slug, write_atomically
 from tdcheck.files.readers.decoding import decode, read_bytes
-from tdcheck.model.jobs import data, values_of
+from tdcheck.model.jobs import FIELDS, OPTIONAL, data, values_of
 
 DEFAULT_FOLDER = Path(".tdcheck", "counterexamples")
 
@@ -33,7 +33,7 @@ if not SHIPPED.is_dir():
     SHIPPED = _PACKAGE.parent / "counterexamples"
 
 COUNTEREXAMPLE, EXAMPLE, TIGHT, RECORD = "counterexample", "example", "tight", "record"
-_EXTRAS = ("weight", "delivery")
+_NAMED_FIELDS = 5  # Later fields count in a name only where they vary, so that old names stay.
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,11 @@ class Entry:
             [*map(data, each.jobs), each.starts] for each in witness.schedules[:1]
         ]
         facts = (self.claim, self.part, self.kind, sorted(witness.values.items()), runs)
-        if (instance := witness.instance) and (
-            instance.shop.words() or instance.varying[-1] in _EXTRAS
-        ):
-            first = witness.schedules[0]
-            runs.append(
-                [instance.shop.words(), first.on, first.completions, *map(values_of, first.jobs)]
-            )
+        instance = witness.instance
+        if instance and (instance.shop.words() or instance.varying[-1] in OPTIONAL):
+            first, count = witness.schedules[0], list(FIELDS).index(instance.varying[-1]) + 1
+            rows = (values_of(job)[: max(count, _NAMED_FIELDS)] for job in first.jobs)
+            runs.append([instance.shop.words(), first.on, first.completions, *rows])
         return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()[:10]
 
 

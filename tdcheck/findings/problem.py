@@ -11,7 +11,7 @@ from tdcheck.algorithms.registry import resolve
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.errors import InputError
 from tdcheck.findings.simplify import simplified
-from tdcheck.model.jobs import Instance, values_of
+from tdcheck.model.jobs import TIMES, Instance, by_name, values_of
 from tdcheck.model.numbers import Exact, non_negative
 from tdcheck.model.objectives import Objective
 from tdcheck.model.schedule import Delayed, Schedule, placed
@@ -81,7 +81,8 @@ class Problem:
         """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
         assert witness.instance is not None
         rows = list(map(values_of, witness.instance.jobs))
-        filler = (min(row[0] for row in rows), 0, *rows[0][2:4])
+        times = dict.fromkeys(TIMES, 0) | {"release": min(row[0] for row in rows)}
+        filler = tuple((by_name(rows[0]) | times).values())
         front, reference = range(len(rows), self.n), witness.schedules[-1]
         instance = witness.instance.with_jobs(rows + [filler] * len(front))
         orders = ([*front, *each.order] for each in (*self.runs_behind(witness), reference))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.findings.problem import Problem
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import Exact
 from tdcheck.model.optimum.bracket import bracket
 
 _SMALL, _TRIES, _SECONDS = 4, 400, 0.3
@@ -26,23 +26,16 @@ def sampled(problem: Problem, seconds: float = _SECONDS) -> Witness | None:
     return None
 
 
-def random_job(problem: Problem, draw: random.Random) -> list[Number]:
-    space, (release, alpha, delivery) = problem.space, draw.choices(_TIMES, k=3)
-    rate = draw.choice(space.rate_set or _FACTORS) if problem.beta is None else problem.beta
-    weight = draw.choice(space.weight_set or _FACTORS)
-    return [release, alpha, rate, weight, delivery * space.deliveries]
-
-
 def _samples(problem: Problem, seconds: float) -> list[Witness]:
     draw, deadline = random.Random(0), time.monotonic() + seconds
-    found: list[Witness] = []
+    space, found = problem.space, list[Witness]()
     for _ in range(_TRIES):
-        rows = [random_job(problem, draw) for _ in range(problem.n)]
-        if not problem.space.admits((instance := problem.space.nearest(rows)).jobs):
+        rows = [space.random_values(draw, _TIMES, _FACTORS, problem.beta) for _ in range(problem.n)]
+        if not space.admits((instance := space.nearest(rows)).jobs):
             # Most premises admit jobs of one length, at some scale.
             scale = draw.choice(_SCALES)
             alike = [[row[0] * scale, rows[0][1] * scale, *row[2:]] for row in rows]
-            if not problem.space.admits((instance := problem.space.nearest(alike)).jobs):
+            if not space.admits((instance := space.nearest(alike)).jobs):
                 continue
         best = bracket(instance.jobs, problem.objective, seconds).schedule
         found += filter(None, [problem.witness_on(instance, range(problem.n), best.order)])

@@ -15,7 +15,7 @@ from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import Job, values_of
+from tdcheck.model.jobs import TIMES, Job, values_of
 from tdcheck.model.numbers import Exact, common_unit
 from tdcheck.model.schedule import Schedule
 
@@ -49,10 +49,10 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
 
 def ties_in(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
     """Each position at which an unequal job could have run instead, with one such job."""
-    for place, (job, (now, position)) in enumerate(zip(own, own.places, strict=True)):
-        tied = rule.candidates(own.jobs[place:], now, position)
+    for at, (job, place) in enumerate(zip(own, own.places, strict=True)):
+        tied = rule.candidates(own.jobs[at:], place)
         if rival := next((other for other in tied if values_of(other) != values_of(job)), None):
-            yield place, rival
+            yield at, rival
 
 
 def _beyond_dispute(
@@ -74,13 +74,15 @@ def _beyond_dispute(
     instance, n = witness.instance, witness.size
     early = {index: n - at for at, index in enumerate(witness.schedules[0].order)}
     late = {index: n + 1 - rank for index, rank in early.items()}
-    for step, by_alpha, by_delivery in product(_NUDGES, (early, late), (early, late)):
+    further = [name for name in claim.over.varied if name in TIMES]
+    ranks = product([early, late], [early, late] if further else [early])
+    for step, (by_alpha, by_further) in product(_NUDGES, ranks):
         unit = step * max(witness.times) / n
         nudged = [
             replace(
                 job,
                 alpha=job.alpha + unit * by_alpha[job.index] * job.weight,
-                delivery=job.delivery + unit * by_delivery[job.index] * claim.over.deliveries,
+                **{name: getattr(job, name) + unit * by_further[job.index] for name in further},
             )
             for job in instance.jobs
         ]

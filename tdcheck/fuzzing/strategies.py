@@ -7,11 +7,13 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from tdcheck.fuzzing.premises import repaired
-from tdcheck.model.jobs import Instance, Job, completion_time, values_of
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import FIELDS, REQUIRED, Instance, Job, completion_time, values_of
 from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.model.schedule import schedule_of
 from tdcheck.model.shop import Shop
 from tdcheck.specification.instances import Instances, rate_list
+from tdcheck.specification.ranges import Range
 
 _RATES = tuple(map(Exact, ("1", "1/2", "2", "3", "1/4", "1/10", "6", "10", "1/100", "100")))
 _NUDGES = st.sampled_from([Exact(each) for each in ("0", "0", "0", "1/100", "-1/100", "1", "-1")])
@@ -39,16 +41,21 @@ def _own_rates(over: Instances) -> st.SearchStrategy[Exact]:
 
 def _completed(draw: st.DrawFn, rows: Sequence[Sequence[Exact]], over: Instances) -> Instance:
     """An instance within the premises, as near as may be. What a row lacks is drawn."""
-    weights = st.sampled_from(over.weight_set) if over.weight_set else _WEIGHTS
     times = st.one_of(_SIZES, st.sampled_from([time for row in rows for time in row[:2]]))
-    full = []
-    for row in rows:
-        weight, delivery = row[3:] or (None, None)
-        if not (weight in over.weight_set or (weight and not over.weight_set)):
-            weight = draw(weights) if over.weights else over.weight_set[0]
-        if not over.deliveries:
-            delivery = ZERO
-        full.append([*row[:3], weight, draw(times) if delivery is None else delivery])
+
+    def completed(row: Sequence[Exact]) -> list[Exact]:
+        had = dict(zip(FIELDS, row, strict=False))
+
+        def value(field: Field, allowed: Range) -> Exact:
+            if field.name in had and allowed.holds_of(had[field.name]):
+                return had[field.name]
+            if allowed.listed:
+                return draw(st.sampled_from(allowed.listed))
+            return draw(times if field.is_time else _WEIGHTS)
+
+        return over.job_values(value, **{name: had[name] for name in REQUIRED})
+
+    full = list(map(completed, rows))
     shops: list[Shop] = over.shops
     instance = over.nearest(full, draw(st.sampled_from(shops)) if shops[1:] else shops[0])
     if over.premise is not None and not over.admits(instance.jobs):
@@ -112,7 +119,7 @@ def mutations(
     keep_rates = draw(st.booleans()) and beta is None
     if over.rates is not None:
         for row in rows:
-            if not (row[2] in over.rate_set or (row[2] and not over.rate_set)):
+            if not over.ranges["beta"].holds_of(row[2]):
                 row[2] = draw(_own_rates(over))
     elif not (keep_rates and seed.beta):
         shared = draw(_rate_source(beta))

@@ -7,9 +7,10 @@ from itertools import count
 
 from tdcheck.findings.problem import Problem
 from tdcheck.local_search.sketch import Clock, RoughJob, Sketch, release_levels, rounded_kind
-from tdcheck.model.jobs import Job
+from tdcheck.model.jobs import FACTORS, TIMES, Job
 from tdcheck.model.numbers import Exact
 from tdcheck.model.optimum.orders import good_order
+from tdcheck.specification.ranges import Range
 
 # Where a rate or a weight may be any, a new one is among these, or near another job's.
 _ANY = tuple(map(Exact, ("1/100", "1/10", "1/2", "1", "2", "10", "100")))
@@ -25,7 +26,14 @@ class Mover:
         shop = self._space.shop
         self._machines = shop.machines
         self._is_home = self._space.is_home(problem.objective) and not shop.preemptive
-        self._rates = self._space.rate_set if problem.beta is None else (problem.beta,)
+        ranges = self._space.ranges
+        if problem.beta is not None:
+            ranges["beta"] = Range((problem.beta,))
+        self._kinds = [ranges[name].listed for name in FACTORS]
+        self._further = [name for name in self._space.varied if name in TIMES]
+        self._fixed = {
+            name: float(ranges[name].listed[0]) for name in TIMES[1:] if ranges[name].is_fixed
+        }
         self._timed = self._space.release_times != 1 or self._space.positive_releases
         changes = {
             self._place_well: 1,
@@ -35,8 +43,8 @@ class Mover:
             self._toggle_wait: self._timed,
             self._new_release: self._timed,
             self._new_alpha: not self._space.zero_alpha,
-            self._new_delivery: self._space.deliveries,
-            self._new_kind: 2 * (len(self._rates) != 1 or len(self._space.weight_set) != 1),
+            self._new_further_time: len(self._further),
+            self._new_kind: 2 * any(len(listed) != 1 for listed in self._kinds),
             self._nudge: 1 if steered else 3,
         }
         self._changes = [change for change, share in changes.items() for _ in range(share)]
@@ -52,10 +60,10 @@ class Mover:
         scale = draw.choice((1, 1, 10, 100))  # for code that compares with constants
         jobs = []
         for _ in range(n):
-            release, alpha, delivery = (draw.choice((0, 1, 1, 3)) * draw.random() for _ in range(3))
-            job = RoughJob(release * span, base + draw.random() if base else alpha, delivery * span)
+            times = (draw.choice((0, 1, 1, 3)) * draw.random() * span for _ in TIMES)
+            job = RoughJob(times, map(self._one_of, self._kinds))
+            job.alpha = base + draw.random() if base else job.alpha / span
             job.machine = draw.randrange(self._machines)
-            job.become((self._one_of(self._rates), self._one_of(self._space.weight_set)))
             job.scale(scale)
             jobs.append(job)
         orders = [draw.sample(jobs, n) for _ in range(len(self._problem.parts) + 1)]
@@ -74,8 +82,7 @@ class Mover:
         """The sketch, changed to keep to the model's premises on times, rates and weights."""
         space = self._space
         for job in sketch.jobs:
-            job.alpha *= not space.zero_alpha
-            job.delivery *= space.deliveries
+            vars(job).update(self._fixed)
             job.machine %= self._machines
         levels = release_levels(sketch.orders[-1], space.release_times)
         earliest = min((job.release for job in sketch.jobs if job.release), default=1.0)
@@ -88,16 +95,15 @@ class Mover:
     def adapted(self, sketch: Sketch) -> Sketch:
         """A sketch from another problem, with the nearest rates and weights that this one has."""
         for job in sketch.jobs:
-            rate, weight = (
+            job.become(
                 min(listed or [own or _ANY[0]], key=lambda each: abs(each - own))
-                for listed, own in zip((self._rates, self._space.weight_set), job.kind, strict=True)
+                for listed, own in zip(self._kinds, job.kind, strict=True)
             )
-            job.become((rate, weight))
         return self.conformed(sketch)
 
     def resized(self, sketch: Sketch, n: int) -> Sketch:
         """With n jobs, after dropping those that have dwindled to nothing."""
-        kept = [job for job in sketch.jobs if job.release or job.alpha or job.delivery]
+        kept = [job for job in sketch.jobs if any(job.times)]
         if 0 < len(kept) < len(sketch.jobs):
             wanted = set(kept)
             sketch = Sketch(kept, [[job for job in o if job in wanted] for o in sketch.orders])
@@ -251,8 +257,8 @@ class Mover:
     def _new_release(self, sketch: Sketch, job: RoughJob) -> None:
         job.release = self._mark(sketch)
 
-    def _new_delivery(self, sketch: Sketch, job: RoughJob) -> None:
-        job.delivery = self._mark(sketch)
+    def _new_further_time(self, sketch: Sketch, job: RoughJob) -> None:
+        setattr(job, self._draw.choice(self._further), self._mark(sketch))
 
     def _new_alpha(self, sketch: Sketch, job: RoughJob) -> None:
         other = self._draw.choice(sketch.jobs)
@@ -261,17 +267,16 @@ class Mover:
         sketch.stale |= self._draw.random() < 0.3
 
     def _new_kind(self, sketch: Sketch, job: RoughJob) -> None:
-        rate, weight = self._draw.choice((job, self._draw.choice(sketch.jobs))).kind
-        job.become((self._one_of(self._rates, rate), self._one_of(self._space.weight_set, weight)))
+        near = self._draw.choice((job, self._draw.choice(sketch.jobs))).kind
+        job.become(map(self._one_of, self._kinds, near))
 
     def _nudge(self, sketch: Sketch, job: RoughJob) -> None:
         """Across a near boundary of the region, or further."""
         draw = self._draw
         spread = 10 ** -draw.uniform(0.3, 3)
         for each in sketch.jobs if draw.random() < 0.2 else [job]:
-            name = draw.choice(
-                ["alpha", *["release"] * self._timed, *["delivery"] * bool(each.delivery)]
-            )
+            names = ["alpha", "release"] if self._timed else ["alpha"]
+            name = draw.choice(names + [name for name in self._further if getattr(each, name)])
             value = getattr(each, name) or spread * self._mark(sketch) * (each is job)
             setattr(each, name, value * draw.lognormvariate(0, spread))
         job.waited_for = False

@@ -15,9 +15,10 @@ from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.errors import Untraceable
 from tdcheck.local_search.linear import Array, Rows
 from tdcheck.local_search.tape import ONE
+from tdcheck.model.jobs import FACTORS, FIELDS, TIMES
 from tdcheck.model.numbers import Exact
 from tdcheck.model.shop import Shop
-from tdcheck.specification.templates import AnonymousJob
+from tdcheck.specification.templates import changed, job_in, variables
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node
@@ -25,7 +26,6 @@ from tdcheck.symbolic.transform import Substitution, is_linear, walk
 from tdcheck.symbolic.values import Condition, formula, negation, real, term
 from tdcheck.usercode.memory import learned
 
-TIMES = ("release", "alpha", "delivery")
 _ONE = "one"
 _SPLITS = 12
 
@@ -50,14 +50,9 @@ def templates_of(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates | Non
 
 def _templates(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates:
     traced = traced_rule(rule, beta, shop)
+    factors = {"beta": beta} | {name: FIELDS[name].default for name in FACTORS[1:]}
     job, other, third = (
-        AnonymousJob(
-            real(f"{role}.release"),
-            real(f"{role}.alpha"),
-            beta,
-            delivery=real(f"{role}.delivery"),
-            shop=shop,
-        )
+        changed(job_in(variables(role), role, shop), **factors)
         for role in ("job", "other", "third")
     )
     now, start = real("now"), real("start")

@@ -26,11 +26,13 @@ from tdcheck.local_search.sketch import (
     rounded_kind,
 )
 from tdcheck.local_search.tape import ONE, Tape, Tracked
-from tdcheck.model.jobs import Job, default_name, values_of
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import FACTORS, TIMES, Job, by_name, default_name, values_of
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority, replanned
 from tdcheck.model.schedule import Delayed, Schedule, placed
-from tdcheck.specification.instances import ANY, premise_on
+from tdcheck.specification.instances import premise_on
+from tdcheck.specification.ranges import Range
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import Endless, patience
 
@@ -89,20 +91,20 @@ class Region:
             releases |= dict.fromkeys(level, release)
             if space.positive_releases:
                 tape.keep(0, "<", release)
-        shop = space.shop
-        return [
-            Job(
-                releases[job],
-                ZERO if space.zero_alpha else tape.variable(job.alpha, hints[job]),
-                tape.variable(job.beta) if loose and space.rates == ANY else job.kind[0],
-                at,
-                default_name(at),
-                weight=tape.variable(job.weight) if loose and space.weights == ANY else job.kind[1],
-                delivery=tape.variable(job.delivery, horizon) if space.deliveries else ZERO,
-                shop=shop,
-            )
-            for at, job in enumerate(sketch.jobs)
-        ]
+
+        def tracked(at: int, job: RoughJob) -> Job:
+            kind = dict(zip(FACTORS, job.kind, strict=True))
+
+            def variable(field: Field, allowed: Range) -> Number:
+                value = getattr(job, field.name)
+                if field.is_time:
+                    return tape.variable(value, hints[job] if field.name == "alpha" else horizon)
+                return tape.variable(value) if loose and not allowed.listed else kind[field.name]
+
+            values = space.job_values(variable, release=releases[job], beta=self._problem.beta)
+            return Job(**by_name(values), index=at, name=default_name(at), shop=space.shop)
+
+        return [tracked(at, job) for at, job in enumerate(sketch.jobs)]
 
     def _run(self, part: Algorithm, order: Sequence[int]) -> Schedule:
         """A priority rule is made to take the order. Other code does as it does on the values."""
@@ -114,7 +116,7 @@ class Region:
 
     def _least_cost(self) -> Number:
         objective, tape = self._problem.objective, self._tape
-        with tape.bounding("below" if objective.is_built_in else "exactly"):
+        with tape.bounding("below" if objective.is_proportional else "exactly"):
             costs = [tape.of(objective(run)) for run in self._runs]
         if not costs[1:]:
             return costs[0]
@@ -133,7 +135,7 @@ class Region:
                 schedule = placed(
                     Delayed(jobs[at], ZERO, self._sketch.jobs[at].machine) for at in order
                 )
-        with tape.bounding("above" if objective.is_built_in else "exactly"):
+        with tape.bounding("above" if objective.is_proportional else "exactly"):
             return schedule, tape.of(objective(schedule))
 
     def summit(self, radius: float = math.inf) -> tuple[float, Sketch] | None:
@@ -175,14 +177,11 @@ class Region:
         point = (solution / unit).tolist()
         sketch = self._sketch.copy()
         for rough, job in zip(sketch.jobs, self._jobs, strict=True):
-            rough.release, rough.alpha, rough.delivery = (
-                float(self._at(point, time)) for time in (job.release, job.alpha, job.delivery)
-            )
-            rate, weight = (
+            rough.retime(float(self._at(point, getattr(job, name))) for name in TIMES)
+            rough.become(
                 rounded_kind(self._at(point, each)) if type(each) is Tracked else each
-                for each in (job.beta, job.weight)
+                for each in (getattr(job, name) for name in FACTORS)
             )
-            rough.become((rate, weight))
         orders = [
             [sketch.jobs[at] for at in in_time_order(run, lambda time: self._at(point, time))]
             for run in (*self._runs, self._reference)

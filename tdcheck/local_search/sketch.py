@@ -1,41 +1,47 @@
 """Rough copies of witnesses, and their times and costs in floats."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 from tdcheck.claims.witness import Witness
 from tdcheck.findings.problem import Problem
-from tdcheck.model.jobs import ONE, Job
+from tdcheck.model.jobs import FACTORS, FIELDS, TIMES, Job
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.preemption import by_priority
 from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import Law, Shop
 from tdcheck.specification.functions import UserLaw, UserObjective
 
 
-@dataclass(eq=False)
 class RoughJob:
-    """`kind` is its exact rate and weight, which are constants in an exact linear program.
+    """A job whose fields are floats.
 
+    `kind` holds its exact FACTORS, such as its rate, which are constants in a linear program.
     `machine` is the reference's. `waited_for`: the algorithm starts it at its release, after a gap.
     """
 
     release: float
     alpha: float
-    delivery: float = 0.0
-    machine: int = 0
-    waited_for: bool = False
-    kind: tuple[Exact, Exact] = (ONE, ONE)
-    beta: float = field(init=False)
-    weight: float = field(init=False)
+    beta: float
 
-    def __post_init__(self) -> None:
-        self.become(self.kind)
+    def __init__(self, times: Iterable[float], kind: Iterable[Exact]) -> None:
+        self.machine, self.waited_for = 0, False
+        self.retime(times)
+        self.become(kind)
 
-    def become(self, kind: tuple[Exact, Exact]) -> None:
-        self.kind, (self.beta, self.weight) = kind, map(float, kind)
+    @property
+    def times(self) -> list[float]:
+        return [getattr(self, name) for name in TIMES]
+
+    def retime(self, times: Iterable[float]) -> None:
+        vars(self).update(zip(TIMES, times, strict=True))
+
+    def become(self, kind: Iterable[Exact]) -> None:
+        self.kind = tuple(kind)
+        vars(self).update(zip(FACTORS, map(float, self.kind), strict=True))
 
     def copy(self) -> "RoughJob":
         twin = object.__new__(RoughJob)
@@ -43,9 +49,7 @@ class RoughJob:
         return twin
 
     def scale(self, factor: float) -> None:
-        self.release *= factor
-        self.alpha *= factor
-        self.delivery *= factor
+        self.retime([time * factor for time in self.times])
 
 
 @dataclass
@@ -87,8 +91,8 @@ def in_time_order(schedule: Schedule, value: Callable[[Number], Any] = float) ->
 def sketch_of(witness: Witness, runs: Sequence[Schedule]) -> Sketch:
     assert witness.instance is not None
     jobs = [
-        RoughJob(float(j.release), float(j.alpha), float(j.delivery), kind=(j.beta, j.weight))
-        for j in witness.instance.jobs
+        RoughJob((float(getattr(job, x)) for x in TIMES), (getattr(job, x) for x in FACTORS))
+        for job in witness.instance.jobs
     ]
     reference = witness.schedules[-1]
     for job, gap in zip(runs[0].jobs, runs[0].gaps, strict=True):
@@ -106,12 +110,31 @@ def release_levels(jobs: Sequence[RoughJob], most: int | None) -> list[list[Roug
     return [ranked[first:last] for first, last in pairwise([0, *kept, len(jobs)])]
 
 
+class _RoughLaw(Law):
+    """A user's law on floats. Where it fails on them, the job takes its α."""
+
+    def __init__(self, law: UserLaw, shop: Shop) -> None:
+        self._function, self._shop = law.function, shop
+
+    def end(self, job: Any, start: Number, position: int | None) -> Number:
+        try:
+            return start + max(0.0, float(self._function(_job(job, self._shop), start, position)))
+        except Exception:
+            return start + job.alpha
+
+
+def _job(job: RoughJob, shop: Shop, at: int = 0) -> Job:
+    return Job(**{name: getattr(job, name) for name in FIELDS}, index=at, shop=shop)
+
+
 class Clock:
     """Times and costs of rough jobs. Users' functions get floats here, and may fail on them."""
 
     def __init__(self, problem: Problem) -> None:
-        self._shop, self._objective = problem.space.shop, problem.objective
-        self._law = self._shop.law.function if isinstance(self._shop.law, UserLaw) else None
+        shop = self._shop = problem.space.shop
+        law = _RoughLaw(shop.law, shop) if isinstance(shop.law, UserLaw) else shop.law
+        self._end = replace(shop, law=law, speeds=tuple(map(float, shop.speeds))).end
+        self._objective = problem.objective
 
     def times(
         self,
@@ -131,34 +154,20 @@ class Clock:
                 meet(job, free[at])
             starts.append(start := free[at] if free[at] > job.release else job.release)
             counts[at] += 1
-            taken = (
-                self._taken(job, start, counts[at]) if self._law else job.alpha + job.beta * start
-            )
-            free[at] = start + taken
+            free[at] = self._end(job, start, counts[at], at)
             ends.append(free[at])
         return starts, ends
 
-    def _job(self, job: RoughJob, at: int = 0) -> Job:
-        data = job.release, job.alpha, job.beta
-        return Job(*data, at, weight=job.weight, delivery=job.delivery, shop=self._shop)
-
-    def _taken(self, job: RoughJob, start: float, position: int) -> float:
-        assert self._law is not None
-        try:
-            return max(0.0, float(self._law(self._job(job), start, position)))
-        except Exception:
-            return job.alpha
-
     def cost(self, order: Sequence[RoughJob]) -> tuple[float, float]:
-        """Of a reference. The second part leads on where the cost itself is level."""
+        """The cost of a reference, and a second figure that leads on where the cost is level."""
         objective, shop = self._objective, self._shop
         starts, ends = self.times(order, True)
         try:
             if shop.preemptive:
-                run = by_priority([self._job(job, at) for at, job in enumerate(order)])
+                run = by_priority([_job(job, shop, at) for at, job in enumerate(order)])
                 order, ends = [order[at] for at in run.order], list(map(float, run.completions))
             if isinstance(objective, UserObjective):
-                jobs = tuple(self._job(job, at) for at, job in enumerate(order))
+                jobs = tuple(_job(job, shop, at) for at, job in enumerate(order))
                 on = tuple(job.machine for job in order) * (shop.machines > 1)
                 run = Schedule(jobs, (*starts,), (*ends,), on=on, m=shop.machines)
                 return float(objective.function(run)), sum(ends)

@@ -15,16 +15,17 @@ from tdcheck.algorithms.keys import hold_of
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.findings.problem import Problem
 from tdcheck.local_search.linear import Rows
-from tdcheck.local_search.pair_conditions import TIMES, Templates, conditions, templates_of
+from tdcheck.local_search.pair_conditions import Templates, conditions, templates_of
 from tdcheck.local_search.tape import Tape, Tracked
-from tdcheck.model.jobs import Job, later
+from tdcheck.model.jobs import TIMES, Job, later
 from tdcheck.model.numbers import Number
-from tdcheck.model.schedule import Floor, Schedule
+from tdcheck.model.schedule import Schedule
+from tdcheck.model.shop import Place
 
 
 def _templates(rule: PriorityRule, problem: Problem) -> Templates | None:
     space = problem.space
-    if problem.beta is None or space.law is not None or space.weights is not None:
+    if problem.beta is None or not space.shop.is_linear or set(space.varied) - set(TIMES):
         return None
     return templates_of(rule, problem.beta, space.shop)
 
@@ -50,19 +51,21 @@ def steered(
         del tape.rows[noted:]
     templates, shop = _templates(rule, problem), order[0].shop
     zero = tape.pinned(0)
-    floor, places, starts, ends, on = Floor.empty(shop.machines, zero), [], [], [], []
+    state, places, starts, ends, on = shop.initial(zero), [], [], [], []
     for at, job in enumerate(order):
-        # Under the default law it does not matter which of two free machines is taken.
-        on.append(machine := floor.first if problem.space.law else tape.least(floor.free))
-        now, position = floor.free[machine], floor.counts[machine] + 1
-        places.append((now, start := tape.pinned(job.start(now))))
+        # In a linear shop it does not matter which of two free machines is taken.
+        place = state.place(tape.least(state.free) if shop.is_linear else None)
+        places.append((place.now, start := tape.pinned(job.start(place.now))))
         if templates is None:
-            keys = [_key(rule, each, now, position) for each in order[at:]]
+            keys = [_key(rule, each, place) for each in order[at:]]
             for other in keys[1:]:
                 _keep_ahead(tape, keys[0], other)
+        on.append(place.machine)
         starts.append(later(start, hold_of(rule, job)) if rule.not_before else start)
-        ends.append(tape.pinned(shop.law.run(job, starts[-1], position)))
-        floor = floor.after(machine, ends[-1])
+        ends.append(tape.pinned(shop.end(job, starts[-1], place.position, place.machine)))
+        state = state.after(place.machine, ends[-1])
+        if not shop.is_linear and ends[-1] < starts[-1]:
+            tape.refuse("a processing time is negative")
     if templates is not None:
         numbers: dict[str, Any] = dict(
             zip(("now", "start"), zip(*places, strict=True), strict=True)
@@ -82,10 +85,11 @@ def _parts(key: Any) -> list[Number]:
     return list(key) if isinstance(key, tuple | list) else [key]
 
 
-def _key(rule: PriorityRule, job: Job, now: Tracked, position: int) -> list[Number]:
+def _key(rule: PriorityRule, job: Job, place: Place) -> list[Number]:
     """A key that goes through floats, as with `math.exp`, gets its slopes from small changes."""
+    now, *where = place
     tape, floats = now.tape, now.tape.floats
-    key = _parts(rule.key(job.at(position), now))
+    key = _parts(rule.key(job.at(*where), now))
     if tape.floats == floats:
         return key
     noted, sloped = len(tape.rows), list(key)
@@ -95,7 +99,7 @@ def _key(rule: PriorityRule, job: Job, now: Tracked, position: int) -> list[Numb
             moved = (
                 (job, now + step) if name == "now" else (replace(job, **{name: time + step}), now)
             )
-            for at, part in enumerate(_parts(rule.key(moved[0].at(position), moved[1]))):
+            for at, part in enumerate(_parts(rule.key(moved[0].at(*where), moved[1]))):
                 if type(part) is not Tracked and math.isfinite(part - key[at]):
                     sloped[at] += (time - time.value) * (float(part - key[at]) / step)
     del tape.rows[noted:]

@@ -13,13 +13,12 @@ from tdcheck.errors import Untraceable
 from tdcheck.findings.problem import Problem
 from tdcheck.local_search.moves import Mover
 from tdcheck.local_search.region import Region
-from tdcheck.local_search.sketch import Sketch, sketch_of
+from tdcheck.local_search.sketch import RoughJob, Sketch, sketch_of
 from tdcheck.local_search.steering import can_steer
-from tdcheck.model.jobs import instance_in
+from tdcheck.model.jobs import FACTORS, FIELDS, TIMES, instance_in
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority
 from tdcheck.model.schedule import Delayed, Schedule, placed
-from tdcheck.specification.instances import ANY
 
 # Programs after the first. A long climb also takes detours, until this many in a row have failed.
 _CLIMB, _LONG_CLIMB, _MISSES = 3, 24, 3
@@ -43,7 +42,11 @@ class Tuner:
     def __init__(self, problem: Problem, draw: random.Random) -> None:
         self.problem, self._draw = problem, draw
         self._steered = all(can_steer(each, problem) for each in problem.parts)
-        self._is_loose = ANY in (problem.space.rates, problem.space.weights)
+        self._is_loose = any(
+            not problem.space.ranges[name].listed
+            for name in FACTORS
+            if name != "beta" or problem.beta is None
+        )
         self._has_detours = self._is_loose or not self._steered
         self.mover = Mover(problem, draw, self._steered)
 
@@ -156,12 +159,15 @@ class Tuner:
         return Candidate(float(witness.ratio), self.sketch(witness), lambda: witness)
 
     def _rounded(self, sketch: Sketch) -> Witness | None:
-        times = [(job.release, job.alpha, job.delivery) for job in sketch.jobs]
-        if not math.isfinite(sum(map(sum, times))):
+        if not math.isfinite(sum(sum(job.times) for job in sketch.jobs)):
             return None
-        exact = ([Fraction(f"{time:.11e}") for time in each] for each in times)
-        rows = [(r, a, *job.kind, q) for (r, a, q), job in zip(exact, sketch.jobs, strict=True)]
-        return self._witness(rows, sketch)
+
+        def row(job: RoughJob) -> list[Number]:
+            times = (Fraction(f"{time:.11e}") for time in job.times)
+            values = dict(zip((*TIMES, *FACTORS), (*times, *job.kind), strict=True))
+            return [values[name] for name in FIELDS]
+
+        return self._witness(list(map(row, sketch.jobs)), sketch)
 
     def _witness(
         self, rows: Sequence[Sequence[Number]], sketch: Sketch, starts: Sequence[Number] = ()

@@ -8,26 +8,14 @@ from typing import Any, ClassVar, Self
 
 from tdcheck.errors import InputError, clip
 from tdcheck.model.display import html_table
-from tdcheck.model.numbers import ZERO, Exact, Number, non_negative, short_text
-from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
+from tdcheck.model.fields import declared, fields_of
+from tdcheck.model.numbers import Exact, Number, non_negative, short_text
+from tdcheck.model.shop import ONE_MACHINE, Law, Shop, speed_list
 from tdcheck.model.shop import completion_time as completion_time
+from tdcheck.model.shop import later as later
 from tdcheck.model.watching import Watched, attributes_of, listening, watch_fields
 
 ONE = Exact(1)
-FIELDS = ("release", "alpha", "beta", "weight", "delivery")
-_ALL_FIELDS = itemgetter(*FIELDS)
-TITLES = dict(zip(FIELDS, ("release", "α", "β", "weight", "delivery"), strict=True))
-
-
-def later(first: Number, second: Number) -> Number:
-    """The larger of two times. Symbolic numbers give one term for it, and so do not branch."""
-    if type(first) is Exact and type(second) is Exact:
-        return first if first >= second else second
-    if hasattr(first, "maximum"):
-        return first.maximum(second)
-    if hasattr(second, "maximum"):
-        return second.maximum(first)
-    return first if first >= second else second
 
 
 @dataclass(frozen=True)
@@ -37,37 +25,48 @@ class Job(Watched):
     `index` is its position in the input, which keeps equal jobs apart.
     """
 
-    release: Number
-    alpha: Number
-    beta: Number
+    release: Number = declared("r")
+    alpha: Number = declared("a", title="α")
+    beta: Number = declared("b", title="β", is_time=False)
     index: int = 0
     name: str = ""
     _: KW_ONLY
-    weight: Number = ONE
-    delivery: Number = ZERO
+    weight: Number = declared("w", 1, is_time=False, plural="weights", columns="weights w")
+    delivery: Number = declared(
+        "q",
+        0,
+        plural="delivery times",
+        columns="deliverytime deliverytimes deliveries q tail tails",
+    )
     shop: Shop = field(default=ONE_MACHINE, repr=False)
     # Whether this object alone stands for the job, so that `is` tells jobs apart.
     is_unique: ClassVar[bool] = True
     _position: ClassVar[int | None] = None
+    _machine: ClassVar[int | None] = None
     _left: ClassVar[tuple[Number, Number] | None] = None  # of α and β
 
     def start(self, now: Number) -> Number:
         """When the job starts, if it is next on a machine that is free from `now`."""
         return later(now, self.release)
 
-    def completion(self, now: Number, position: int | None = None) -> Number:
-        """When it then completes. In a key the position is known; elsewhere a law may need it."""
+    def completion(
+        self, now: Number, position: int | None = None, machine: int | None = None
+    ) -> Number:
+        """When it then completes. A key knows the position and the machine; other code says them
+        where they matter.
+        """
         if self._left is not None:
             return completion_time(self.start(now), *self._left)
-        at = self._position if position is None else position
-        return self.shop.law.end(self, self.start(now), at)
+        position = self._position if position is None else position
+        machine = self._machine if machine is None else machine
+        return self.shop.end(self, self.start(now), position, machine)
 
-    def at(self, position: int) -> Self:
-        """The job, knowing the position for which it is considered if its law may ask."""
-        if self.shop.law is LINEAR:
+    def at(self, position: int, machine: int = 0) -> Self:
+        """The job, knowing the place for which it is considered if its time may depend on that."""
+        if self.shop.is_linear:
             return self
         considered = copy(self)
-        object.__setattr__(considered, "_position", position)
+        attributes_of(considered).update(_position=position, _machine=machine)
         return considered
 
     @property
@@ -99,13 +98,25 @@ class Job(Watched):
         return self.index < other.index
 
     def __repr__(self) -> str:
-        shown = ("release", "alpha", "beta", "index", "name", "weight", "delivery")
+        shown = (*REQUIRED, "index", "name", *OPTIONAL)
         with listening(None):
             listed = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"{type(self).__qualname__}({listed})"
 
 
-watch_fields(Job)
+FIELDS = fields_of(Job)
+OPTIONAL = {name: each for name, each in FIELDS.items() if each.default is not None}
+REQUIRED = tuple(name for name in FIELDS if name not in OPTIONAL)
+TIMES = tuple(name for name, each in FIELDS.items() if each.is_time)
+FACTORS = tuple(name for name in FIELDS if name not in TIMES)
+_ALL_FIELDS = itemgetter(*FIELDS)
+watch_fields(Job, "beta", *OPTIONAL)
+
+
+def by_name(values: Sequence[Number]) -> dict[str, Number]:
+    """Values in the order of FIELDS, with the defaults of those that are left out at the end."""
+    defaults = {name: each.default for name, each in OPTIONAL.items()}
+    return dict.fromkeys(REQUIRED) | defaults | dict(zip(FIELDS, values, strict=False))
 
 
 def data(job: Job) -> tuple[Number, Number, Number]:
@@ -126,8 +137,8 @@ def default_name(index: int) -> str:
 class Instance:
     """Jobs with exact data: `Instance([(0, 8), (7, 1)], beta=6)`.
 
-    A job is a `Job`, or `(release, alpha)` followed by as many of `beta, weight, delivery` as
-    are needed. `machines`, `law` and `preemption` are by default those that the `Job`s had, if any.
+    A job is a `Job`, or `(release, alpha)` followed by as many of the other FIELDS as are needed.
+    `machines`, `speeds`, `law` and `preemption` are by default those that the `Job`s had, if any.
     """
 
     jobs: tuple[Job, ...]
@@ -140,6 +151,7 @@ class Instance:
         machines: int | None = None,
         law: Law | None = None,
         preemption: bool | None = None,
+        speeds: object = None,
     ) -> None:
         shared = None if beta is None else non_negative(beta, "beta")
         listed = list(jobs)
@@ -147,6 +159,9 @@ class Instance:
             raise InputError("an instance needs at least one job")
         had = listed[0].shop if isinstance(listed[0], Job) else ONE_MACHINE
         given: dict[str, Any] = {"machines": machines, "law": law, "preemptive": preemption}
+        if speeds is not None:
+            given["speeds"] = speed_list(speeds)
+            given["machines"] = machines or len(given["speeds"])
         shop = replace(had, **{name: value for name, value in given.items() if value is not None})
         made = tuple(_exact_job(job, index, shared, shop) for index, job in enumerate(listed))
         object.__setattr__(self, "jobs", made)
@@ -168,7 +183,7 @@ class Instance:
     @property
     def varying(self) -> list[str]:
         """The FIELDS that must be given job by job."""
-        usual = {"beta": self.beta, "weight": ONE, "delivery": ZERO}
+        usual = {"beta": self.beta} | {name: each.default for name, each in OPTIONAL.items()}
         return [
             name
             for name in FIELDS
@@ -181,18 +196,19 @@ class Instance:
 
     def with_times(self, times: Sequence[Number]) -> "Instance":
         """The same jobs with other values in place of `times`."""
-        rows = zip(self.jobs, times[::3], times[1::3], times[2::3], strict=True)
-        return Instance(replace(job, release=r, alpha=a, delivery=q) for job, r, a, q in rows)
+        rows = zip(*[iter(times)] * len(TIMES), strict=True)
+        changes = (dict(zip(TIMES, row, strict=True)) for row in rows)
+        return Instance(replace(job, **new) for job, new in zip(self.jobs, changes, strict=True))
 
     @property
     def times(self) -> list[Exact]:
-        """Each job's release, alpha and delivery time, in one list."""
-        return [time for job in self.jobs for time in (job.release, job.alpha, job.delivery)]
+        """The TIMES of each job, in one list."""
+        return [getattr(job, name) for job in self.jobs for name in TIMES]
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         shown = [name for name in FIELDS if name == "beta" or name in self.varying]
         rows = [[job.name, *(getattr(job, name) for name in shown)] for job in self.jobs]
-        return ["job", *map(TITLES.__getitem__, shown)], rows
+        return ["job", *(FIELDS[name].title for name in shown)], rows
 
     def _repr_html_(self) -> str:
         return html_table(*self.table(), ", ".join(self.shop.words()))
@@ -203,12 +219,14 @@ class Instance:
             f"({', '.join(short_text(getattr(job, name)) for name in shown)})" for job in self.jobs
         )
         rate = [] if self.beta is None else [f"β = {short_text(self.beta)}"]
-        titles = ", ".join(map(TITLES.__getitem__, shown))
+        titles = ", ".join(FIELDS[name].title for name in shown)
         return ", ".join([*self.shop.words(), *rate, f"jobs ({titles}) = {jobs}"])
 
 
 def instance_in(shop: Shop, jobs: Iterable[Job | Sequence[Any]]) -> Instance:
-    return Instance(jobs, machines=shop.machines, law=shop.law, preemption=shop.preemptive)
+    return Instance(
+        jobs, machines=shop.machines, law=shop.law, preemption=shop.preemptive, speeds=shop.speeds
+    )
 
 
 def on_instance(jobs: Iterable[Job]) -> str:
@@ -225,11 +243,11 @@ def _exact_job(job: Job | Sequence[Any], index: int, shared: Exact | None, shop:
     given = values_of(job) if isinstance(job, Job) else job
     if not isinstance(given, tuple | list) or not 2 <= len(given) <= len(FIELDS):
         raise InputError(f"{where} must be (release, alpha) or (release, alpha, beta)")
-    values = (*given, *(shared, ONE, ZERO)[len(given) - 2 :])
-    if values[2] is None:
+    values = by_name(given)
+    if len(given) == 2:
+        values["beta"] = shared
+    if values["beta"] is None:
         raise InputError(f"{where} has no beta, and the instance gives none")
-    release, alpha, beta, weight, delivery = (
-        non_negative(value, f"{where}: {name}") for name, value in zip(FIELDS, values, strict=True)
-    )
+    numbers = {name: non_negative(value, f"{where}: {name}") for name, value in values.items()}
     name = (job.name if isinstance(job, Job) else "") or default_name(index)
-    return Job(release, alpha, beta, index, name, weight=weight, delivery=delivery, shop=shop)
+    return Job(**numbers, index=index, name=name, shop=shop)

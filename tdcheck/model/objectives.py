@@ -16,16 +16,25 @@ Fold: TypeAlias = Literal["sum", "max"]
 class Objective:
     """A cost to minimise: the sum or the largest of one cost for each job.
 
-    `total` is the attribute of a schedule that holds it, where there is one.
+    symbol: its name in LaTeX. total: the attribute of a schedule that holds it, if there is one.
+    is_proportional: it is never negative, and grows in proportion when all times do.
     """
 
     def __init__(
-        self, name: str, fold: Fold, cost: Callable[[Job, Number], Number], total: str = ""
+        self,
+        name: str,
+        symbol: str,
+        fold: Fold,
+        cost: Callable[[Job, Number], Number],
+        total: str = "",
+        is_proportional: bool = True,
     ) -> None:
-        self.name, self._fold, self._cost, self.total = name, fold, cost, total
+        self.name, self.symbol, self._fold, self._cost = name, symbol, fold, cost
+        self.total, self.is_proportional = total, is_proportional
 
     @property
     def is_built_in(self) -> bool:
+        """A built-in objective never falls when a job ends later; the tests prove it of each."""
         return OBJECTIVES.get(self.name) is self
 
     def of_job(self, job: Job, start: Number, end: Number) -> Number:
@@ -39,10 +48,10 @@ class Objective:
         if self.total:
             return getattr(schedule, self.total)
         costs = list(map(self._cost, schedule.jobs, schedule.completions))
-        return total(costs) if self._fold == "sum" else reduce(later, costs, ZERO)
+        return total(costs) if self._fold == "sum" else reduce(later, costs or [ZERO])
 
     def fails(self, schedule: Schedule) -> Any:
-        """Of a symbolic schedule: when computing its cost raises an error."""
+        """The condition on a symbolic schedule under which computing its cost raises an error."""
         return False
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -52,17 +61,19 @@ class Objective:
         return f"<objective {self.name}>"
 
 
-MAKESPAN = Objective("makespan", "max", lambda job, end: end, "makespan")
-TOTAL_COMPLETION = Objective("total-completion", "sum", lambda job, end: end, "total_completion")
+MAKESPAN = Objective("makespan", "T", "max", lambda job, end: end, "makespan")
+TOTAL_COMPLETION = Objective(
+    "total-completion", r"\sum C", "sum", lambda job, end: end, "total_completion"
+)
 OBJECTIVES = {
     each.name: each
     for each in (
         MAKESPAN,
         TOTAL_COMPLETION,
-        Objective("weighted-completion", "sum", lambda job, end: job.weight * end),
-        Objective("total-flow", "sum", lambda job, end: end - job.release),
-        Objective("max-flow", "max", lambda job, end: end - job.release),
-        Objective("max-delivery", "max", lambda job, end: end + job.delivery),
+        Objective("weighted-completion", r"\sum wC", "sum", lambda job, end: job.weight * end),
+        Objective("total-flow", r"\sum F", "sum", lambda job, end: end - job.release),
+        Objective("max-flow", r"{F_{\max}}", "max", lambda job, end: end - job.release),
+        Objective("max-delivery", r"{L_{\max}}", "max", lambda job, end: end + job.delivery),
     )
 }
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, combinations_with_replacement, pairwise, permutations
 from typing import NamedTuple
 
 from tdcheck.errors import InputError
 from tdcheck.model.display import cell_text, html_table
 from tdcheck.model.jobs import Job, later, on_instance
 from tdcheck.model.numbers import ZERO, Exact, Number, total
-from tdcheck.model.shop import LawError
+from tdcheck.model.shop import LawError, Place, ShopState
 
 
 @dataclass(frozen=True)
@@ -68,29 +68,28 @@ class Schedule:
     def gaps(self) -> tuple[Number, ...]:
         """The idle time before each job."""
         return tuple(
-            start - free for start, (free, _) in zip(self.starts, self.places, strict=True)
+            start - place.now for start, place in zip(self.starts, self.places, strict=True)
         )
 
     @property
-    def places(self) -> list[tuple[Number, int]]:
-        """For each job, when its machine became free, and its position there from 1."""
+    def places(self) -> list[Place]:
+        """The place that each job has taken."""
         if self.cut:
             before = zip((ZERO, *(piece.end for piece in self.cut)), self.cut, strict=False)
             first = {id(piece.job): free for free, piece in reversed(list(before))}
-            return [(first[id(job)], 1) for job in self.jobs]
-        ahead: dict[int, tuple[Number, int]] = {}
-        places = []
+            return [Place(first[id(job)]) for job in self.jobs]
+        state, places = ShopState.empty(self.m), []
         for machine, end in zip(self.machines, self.completions, strict=True):
-            places.append(place := ahead.get(machine, (ZERO, 1)))
-            ahead[machine] = end, place[1] + 1
+            places.append(state.place(machine))
+            state = state.after(machine, end)
         return places
 
     @property
     def holds(self) -> list[Number]:
         """For each job the time that is waited for on purpose, or 0."""
         return [
-            start if start > job.start(free) else ZERO
-            for job, start, (free, _) in zip(self.jobs, self.starts, self.places, strict=True)
+            start if start > job.start(place.now) else ZERO
+            for job, start, place in zip(self.jobs, self.starts, self.places, strict=True)
         ]
 
     @property
@@ -164,33 +163,6 @@ class Schedule:
         return iter(self.jobs)
 
 
-class Floor(NamedTuple):
-    """When each machine is free, and how many jobs it has run."""
-
-    free: tuple[Number, ...]
-    counts: tuple[int, ...]
-
-    @classmethod
-    def empty(cls, machines: int, now: Number = ZERO) -> "Floor":
-        return cls((now,) * machines, (0,) * machines)
-
-    @property
-    def first(self) -> int:
-        """The machine that is free first; among several, the one with the lowest number."""
-        return min(range(len(self.free)), key=self.free.__getitem__) if self.free[1:] else 0
-
-    @property
-    def place(self) -> tuple[Number, int]:
-        """When that machine is free, and its next position."""
-        return self.free[at := self.first], self.counts[at] + 1
-
-    def after(self, machine: int, end: Number) -> "Floor":
-        free, counts = list(self.free), list(self.counts)
-        free[machine] = end
-        counts[machine] += 1
-        return Floor(tuple(free), tuple(counts))
-
-
 def job_of(entry: Job | Delayed) -> Job:
     return entry.job if isinstance(entry, Delayed) else entry
 
@@ -201,19 +173,19 @@ def schedule_of(
     """The schedule that starts each job as early as it can, on the machine that is free first."""
     if machines < 1:
         raise InputError(f"machines is {machines}, and must be at least 1")
-    entries, floor = list(order), Floor.empty(machines, now)
-    jobs, starts, ends, on = tuple(map(job_of, entries)), [], [], []
-    for entry, job in zip(entries, jobs, strict=True):
-        named = entry.machine if isinstance(entry, Delayed) else None
-        on.append(machine := floor.first if named is None else named)
-        now = floor.free[machine]
-        starts.append(job.start(later(now, entry.time) if isinstance(entry, Delayed) else now))
+    entries = [each if isinstance(each, Delayed) else Delayed(each, None) for each in order]
+    jobs, slots = tuple(entry.job for entry in entries), []
+    state = ShopState.empty(machines, now)
+    if jobs and not jobs[0].shop.machines_are_alike and machines != jobs[0].shop.machines:
+        raise InputError(f"machines differ; pass machines={jobs[0].shop.machines} to schedule_of")
+    for entry in entries:
         try:
-            ends.append(job.shop.law.run(job, starts[-1], floor.counts[machine] + 1))
+            state, slot = entry.job.shop.step(state, entry.job, entry.machine, entry.time)
         except LawError as error:
             raise InputError(f"{error}{on_instance(jobs)}") from error.__cause__
-        floor = floor.after(machine, ends[-1])
-    return Schedule(jobs, (*starts,), (*ends,), on=(*on,) if machines > 1 else (), m=machines)
+        slots.append(slot)
+    on, starts, ends = zip(*slots, strict=True) if slots else ((), (), ())
+    return Schedule(jobs, starts, ends, on=on if machines > 1 else (), m=machines)
 
 
 def placed(order: Iterable[Job | Delayed]) -> Schedule:
@@ -227,6 +199,14 @@ def assigned(lists: Iterable[Iterable[Job]]) -> Schedule:
     return placed(Delayed(job, ZERO, at) for at, listed in enumerate(lists) for job in listed)
 
 
+def by_machine(jobs: Sequence[Job], machines: Sequence[int]) -> Schedule:
+    """Each job on its machine, listed machine by machine. Alike ones are numbered by first use."""
+    shop = jobs[0].shop
+    numbers = dict.fromkeys(machines) if shop.machines_are_alike else range(shop.machines)
+    pairs = list(zip(jobs, machines, strict=True))
+    return assigned([job for job, at in pairs if at == number] for number in numbers)
+
+
 def retimed(
     schedule: Schedule, jobs: Iterable[Job | None], holds: Iterable[Number] | None = None
 ) -> Schedule:
@@ -236,12 +216,16 @@ def retimed(
 
 
 def assignments(jobs: Sequence[Job]) -> Iterator[list[Sequence[Job]]]:
-    """Every way to share out and order the jobs. Unused machines come last."""
-    n = len(jobs)
+    """Every way to share out and order the jobs. Of machines that are alike, the first are used."""
+    n, shop = len(jobs), jobs[0].shop
+    if shop.machines_are_alike:
+        counts = range(min(n, shop.machines))
+        ways = [cuts for count in counts for cuts in combinations(range(1, n), count)]
+    else:
+        ways = list(combinations_with_replacement(range(n + 1), shop.machines - 1))
     for order in permutations(jobs):
-        for used in range(1, min(n, jobs[0].shop.machines) + 1):
-            for cuts in combinations(range(1, n), used - 1):
-                yield [order[first:last] for first, last in pairwise((0, *cuts, n))]
+        for cuts in ways:
+            yield [order[first:last] for first, last in pairwise((0, *cuts, n))]
 
 
 def waits(schedule: Schedule) -> bool:

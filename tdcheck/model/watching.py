@@ -2,10 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self
-
-# These are held constant for as long as no code of the user's reads them.
-WATCHED = ("beta", "weight", "delivery")
+from typing import Any, ClassVar, Self
 
 # It is no context variable, since a thread that the user's code starts must report to it too.
 _listener: Callable[[str], None] | None = None
@@ -52,8 +49,10 @@ class _WatchedField:
 class Watched(_Attributes):
     """Whoever takes all its attributes, as `vars` and `pickle` do, has read every field."""
 
+    watched: ClassVar[tuple[str, ...]] = ()
+
     def __getstate__(self) -> dict[str, Any]:
-        for name in WATCHED:
+        for name in self.watched:
             note_read(name)
         return attributes_of(self)
 
@@ -68,7 +67,8 @@ class Watched(_Attributes):
     __deepcopy__ = __copy__
 
 
-def watch_fields(kind: type[Watched]) -> None:
+def watch_fields(kind: type[Watched], *names: str) -> None:
     """Call this once the dataclass is made, which would take the watchers for defaults."""
-    for name in WATCHED:
+    kind.watched = names
+    for name in names:
         setattr(kind, name, _WatchedField(name))

@@ -12,7 +12,6 @@ from tdcheck.model.display import printable
 from tdcheck.model.numbers import rounded_text, short_text
 from tdcheck.model.objectives import Objective
 from tdcheck.model.schedule import Schedule
-from tdcheck.model.shop import LINEAR
 
 MAX_JOBS = 1000
 # The axis turns logarithmic when the last completion is this many times the first, unless
@@ -81,7 +80,7 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
 
     panels, shop = [], schedules[0].jobs[0].shop
     by_machine = shop.machines > 1
-    is_split = shop.law is LINEAR and any(job.beta for job in schedules[0])
+    is_split = shop.is_linear and any(job.beta for job in schedules[0])
     for schedule, label in zip(schedules, labels, strict=False):
         bars, free = [], dict.fromkeys(range(shop.machines), Fraction(0))
         rows = {job.index: row for row, job in enumerate(schedule)}

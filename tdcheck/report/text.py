@@ -10,7 +10,7 @@ from itertools import groupby, repeat
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.witness import Witness
-from tdcheck.model.jobs import TITLES, Instance, default_name, values_of
+from tdcheck.model.jobs import FIELDS, Instance, default_name, values_of
 from tdcheck.model.numbers import short_text
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import LINEAR
@@ -108,7 +108,7 @@ def jobs_text(instance: Instance) -> str:
     # A law of the user's need not have a rate at all, and is then given β = 0.
     unsaid = instance.beta is None or (instance.beta == 0 and instance.shop.law is not LINEAR)
     rate = "" if unsaid else f"β = {short_text(instance.jobs[0].beta)}; "
-    return f"{rate}({', '.join(map(TITLES.__getitem__, shown))}): {' '.join(_elided(items))}"
+    return f"{rate}({', '.join(FIELDS[name].title for name in shown)}): {' '.join(_elided(items))}"
 
 
 def run_text(schedule: Schedule) -> str:

@@ -6,7 +6,7 @@ A fact is true only if Z3 proves it, from the law and the objective as they are 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
-from itertools import pairwise
+from itertools import pairwise, product
 
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.jobs import Job
@@ -67,6 +67,15 @@ class Model:
         """One of each kind that the law tells apart."""
         return range(1, 2 if self.ignores_position() else self.n + 1)
 
+    @property
+    def places(self) -> list[tuple[int, int]]:
+        """One position and machine of each kind that the shop tells apart."""
+        return list(product(self.positions, self.shop.distinct_machines))
+
+    def machines_are_alike(self) -> bool:
+        """A job takes as long on any machine."""
+        return self.shop.machines_are_alike
+
     def _job(self, role: str, shared: bool = False) -> Job:
         rate = real("beta") if shared and self.beta is None else self.beta
         return job_in(variables(role, beta=rate), role, self.shop)
@@ -93,10 +102,10 @@ class Model:
     @_fact
     def later_start_ends_later(self) -> Iterator[Condition]:
         """A later start never ends earlier."""
-        law, job, start, later = self.shop.law, self._job("job"), real("start"), real("later")
-        for at in self.positions:
+        end, job, start, later = self.shop.end, self._job("job"), real("start"), real("later")
+        for place in self.places:
             ordered = all_of([job.release <= start, start <= later])
-            yield implies(ordered, law.end(job, start, at) <= law.end(job, later, at))
+            yield implies(ordered, end(job, start, *place) <= end(job, later, *place))
 
     @_fact
     def later_start_costs_more(self) -> Iterator[Condition]:
@@ -105,8 +114,8 @@ class Model:
         schedule = replace(self, n=1 if alone else self.n)._schedule()
         job, start, later = self._job("job"), real("start"), real("later")
         for k in range(len(schedule)):
-            for at in self.positions if alone or schedule.m > 1 else (k + 1,):
-                early, late = (self._with(schedule, k, job, time, at) for time in (start, later))
+            for place in self.places if alone or schedule.m > 1 else [(k + 1, 0)]:
+                early, late = (self._with(schedule, k, job, at, *place) for at in (start, later))
                 known = all_of([start <= later, _feasible(early), _feasible(late)])
                 yield implies(known, self.objective(early) <= self.objective(late))
 
@@ -152,10 +161,12 @@ class Model:
         ends = [law.end(b, law.end(a, start, 1), 1) for a, b in ((one, other), (other, one))]
         yield ends[0] == ends[1]
 
-    def _with(self, schedule: Schedule, k: int, job: Job, start: Number, at: int) -> Schedule:
-        """With this job for its entry k."""
+    def _with(
+        self, schedule: Schedule, k: int, job: Job, start: Number, position: int, machine: int = 0
+    ) -> Schedule:
+        """The schedule with this job for its entry k."""
         jobs, starts, ends = map(list, (schedule.jobs, schedule.starts, schedule.completions))
-        jobs[k], starts[k], ends[k] = job, start, self.shop.law.end(job, start, at)
+        jobs[k], starts[k], ends[k] = job, start, self.shop.end(job, start, position, machine)
         return replace(schedule, jobs=(*jobs,), starts=(*starts,), completions=(*ends,))
 
     def waiting_never_pays(self) -> bool:

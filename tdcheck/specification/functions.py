@@ -12,10 +12,10 @@ from tdcheck.model.objectives import Fold, Objective, objective_named
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import LINEAR, Law, LawError, Shop
 from tdcheck.specification.templates import (
-    AnonymousJob,
     Template,
     Values,
     bindings,
+    changed,
     exact_or_none,
     job_in,
     number_from,
@@ -156,9 +156,11 @@ def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -
 
 
 class UserObjective(PickledByIdentity, Objective):
+    symbol, total, is_proportional = "f", "", False
+
     def __init__(self, function: Function) -> None:
         check_parameters(function, "schedule")
-        self.function, self.name, self.total = uncached(function), name_of(function), ""
+        self.function, self.name = uncached(function), name_of(function)
 
     def __call__(self, schedule: Schedule) -> Number:
         if _by_template(*schedule_bindings(schedule).values()):
@@ -189,7 +191,7 @@ class UserObjective(PickledByIdentity, Objective):
                 return self(Schedule((*jobs,), zeros, zeros, m=shop.machines)) != 0
             except InputError:
                 return False
-        void = (AnonymousJob(ZERO, ZERO, job.beta, job.weight, ZERO, shop) for job in jobs)
+        void = (changed(job, release=ZERO, alpha=ZERO) for job in jobs)
         cost, fails = self._at(Schedule((*void,), zeros, zeros, m=shop.machines))
         return all_of([cost != 0, negation(fails)])
 

@@ -1,15 +1,28 @@
 """The instances that a claim or a search ranges over."""
 
 import inspect
+import random
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from tdcheck.errors import InputError
-from tdcheck.model.jobs import ONE, Instance, Job, default_name, instance_in, on_instance, values_of
-from tdcheck.model.numbers import ZERO, Exact, non_negative, short_text
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import (
+    FIELDS,
+    OPTIONAL,
+    TIMES,
+    Instance,
+    Job,
+    by_name,
+    default_name,
+    instance_in,
+    on_instance,
+    values_of,
+)
+from tdcheck.model.numbers import ZERO, Exact, Number, non_negative, short_text
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION, Objective
-from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop
+from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop, speed_list
 from tdcheck.specification.functions import (
     UserObjective,
     check_parameters,
@@ -17,6 +30,7 @@ from tdcheck.specification.functions import (
     law_of,
     name_of,
 )
+from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import (
     Template,
     Values,
@@ -49,6 +63,7 @@ class Instances:
     machines: the number of identical machines, or several such numbers.
     law: the processing time, from `@law`. weights: as `rates`; "any" where some code uses them.
     premise: any further condition, as a function of the jobs.
+    speeds: one machine for each of these speeds, which divides the law's time.
     preemption: the optimum may interrupt jobs. A preemptive rule implies it.
     """
 
@@ -61,8 +76,9 @@ class Instances:
     weights: Sequence[object] | str | None = None
     premise: Callable[..., Any] | str | None = None
     preemption: bool = False
+    speeds: Sequence[object] | str | None = None
     # The rest follows from the claim or the question that these instances belong to.
-    _deliveries: bool = field(default=False, repr=False)
+    _read: frozenset[str] = field(default=frozenset(), repr=False)
     _zero_rates: bool = field(default=False, repr=False)
     _holds_rate: bool = field(default=False, repr=False, compare=False)
     _own_cost: UserObjective | None = field(default=None, repr=False, compare=False)
@@ -72,7 +88,10 @@ class Instances:
         if count is not None and (not isinstance(count, int) or count < 1):
             raise InputError(f"release_times is {count!r}, and must be a whole number from 1")
         law = law_of(self.law)
-        counts = _machine_counts(self.machines)
+        speeds = () if self.speeds is None else speed_list(self.speeds)
+        counts = _machine_counts(len(speeds) if speeds and self.machines == 1 else self.machines)
+        # Each shop refuses what does not go together.
+        shops = [Shop(count, law, self.preemption, speeds) for count in counts]
         read = {
             "positive_releases": self.positive_releases or self.zero_alpha,
             "rates": _values(self.rates, "rate"),
@@ -80,16 +99,14 @@ class Instances:
             "machines": counts if counts[1:] else counts[0],
             "law": None if law is LINEAR else law,
             "premise": _premise_of(self.premise),
+            "speeds": shops[0].speeds or None,
         }
         vars(self).update(read)
-        Shop(counts[-1], law, self.preemption)  # it refuses what does not go together
 
     @property
     def shops(self) -> list[Shop]:
-        return [
-            Shop(count, law_of(self.law), self.preemption)
-            for count in _machine_counts(self.machines)
-        ]
+        law, speeds = law_of(self.law), tuple(self.speeds or ())
+        return [Shop(m, law, self.preemption, speeds) for m in _machine_counts(self.machines)]
 
     @property
     def shop(self) -> Shop:
@@ -107,14 +124,53 @@ class Instances:
         return self.rates if isinstance(self.rates, tuple) else ()
 
     @property
-    def weight_set(self) -> tuple[Exact, ...]:
-        """The values that a weight is drawn from; empty if it is any positive one."""
-        return self.weights if isinstance(self.weights, tuple) else (ONE,) * (not self.weights)
+    def ranges(self) -> dict[str, Range]:
+        """The values that each field of a job may have. A shared β may have any."""
+        at_zero = self.release_times == 1 and not self.positive_releases
+        ranges = {
+            "release": Range((ZERO,) if at_zero else (), self.positive_releases),
+            "alpha": Range((ZERO,) if self.zero_alpha else ()),
+            "beta": Range(self.rate_set, self.rates == ANY and not self._zero_rates),
+        }
+        for name, each in OPTIONAL.items():
+            assert each.default is not None
+            ranges[name] = Range(() if name in self.varied else (each.default,), not each.is_time)
+        if isinstance(self.weights, tuple):
+            ranges["weight"] = Range(self.weights)
+        return ranges
+
+    def job_values(self, make: Callable[[Field, Range], Number], **given: Number) -> list[Number]:
+        """One job's values: those given, those that are fixed, and what `make` says of the rest.
+
+        This is the one way from the ranges to a job, be it symbolic or drawn at random.
+        """
+
+        def value(name: str, allowed: Range) -> Number:
+            if given.get(name) is not None:
+                return given[name]
+            return allowed.listed[0] if allowed.is_fixed else make(FIELDS[name], allowed)
+
+        return [value(name, allowed) for name, allowed in self.ranges.items()]
+
+    def random_values(
+        self,
+        draw: random.Random,
+        times: Sequence[Exact],
+        factors: Sequence[Exact],
+        beta: Exact | None,
+    ) -> list[Number]:
+        """One job's values, from these where its ranges list none. `beta` is the shared rate."""
+
+        def drawn(field: Field, allowed: Range) -> Exact:
+            return draw.choice(allowed.listed or (times if field.is_time else factors))
+
+        return self.job_values(drawn, beta=beta)
 
     @property
-    def deliveries(self) -> bool:
-        """Whether delivery times vary."""
-        return self._deliveries
+    def varied(self) -> list[str]:
+        """The optional fields that are not held at their default."""
+        listed = () if self.weights is None else ("weight",)
+        return [name for name in OPTIONAL if name in (*self._read, *listed)]
 
     @property
     def zero_rates(self) -> bool:
@@ -126,31 +182,27 @@ class Instances:
 
     def admits_void(self, jobs: Sequence[Job]) -> Condition:
         """Whether these jobs count with no release and no α. They do if that costs something."""
-        if self.law is not None or self.deliveries:
+        if self.law is not None or any(name in TIMES for name in self.varied):
             return True
         return self._own_cost is not None and self._own_cost.charges_for_nothing(jobs)
 
     def is_home(self, objective: Objective) -> bool:
-        """One machine, the default law, no weights or deliveries, makespan or total completion."""
-        plain = self.shops == [ONE_MACHINE] and self.weights is None and not self.deliveries
+        """One machine, the default law, no optional field, makespan or total completion."""
+        plain = self.shops == [ONE_MACHINE] and not self.varied
         return plain and objective in (MAKESPAN, TOTAL_COMPLETION)
 
     @property
     def held(self) -> frozenset[str]:
         """The fields that have one value only because no code was seen to read them."""
-        is_held = {
-            "beta": self._holds_rate,
-            "weight": self.weights is None,
-            "delivery": not self.deliveries,
-        }
-        return frozenset(name for name in is_held if is_held[name])
+        rate = {"beta"} if self._holds_rate else set()
+        return frozenset(OPTIONAL.keys() - self.varied | rate)
 
     def varying(self, names: Collection[str]) -> "Instances":
         """The same instances, with these fields no longer held constant."""
         return replace(
             self,
             weights=self.weights or (ANY if "weight" in names else None),
-            _deliveries=self.deliveries or "delivery" in names,
+            _read=self._read | (OPTIONAL.keys() & names) - {"weight"},
             _holds_rate=self._holds_rate and "beta" not in names,
         )
 
@@ -175,23 +227,16 @@ class Instances:
 
     def admits(self, jobs: Sequence[Job]) -> bool:
         releases = {job.release for job in jobs}
-        rates = {job.beta for job in jobs}
+        columns = zip(self.ranges.values(), *map(values_of, jobs), strict=True)
         return (
             jobs[0].shop in self.shops
-            and self._admits_rates(rates)
-            and _drawn_from(self.weight_set, {job.weight for job in jobs})
-            and (self.deliveries or not any(job.delivery for job in jobs))
+            and all(allowed.holds_of(value) for allowed, *column in columns for value in {*column})
+            and (self.rates is not None or len({job.beta for job in jobs}) == 1)
             and (min(releases) > 0) == self.positive_releases
             and len(releases) <= (self.release_times or len(jobs))
-            and not (self.zero_alpha and any(job.alpha for job in jobs))
             and (any(job.release or job.alpha for job in jobs) or self.admits_void(jobs))
             and self._meets_premise(jobs)
         )
-
-    def _admits_rates(self, rates: set[Exact]) -> bool:
-        if self.rates is None:
-            return len(rates) == 1
-        return self.zero_rates or _drawn_from(self.rate_set, rates)
 
     def _meets_premise(self, jobs: Sequence[Job]) -> bool:
         if not callable(self.premise):
@@ -200,7 +245,7 @@ class Instances:
             return premise_on(self.premise, jobs)
 
     def premise_at(self, jobs: Sequence[Job]) -> tuple[Condition, Condition]:
-        """Of symbolic jobs in input order: when the premise holds, and when it raises an error."""
+        """When the premise holds of these symbolic jobs in input order, and when it raises."""
         if not callable(self.premise):
             return True, False
         template = _premise_template(self.premise, jobs[0].shop, len(jobs), self.rates is None)
@@ -228,10 +273,9 @@ class Instances:
         if isinstance(self.machines, tuple):
             counts = f"m ∈ {set_text(map(Exact, self.machines))} machines"
             words = [counts, *Shop(1, law_of(self.law)).words()]
-        if self.weights is not None:
-            listed = self.weight_set
-            words.append(f"weights in {set_text(listed)}" if listed else "any weights")
-        words += ["any delivery times"] * self.deliveries
+        for name in self.varied:
+            listed, plural = self.ranges[name].listed, FIELDS[name].plural
+            words.append(f"{plural} in {set_text(listed)}" if listed else f"any {plural}")
         if self.release_times == 1:
             words.append(COMMON_RELEASE)
         elif self.release_times:
@@ -254,10 +298,6 @@ def varying_as_read(over: Instances, work: Callable[[Instances], T]) -> T:
             if "beta" in read.names:  # only the user can say which rate is meant
                 raise
             over = over.varying(read.names)
-
-
-def _drawn_from(listed: Sequence[Exact], values: set[Exact]) -> bool:
-    return values <= set(listed) if listed else min(values) > 0
 
 
 def _values(given: object, what: str) -> tuple[Exact, ...] | str | None:
@@ -298,19 +338,11 @@ def _premise_template(premise: Callable[..., Any], shop: Shop, n: int, shared: b
     names = [f"in{at}" for at in range(n)]
 
     def call(values: Values) -> bool:
-        rows = [values_of(job_in(values, role)) for role in names]
+        rows = [by_name(values_of(job_in(values, role))) for role in names]
+        rate = {"beta": rows[0]["beta"]} if shared else {}
         jobs = [
-            Job(
-                r,
-                a,
-                rows[0][2] if shared else b,
-                at,
-                default_name(at),
-                weight=w,
-                delivery=q,
-                shop=shop,
-            )
-            for at, (r, a, b, w, q) in enumerate(rows)
+            Job(**row | rate, index=at, name=default_name(at), shop=shop)
+            for at, row in enumerate(rows)
         ]
         return premise_on(premise, jobs)
 

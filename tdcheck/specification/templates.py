@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from tdcheck.errors import InputError, Untraceable
-from tdcheck.model.jobs import FIELDS, ONE, Job, values_of
+from tdcheck.model.jobs import FIELDS, Job, by_name, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, exact
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import ONE_MACHINE, Shop
@@ -43,17 +43,9 @@ _PROOF_SECONDS = 10.0
 class AnonymousJob(Job):
     """A job with symbolic data and no place in any input."""
 
-    def __init__(
-        self,
-        release: Number,
-        alpha: Number,
-        beta: Number,
-        weight: Number = ONE,
-        delivery: Number = ZERO,
-        shop: Shop = ONE_MACHINE,
-    ) -> None:
-        given = (release, alpha, beta, weight, delivery, shop)
-        attributes_of(self).update(zip((*FIELDS, "shop"), given, strict=True))
+    def __init__(self, *values: Number, shop: Shop = ONE_MACHINE) -> None:
+        """The values are in the order of FIELDS, and those with a default may be left out."""
+        attributes_of(self).update(by_name(values), shop=shop)
 
     index = name = property(
         refusal(
@@ -86,8 +78,12 @@ def variables(*names: str, beta: Number = None) -> dict[str, Number]:
 
 
 def job_in(values: Values, role: str, shop: Shop = ONE_MACHINE) -> Job:
-    release, alpha, beta, weight, delivery = (values[f"{role}.{name}"] for name in FIELDS)
-    return AnonymousJob(release, alpha, beta, weight, delivery, shop)
+    return AnonymousJob(*(values[f"{role}.{name}"] for name in FIELDS), shop=shop)
+
+
+def changed(job: Job, **values: Number) -> Job:
+    """An anonymous job like this one, but for these fields."""
+    return AnonymousJob(*(by_name(values_of(job)) | values).values(), shop=job.shop)
 
 
 class AnonymousSchedule(Schedule):

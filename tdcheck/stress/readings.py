@@ -76,18 +76,18 @@ class Readings:
                 run = program.run(jobs)
                 with running(program.function, jobs):
                     in_order = all(
-                        pair[0] in rule.candidates(pair, *place)
+                        pair[0] in rule.candidates(pair, place)
                         for pair, place in zip(pairwise(run), run.places, strict=False)
                     )
                 if not in_order or run != rule.timed(run.jobs):
                     yield f"{program.name} does not order the jobs by the key that was read"
 
     def _of_state(self, own: Schedule) -> Iterator[str]:
-        law = own.jobs[0].shop.law
-        if law is not LINEAR:
+        shop = own.jobs[0].shop
+        if shop.law is not LINEAR:
             runs = list(zip(own, own.starts, own.places, own.completions, strict=True))
-            if any(law.end(job, start, at) != end for job, start, (_, at), end in reversed(runs)):
-                yield f"{law.words} gives another time when it is asked again"
+            if any(shop.end(job, start, *at) != end for job, start, (_, *at), end in runs[::-1]):
+                yield f"{shop.law.words} gives another time when it is asked again"
         keys = self._keys(own)
         first, first_keys = self._first = self._first or (own, keys)
         if keys != self._keys(own) or first_keys != self._keys(first):
@@ -99,8 +99,8 @@ class Readings:
             if isinstance(rule, PriorityRule):
                 with running(rule.key, schedule.jobs):
                     keys += [
-                        (key_parts(rule.key(job.at(position), now)), hold_of(rule, job))
-                        for job, (now, position) in zip(schedule, schedule.places, strict=True)
+                        (key_parts(rule.key(job.at(*where), now)), hold_of(rule, job))
+                        for job, (now, *where) in zip(schedule, schedule.places, strict=True)
                     ]
         return keys
 

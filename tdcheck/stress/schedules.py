@@ -1,6 +1,6 @@
 """Trials of a ratio or a property."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm, first
@@ -14,21 +14,12 @@ from tdcheck.findings.simplify import presentable, with_fewest_jobs
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Instance, Job
 from tdcheck.model.numbers import Exact
+from tdcheck.model.optimum.subsets import simple_orders
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.stress.places import Place, Trials
 from tdcheck.stress.readings import Readings
 from tdcheck.stress.shapes import Shapes
 
-_ORDERS: tuple[Callable[[Job], Any], ...] = (
-    lambda job: (job.release, job.alpha),
-    lambda job: job.alpha,
-    lambda job: -job.alpha,
-    lambda job: job.release + job.alpha,
-    lambda job: (job.release, -job.delivery),
-    lambda job: job.alpha / (job.weight or 1),
-    lambda job: -job.weight,
-    lambda job: (job.alpha / job.beta, job.beta) if job.beta else (job.alpha, 0),
-)
 _MOVED_JOBS = 250  # Local moves place about this many jobs in all.
 _RANDOM_TIES = 64  # Beyond this size ties go by input order, for which rules have a fast run.
 _SHRINKING_SECONDS = 2.0
@@ -121,7 +112,7 @@ class ScheduleTrials(Trials[InstanceClaim]):
     def _reference(self, own: Schedule) -> Schedule:
         """The best of a few orders and of the algorithm's own, after some local moves."""
         cost, n = self.claim.cost, len(own)
-        orders = dict.fromkeys(tuple(sorted(own, key=key)) for key in _ORDERS)
+        orders = simple_orders(own.jobs)
         best = min([own, *map(placed, orders)], key=cost)
         least = cost(best)
         for _ in range(min(n * n, 1 + _MOVED_JOBS // n)):

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from tdcheck.model.fields import Field
 from tdcheck.model.jobs import Instance, values_of
-from tdcheck.model.numbers import ZERO, Exact
+from tdcheck.model.numbers import Exact
 from tdcheck.model.shop import Shop
 from tdcheck.specification.instances import Instances
+from tdcheck.specification.ranges import Range
 
 Row: TypeAlias = Sequence[Exact]  # It holds a job's values, in the order of its fields.
 Times: TypeAlias = list[tuple[int, int]]  # It holds a release and an α for each job.
@@ -90,12 +92,16 @@ class Shapes:
         def or_named(value: Fraction) -> Exact:
             return draw.choice(self.named) if draw.random() < share else Exact(value)
 
+        def further(field: Field, allowed: Range) -> Exact:
+            if allowed.listed:
+                return draw.choice(allowed.listed)
+            return or_named(
+                unit * draw.choice(times)[1] if field.is_time else draw.choice(_WEIGHTS)
+            )
+
         def row(release: int, alpha: int) -> Row:
-            listed = over.weight_set
-            weight = draw.choice(listed) if listed else or_named(draw.choice(_WEIGHTS))
-            delivery = or_named(unit * draw.choice(times)[1]) if over.deliveries else ZERO
-            own = or_named(unit * release), or_named(unit * alpha)
-            return (*own, draw.choice(rates), weight, delivery)
+            own = {"release": or_named(unit * release), "alpha": or_named(unit * alpha)}
+            return over.job_values(further, beta=draw.choice(rates), **own)
 
         rows = [row(*each) for each in times]
         orders: list[Callable[[Row], float | Exact]] = [

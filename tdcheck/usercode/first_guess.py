@@ -4,13 +4,13 @@ import dis
 from itertools import pairwise
 from types import CodeType
 
-from tdcheck.model.watching import WATCHED
+from tdcheck.model.jobs import Job
 from tdcheck.usercode.reach import reachable
 
 
 def named_fields(root: object) -> set[str]:
     codes = [each for each in reachable(root) if isinstance(each, CodeType)]
-    return {name for name in WATCHED if any(_names(code, name) for code in codes)}
+    return {name for name in Job.watched if any(_names(code, name) for code in codes)}
 
 
 def _names(code: CodeType, name: str) -> bool:

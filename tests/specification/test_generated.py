@@ -45,7 +45,7 @@ class Case:
         )
         over = Instances(machines=self.machines, law=self.law).used_by(self.objective)
         self.over = Instances(machines=self.machines, law=self.law, weights=over.weights and (1, 3))
-        self.deliveries = over.deliveries
+        self.deliveries = "delivery" in over.varied
 
     def instance(self, draw, n):
         rows = [
@@ -53,7 +53,7 @@ class Case:
                 draw.randint(0, 4) * bool(at),
                 draw.randint(not at, 5),
                 self.beta,
-                draw.choice(self.over.weight_set),
+                draw.choice(self.over.ranges["weight"].listed),
                 draw.randint(0, 5) * self.deliveries,
             )
             for at in range(n)

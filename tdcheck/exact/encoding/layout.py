@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
-from itertools import pairwise
+from functools import partial, reduce
+from itertools import pairwise, product
 from typing import Any, TypeAlias
 
-from tdcheck.model.jobs import ONE, Job, later, values_of
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import FACTORS, ONE, Job, later, values_of
+from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.objectives import MAKESPAN, Objective
 from tdcheck.model.watching import attributes_of, note_read
 from tdcheck.specification.facts import Model
 from tdcheck.specification.instances import Instances
+from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import AnonymousJob, AnonymousSchedule, exact_or_none
 from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.transform import Point
@@ -35,6 +37,8 @@ from tdcheck.symbolic.values import (
 BETA = "beta"
 # When a job is at each position of its machine. Position 1 alone stands for all that are alike.
 Positions: TypeAlias = dict[int, Condition]
+# When it is at each position and machine. Machine 0 alone stands for all that are alike.
+Places: TypeAlias = dict[tuple[int, int], Condition]
 
 
 class PlacedJob(AnonymousJob):
@@ -141,37 +145,41 @@ class Layout:
         space = self.space
         # A choice among levels, unlike a variable, shares its comparisons with the other jobs'.
         levels = [(flag(f"level{i}.{label}"), each) for i, each in enumerate(self.levels)]
-        return AnonymousJob(
-            first_case(reversed(levels)) if levels else real(f"r{label}"),
-            ZERO if space.zero_alpha else real(f"a{label}"),
-            self._rate(f"rate{label}"),
-            self._drawn(f"weight{label}", space.weight_set),
-            real(f"q{label}") if space.deliveries else ZERO,
-            self.shop,
-        )
+        release = first_case(reversed(levels)) if levels else real(f"r{label}")
+        shared = self.beta if space.rates is None else None
+        values = space.job_values(partial(self._variable, label), release=release, beta=shared)
+        return AnonymousJob(*values, shop=self.shop)
 
-    def _rate(self, name: str) -> Number:
-        if self.space.rates is None:
-            return self.beta
-        return real(name) if self.space.zero_rates else self._drawn(name, self.space.rate_set)
-
-    def _drawn(self, name: str, listed: Sequence[Exact]) -> Number:
-        """One of these values, or any positive one if there are none."""
-        if listed:
-            return first_case((flag(f"{name}.{at}"), value) for at, value in enumerate(listed))
-        self.constraints.append(real(name) > 0)
+    def _variable(self, label: str, field: Field, allowed: Range) -> Number:
+        """A listed value is a choice among constants, so its products with times stay linear."""
+        name = f"{field.symbol if field.is_time else field.name}{label}"
+        if allowed.listed:
+            return first_case((flag(f"{name}.{at}"), to) for at, to in enumerate(allowed.listed))
+        if allowed.positive:
+            self.constraints.append(real(name) > 0)
         return real(name)
 
-    def possible(self, positions: Positions) -> Positions:
-        if len(self.positions) == 1:
-            return {1: True}
-        return {k: there for k, there in positions.items() if there is not False}
+    @property
+    def used_machines(self) -> int:
+        """Of machines that are alike, the jobs need no more than one each."""
+        return (
+            min(self.shop.machines, self.n) if self.shop.machines_are_alike else self.shop.machines
+        )
 
-    def end(self, job: Job, start: Number, positions: Positions, runs: Condition) -> Number:
+    def places(self, positions: Positions, machines: Sequence[Condition]) -> Places:
+        """Only the places that are possible, and that the shop tells apart."""
+        positions = {1: True} if len(self.positions) == 1 else positions
+        machines = [True] if self.shop.machines_are_alike else machines
+        every = product(positions.items(), enumerate(machines))
+        places = {(k, at): all_of([there, on]) for (k, there), (at, on) in every}
+        return {place: there for place, there in places.items() if there is not False}
+
+    def end(self, job: Job, start: Number, places: Places, runs: Condition) -> Number:
         """When the job ends from this start. It does start there if `runs` holds."""
-        law = self.shop.law
-        self.faults += [all_of([runs, at, law.fails(job, start, k)]) for k, at in positions.items()]
-        return first_case((at, law.end(job, start, k)) for k, at in positions.items())
+        shop = self.shop
+        for (position, _), there in places.items():
+            self.faults.append(all_of([runs, there, shop.law.fails(job, start, position)]))
+        return first_case((there, shop.end(job, start, *place)) for place, there in places.items())
 
     def _premises(self) -> list[Condition]:
         releases = [job.release for job in self.jobs]
@@ -247,10 +255,9 @@ def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple
 
 
 def mixed_job(picks: Sequence[Condition], jobs: Sequence[Job]) -> Job:
-    release, alpha, beta, weight, delivery = mixed(picks, list(map(values_of, jobs)))
-    return AnonymousJob(release, alpha, beta, weight, delivery, jobs[0].shop)
+    return AnonymousJob(*mixed(picks, list(map(values_of, jobs))), shop=jobs[0].shop)
 
 
 def is_time(name: str) -> bool:
-    """Of a variable of an encoding: whether it is a time, and not a rate, a weight or e."""
-    return name not in (BETA, EULER) and not name.startswith(("rate", "weight"))
+    """Whether this variable of an encoding is a time, and not e or a factor such as a rate."""
+    return name != EULER and not name.startswith(FACTORS)

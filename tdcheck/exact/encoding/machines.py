@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tdcheck.exact.encoding.layout import Layout, Positions, equal
+from tdcheck.exact.encoding.layout import Layout, Places, Positions, equal
 from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
@@ -21,24 +21,29 @@ from tdcheck.symbolic.values import (
 
 
 @dataclass(frozen=True)
-class Place:
+class Vacancy:
+    """Where the next job goes: a machine that is free from `now`."""
+
     now: Number
-    positions: Positions
+    places: Places
     chosen: Sequence[Condition]  # for each machine, whether it is the one
 
 
-class SymbolicFloor:
-    """The free times are also kept sorted, so that most questions never name a machine."""
+class SymbolicState:
+    """A `ShopState` in which the machine that is free first is a choice among terms.
+
+    The free times are also kept sorted, so that most questions never name a machine.
+    """
 
     def __init__(self, layout: Layout, label: str) -> None:
         self._layout, self._label = layout, label
-        used = min(layout.shop.machines, layout.n)
+        used = layout.used_machines
         self._free: list[Number] = [ZERO] * used
         self._sorted: list[Number] = [ZERO] * used
         self._next: list[Positions] = [{1: True} for _ in range(used)]
         self._runs: list[tuple[Job, Number, Number, Number]] = []
 
-    def place(self, machine: int | None = None) -> Place:
+    def place(self, machine: int | None = None) -> Vacancy:
         """On that machine, or else on the first one free. A schedule keeps to one way."""
         free = self._free
         chosen = [
@@ -55,9 +60,9 @@ class SymbolicFloor:
             for k in self._layout.positions
         }
         now = self._sorted[0] if machine is None else free[machine]
-        return Place(now, self._layout.possible(positions), chosen)
+        return Vacancy(now, self._layout.places(positions, chosen), chosen)
 
-    def fill(self, place: Place, job: Job, start: Number, end: Number) -> None:
+    def fill(self, place: Vacancy, job: Job, start: Number, end: Number) -> None:
         self._runs.append(
             (job, start, end, first_case((c, at) for at, c in enumerate(place.chosen)))
         )
@@ -113,12 +118,14 @@ def timed(
     machines: Sequence[int] = (),
     when: Condition = True,
 ) -> Schedule:
-    """As `schedule_of`, without a branch. The jobs do run so `when` that holds."""
-    floor = SymbolicFloor(layout, label)
-    numbers = list(dict.fromkeys(machines))  # there may be more machines than jobs
+    """What `schedule_of` gives, without a branch. The jobs do run so `when` that holds."""
+    state = SymbolicState(layout, label)
+    numbers = list(range(layout.used_machines))
+    if layout.shop.machines_are_alike:  # there may be more machines than jobs
+        numbers = list(dict.fromkeys(machines))
     for k, job in enumerate(jobs):
-        place = floor.place(numbers.index(machines[k]) if machines else None)
+        place = state.place(numbers.index(machines[k]) if machines else None)
         start = job.start(later(place.now, holds[k]) if holds else place.now)
-        floor.fill(place, job, start, layout.end(job, start, place.positions, when))
-    run = floor.schedule()
+        state.fill(place, job, start, layout.end(job, start, place.places, when))
+    run = state.schedule()
     return layout.schedule(run.jobs, run.starts, run.completions, machines) if machines else run

@@ -208,7 +208,8 @@ class MergedRun:
             return timed(layout, jobs, self._label, holds, when=when)
         starts, ends, free = [], [], dict.fromkeys(machines, ZERO)
         for k, (job, machine) in enumerate(zip(jobs, machines, strict=True)):
-            place = layout.possible({machines[: k + 1].count(machine): True})
+            on = [at == machine for at in layout.shop.distinct_machines]
+            place = layout.places({machines[: k + 1].count(machine): True}, on)
             starts.append(job.start(later(free[machine], holds[k])))
             free[machine] = layout.end(job, starts[-1], place, when)
             ends.append(free[machine])

@@ -19,7 +19,7 @@ from tdcheck.model.jobs import Job, completion_time
 from tdcheck.model.numbers import Number
 from tdcheck.model.preemption import NO_MEANING, by_priority, preempted
 from tdcheck.model.schedule import Schedule
-from tdcheck.specification.templates import AnonymousJob
+from tdcheck.specification.templates import changed
 from tdcheck.symbolic.transform import Point
 from tdcheck.symbolic.values import (
     Condition,
@@ -141,4 +141,4 @@ def _with_one_rate(job: Job, layout: Layout) -> Job:
     """Branch on a listed rate, so that every time on a path is a multiple of a release."""
     *tried, last = layout.space.rate_set or [job.beta]
     rate = next((each for each in tried if job.beta <= each), last)
-    return AnonymousJob(job.release, job.alpha, rate, job.weight, job.delivery, job.shop)
+    return changed(job, beta=rate)

@@ -5,15 +5,18 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 from tdcheck.algorithms.program import Program
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.exact.encoding.layout import Layout
-from tdcheck.model.jobs import ONE, Job, default_name, instance_in, values_of
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import FACTORS, ONE, Job, by_name, default_name, instance_in, values_of
+from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.schedule import Delayed
 from tdcheck.specification.instances import Instances
+from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import bindings, mismatch, roles
 from tdcheck.symbolic.solver import Answer, questions
 from tdcheck.symbolic.terms import Node
@@ -74,25 +77,18 @@ def traced_program(program: Program, layout: Layout) -> TracedProgram:
 def input_jobs(n: int, beta: Exact | None, space: Instances, kind: type[Job] = Job) -> list[Job]:
     """What a program is traced on."""
     shared = real(_SHARED_RATE) if beta is None else beta
-    common = space.release_times == 1 and not space.positive_releases
-    return [
-        kind(
-            ZERO if common else real(f"in{at}.release"),
-            ZERO if space.zero_alpha else real(f"in{at}.alpha"),
-            shared if space.rates is None else _drawn(real(f"in{at}.beta"), space.rate_set),
-            at,
-            default_name(at),
-            weight=_drawn(real(f"in{at}.weight"), space.weight_set),
-            delivery=real(f"in{at}.delivery") if space.deliveries else ZERO,
-            shop=space.shop,
-        )
-        for at in range(n)
-    ]
+
+    def job(at: int) -> Job:
+        values = space.job_values(partial(_variable, at), beta=None if space.rates else shared)
+        return kind(**by_name(values), index=at, name=default_name(at), shop=space.shop)
+
+    return list(map(job, range(n)))
 
 
-def _drawn(variable: Sym, listed: Sequence[Exact]) -> Number:
+def _variable(at: int, field: Field, allowed: Range) -> Number:
     """A listed value is a choice among constants, which keeps its products with times linear."""
-    return first_case((variable <= value, value) for value in listed) if listed else variable
+    variable = real(f"in{at}.{field.name}")
+    return first_case((variable <= to, to) for to in allowed.listed) if allowed.listed else variable
 
 
 def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
@@ -134,13 +130,7 @@ def check_ends(program: Program, n: int, beta: Exact | None, space: Instances) -
     """
     draw, deadline = random.Random(0), time.process_time() + _TRIAL_SECONDS
     for _ in range(_TRIALS):
-        rows = []
-        for _ in range(n):
-            release, alpha, delivery = draw.choices(_SMALL_TIMES, k=3)
-            rate = draw.choice(space.rate_set) if space.rate_set else beta
-            weight = draw.choice(space.weight_set or (ONE,))
-            tail = delivery if space.deliveries else ZERO
-            rows.append([release, alpha, ONE if rate is None else rate, weight, tail])
+        rows = [space.random_values(draw, _SMALL_TIMES, [ONE], beta) for _ in range(n)]
         _raise_if_endless(program, space, rows)
         if time.process_time() > deadline:
             return
@@ -150,7 +140,8 @@ def _run_on_path(
     program: Program, jobs: Sequence[Job], space: Instances, facts: Sequence[Node]
 ) -> None:
     """The trace gave up on this path. A real run shows whether it is only long."""
-    factors = (each for job in jobs for each in (job.beta, job.weight) if isinstance(each, Sym))
+    values = (getattr(job, name) for job in jobs for name in FACTORS)
+    factors = (each for each in values if isinstance(each, Sym))
     releases = [job.release for job in jobs]
     if space.positive_releases:
         released = all_of(release > 0 for release in releases)
@@ -194,7 +185,7 @@ def point_of(guard: Node, check: Callable[..., Answer]) -> Point | None:
     """An input that meets the guard, if one is soon found."""
     # Fixed rates and weights are the commonest way to make it linear, and one input is enough.
     names = () if is_linear([guard]) else (n.args[0] for n in walk([guard]) if n.op == "var")
-    fixed = {name: ONE for name in names if name.endswith((".beta", ".weight"))}
+    fixed = {name: ONE for name in names if name.rpartition(".")[2] in FACTORS}
     found = check(formula(substitution(fixed)(condition(guard))) if fixed else guard, seconds=0.2)
     point = found.point and Point({**found.point.values, **fixed})
     return point if point and point(guard) else None

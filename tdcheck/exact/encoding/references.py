@@ -9,7 +9,6 @@ from tdcheck.model.jobs import completion_time
 from tdcheck.model.numbers import ZERO, Number, total
 from tdcheck.model.objectives import MAKESPAN
 from tdcheck.model.schedule import Schedule
-from tdcheck.model.shop import LINEAR
 from tdcheck.specification.facts import Model
 from tdcheck.symbolic.values import (
     Condition,
@@ -30,28 +29,50 @@ from tdcheck.symbolic.values import (
 
 def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Schedule:
     """The order is cut into one piece for each machine."""
-    n, several = layout.n, layout.shop.machines > 1
-    cuts = [several and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
-    if several:
-        layout.constraints.append(any_of(exactly(c, cuts) for c in range(layout.shop.machines)))
+    cuts, machines = _cuts(layout, label)
     starts: list[Number] = []
     ends: list[Number] = []
     positions: Positions = {1: True}
     for k, cut in enumerate(cuts):
         now, end = choose(cut, ZERO, ends[-1]) if k else ZERO, real(f"end{k + 1}.{label}")
         positions = advanced(positions, negation(cut), {1: True}) if k else positions
-        if may_wait and layout.shop.law is LINEAR:
+        if may_wait and layout.shop.is_linear:
             start = _ending_after(layout, order, k, now, end, label)
         else:
             start = real(f"start{k + 1}.{label}")
+            places = layout.places(positions, machines[k] if machines else ())
             for job, pick in zip(layout.jobs, order.jobs[k].picks, strict=True):
                 ready = start >= job.start(now) if may_wait else equal(start, job.start(now))
-                ended = equal(end, layout.end(job, start, layout.possible(positions), pick))
+                ended = equal(end, layout.end(job, start, places, pick))
                 layout.constraints += [implies(pick, by_cases(each)) for each in (ready, ended)]
         starts.append(start)
         ends.append(end)
-    on = [total([choose(cut, 1, 0) for cut in cuts[: k + 1]]) for k in range(n)]
+    on = [first_case((here, at) for at, here in enumerate(row)) for row in machines] or [
+        total([choose(cut, 1, 0) for cut in cuts[: k + 1]]) for k in range(layout.n)
+    ]
     return layout.schedule(order.jobs, starts, ends, on)
+
+
+def _cuts(layout: Layout, label: str) -> tuple[list[Condition], list[list[Condition]]]:
+    """Whether each entry of the order begins a new machine, and whether it is on each machine.
+
+    Where machines are alike the second list is empty, since the pieces take them in turn.
+    """
+    n, m, add = layout.n, layout.shop.machines, layout.constraints.append
+    if layout.shop.machines_are_alike:
+        cuts = [m > 1 and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
+        if m > 1:
+            add(any_of(exactly(count, cuts) for count in range(m)))
+        return cuts, []
+    on = [[m == 1 or flag(f"{label}.on{at + 1}.{k + 1}") for at in range(m)] for k in range(n)]
+    for row in on:
+        add(exactly(1, row))
+    cuts = [False]
+    for before, row in pairwise(on):
+        for at, here in enumerate(row):
+            add(implies(here, any_of(before[: at + 1])))
+        cuts.append(negation(any_of(map(all_of, zip(before, row, strict=True)))))
+    return cuts, on
 
 
 def _ending_after(
@@ -83,7 +104,8 @@ def only_loads_matter(layout: Layout) -> bool:
         and layout.objective is MAKESPAN
         and layout.space.release_times == 1
         and layout.beta is not None
-        and layout.knows(Model.ignores_order, Model.law_is_total, Model.waiting_never_pays)
+        and layout.knows(Model.machines_are_alike, Model.ignores_order)
+        and layout.knows(Model.law_is_total, Model.waiting_never_pays)
     )
 
 
@@ -93,7 +115,7 @@ def any_loads(layout: Layout, label: str) -> tuple[Schedule, list[Condition]]:
     Machines are numbered as they are first used. Each job is given a completion that no machine's
     load exceeds.
     """
-    add, used = layout.constraints.append, min(layout.shop.machines, layout.n)
+    add, used = layout.constraints.append, layout.used_machines
     takes = [
         [flag(f"{label}.on{at + 1}.{j + 1}") for at in range(min(j + 1, used))]
         for j in range(layout.n)

@@ -6,13 +6,12 @@ from dataclasses import replace
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import TracedRule, precedes, traced_rule
 from tdcheck.exact.encoding.layout import Layout, Order, equal
-from tdcheck.exact.encoding.machines import Place, SymbolicFloor
+from tdcheck.exact.encoding.machines import SymbolicState, Vacancy
 from tdcheck.exact.shortcuts.traits import may_all_yield
 from tdcheck.model.jobs import completion_time, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
-from tdcheck.model.shop import LINEAR
-from tdcheck.specification.templates import AnonymousJob
+from tdcheck.specification.templates import changed
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Substitution
 from tdcheck.symbolic.values import (
@@ -36,16 +35,16 @@ def rule_run(
     rule: PriorityRule, layout: Layout, order: Order, label: str
 ) -> tuple[Schedule, Condition]:
     """Constrain the order to be a run of the rule. Also gives when its code raises an error."""
-    floor, fails = SymbolicFloor(layout, label), False
+    state, fails = SymbolicState(layout, label), False
     for k, here in enumerate(order.jobs):
         waiting = {j: negation(done) for j, done in enumerate(order.done[k]) if done is not True}
-        place = floor.place()
+        place = state.place()
         step = _Step(rule, layout, waiting, here.picks, place, f"{k + 1}.{label}")
         fails = any_of([fails, *step.fails])
         # Once the code has raised an error, its values say nothing.
         layout.constraints += [any_of([fails, each]) for each in step.constraints]
-        floor.fill(place, here, step.start, step.end)
-    return floor.schedule(), fails
+        state.fill(place, here, step.start, step.end)
+    return state.schedule(), fails
 
 
 class _Step:
@@ -57,7 +56,7 @@ class _Step:
         layout: Layout,
         waiting: dict[int, Condition],
         picks: Sequence[Condition],
-        place: Place,
+        place: Vacancy,
         label: str,
     ) -> None:
         self._layout, self._waiting, self._picks, self._now = layout, waiting, picks, place.now
@@ -68,20 +67,22 @@ class _Step:
         # The jobs that may be picked, and their start, in the picked job's variables if it has any.
         self._candidates = {j: job for j, job in self._jobs.items() if picks[j] is not False}
         self._picked_start: Number = None
-        traces = {k: traced_rule(rule, layout.beta, layout.shop, k) for k in place.positions}
+        traces = {at: traced_rule(rule, layout.beta, layout.shop, *at) for at in place.places}
         self._time(next(iter(traces.values())), place, label)
-        for k, there in place.positions.items():
-            self._choose(traces[k], there, label if there is True else f"{label}.at{k}")
+        for at, there in place.places.items():
+            self._choose(
+                traces[at], there, label if there is True else f"{label}.at{at[0]}.{at[1]}"
+            )
 
-    def _time(self, traced: TracedRule, place: Place, label: str) -> None:
+    def _time(self, traced: TracedRule, place: Vacancy, label: str) -> None:
         layout, picks, starts, ends = self._layout, self._picks, {}, {}
         for j, job in self._jobs.items():
             hold, raises = traced.hold(job)
             self.fails.append(all_of([picks[j], raises]))
             starts[j] = job.start(later(self._now, hold))
-            ends[j] = layout.end(job, starts[j], place.positions, picks[j])
+            ends[j] = layout.end(job, starts[j], place.places, picks[j])
         self.start = first_case((picks[j], start) for j, start in starts.items())
-        if traced.starts_with_end or layout.beta is None or layout.shop.law is not LINEAR:
+        if traced.starts_with_end or layout.beta is None or not layout.shop.is_linear:
             self.end = self._picked(ends, f"end{label}", non_negative=True)
             return
         # With the key and the end made of the same variables, a conflict need not say which job
@@ -90,10 +91,7 @@ class _Step:
         alpha = self._picked({j: job.alpha for j, job in self._jobs.items()}, f"a{label}", True)
         self.end = completion_time(start, alpha, layout.beta)
         self.constraints.append(start >= self._now)
-        self._candidates = {
-            j: AnonymousJob(job.release, alpha, job.beta, job.weight, job.delivery, job.shop)
-            for j, job in self._candidates.items()
-        }
+        self._candidates = {j: changed(job, alpha=alpha) for j, job in self._candidates.items()}
         if term(traced.holding.value) is term(ZERO):
             self._picked_start = start
 

@@ -147,7 +147,7 @@ class Encoding:
         several runs is the best.
         """
         objective, layout, (own, reference) = self.objective, self.layout, self.schedules
-        if not objective.is_built_in:
+        if not objective.is_proportional:
             return objective(own), objective(reference)
 
         def rivals(run: Schedule) -> list[Number]:
@@ -195,7 +195,7 @@ class Encoding:
     def _is_scale_free(self) -> bool:
         # A constant, such as a time to wait for, may occur in a cost and nowhere else.
         times = [*self.constraints, self.fails, *(cost <= real("unit") for cost in self.costs)]
-        return self.objective.is_built_in and is_scale_free(map(formula, times), is_time)
+        return self.objective.is_proportional and is_scale_free(map(formula, times), is_time)
 
     def listed_as(self, schedule: Schedule) -> list[Condition]:
         """Makes one schedule's order the input order, for the algorithms that depend on that."""
@@ -211,7 +211,7 @@ class Encoding:
             return [*ends, *(equal(mine.alpha, theirs.alpha) for mine, theirs in pairs)]
         unit = (self._has_unit and numbered.max_release) or 1
         return [
-            equal(mine * (1 if name in ("beta", "weight") else unit), theirs)
+            equal(mine * (unit if FIELDS[name].is_time else 1), theirs)
             for pair in pairs
             for name, mine, theirs in zip(FIELDS, *map(values_of, pair), strict=True)
         ]

@@ -24,7 +24,7 @@ def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
 
 def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Iterator[Condition]:
     """Redundant: a shorter job that is released no later runs first, where Z3 proves that."""
-    beta, alike = layout.beta, len(layout.positions) == 1
+    beta, alike = layout.beta, len(layout.positions) == 1 and layout.knows(Model.machines_are_alike)
     if isinstance(beta, Exact) and alike and _respects_dominance(rule, beta, layout.shop):
         for i, j in permutations(range(layout.n), 2):
             yield implies(by_cases(_dominates(layout.jobs[i], layout.jobs[j])), _ahead(order, i, j))

@@ -8,11 +8,11 @@ from functools import lru_cache
 
 from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.files.readers.listings import Reading
+from tdcheck.model.jobs import OPTIONAL
 from tdcheck.model.shop import MAX_MACHINES
 
 TIMES = ("release", "alpha")
 CORE = (*TIMES, "beta")
-EXTRAS = ("weight", "delivery")
 
 # Each field's names, in ranks: its own, the usual ones, and others. A subscript i or j may follow.
 _BURSTS = "burst bursts bursttime bursttimes burstlength bt cpuburst cpubursttime cpuburstlength"
@@ -31,8 +31,7 @@ _NAMES = {
         "cputime basictime normalprocessingtime",
     ),
     "beta": ("beta", "β rate deteriorationrate b", "betas"),
-    "weight": ("weight", "weights w"),
-    "delivery": ("delivery", "deliverytime deliverytimes deliveries q tail tails"),
+    **{name: (name, field.columns) for name, field in OPTIONAL.items()},
     "name": (
         "name",
         "jobname job id jobid label",

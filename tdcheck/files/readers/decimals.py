@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from tdcheck.errors import InputError
-from tdcheck.files.readers.columns import CORE, EXTRAS
+from tdcheck.files.readers.columns import CORE
 from tdcheck.files.readers.listings import Reading, Record
+from tdcheck.model.jobs import OPTIONAL
 
 _OTHER = {",": ".", ".": ","}
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．／", "0123456789./")
@@ -26,7 +27,7 @@ def settle_decimals(
     if unsure and decimal is None and delimiter not in (",", None):
         reading.doubt(f'{pointed[0]} is read as a decimal; if it is thousands, give --decimal ","')
     flaws = []
-    for field in EXTRAS:
+    for field in OPTIONAL:
         try:
             _settle(records, [field], decimal, delimiter, texts + _texts(records, [field]))
         except InputError as error:

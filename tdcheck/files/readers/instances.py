@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from tdcheck.errors import InputError, clip
 from tdcheck.files.documents import parse_json
-from tdcheck.files.readers.columns import EXTRAS, field_of, given_titles, is_number
+from tdcheck.files.readers.columns import field_of, given_titles, is_number
 from tdcheck.files.readers.decoding import STANDARD_INPUT, decode, read_bytes
 from tdcheck.files.readers.grids import text_grid
 from tdcheck.files.readers.json_instances import json_listing
 from tdcheck.files.readers.listings import Listing, Reading
 from tdcheck.files.readers.tables import table_listing
 from tdcheck.files.readers.workbooks import sheet_grid
-from tdcheck.model.jobs import Instance, Job
+from tdcheck.model.jobs import OPTIONAL, Instance, Job
 from tdcheck.model.numbers import ZERO, Exact, exact, non_negative, short_text
 
 MAX_JOBS = 100_000
@@ -45,8 +45,8 @@ def read_instance(
     """The kind of file is told from its content, and `-` is standard input.
 
     `beta` overrides the file's. `instance` chooses among several, by label or counting from 1.
-    Weights or delivery times that cannot be read are left out, and those that only some jobs lack
-    are the default; with `strict`, both are errors. `note` is told of whatever was overridden,
+    An optional field that cannot be read is left out, and one that only some jobs lack
+    is the default there; with `strict`, both are errors. `note` is told of whatever was overridden,
     guessed or left out; without it, a guess is a warning.
     """
     found, gaps = read_with_gaps(path, beta, columns, decimal, encoding, sheet, instance, note)
@@ -142,7 +142,9 @@ def _instance(
         keeps_own = override is None and (own or shared is None)
         rate = non_negative(own, f"{where}: beta") if keeps_own else shared
         jobs.append(Job(release, alpha, rate, name=fields.get("name", ""), **more))
-    return Instance(jobs, machines=_machines(listing.machines, reading)), gaps
+    return Instance(
+        jobs, machines=_machines(listing.machines, reading), speeds=listing.speeds
+    ), gaps
 
 
 def _machines(stated: str | None, reading: Reading) -> Any:
@@ -157,9 +159,9 @@ def _machines(stated: str | None, reading: Reading) -> Any:
 
 
 def _extras(listing: Listing, gaps: dict[str, Gap]) -> list[dict[str, Any]]:
-    """Each job's weight and delivery time. A column of that name may well mean something else."""
+    """Each job's optional fields. A column of such a name may well mean something else."""
     extras: list[dict[str, Any]] = [{} for _ in listing.records]
-    for field in EXTRAS:
+    for field in OPTIONAL:
         try:
             values = _values(listing, field)
         except InputError as error:
@@ -168,7 +170,7 @@ def _extras(listing: Listing, gaps: dict[str, Gap]) -> list[dict[str, Any]]:
         lacking = (each.where for each in listing.records if field not in each.fields)
         if values and not listing.omits_defaults and (where := next(lacking, None)):
             complaint = f"{where}: {field} is missing, and other jobs have one"
-            remark = f"{complaint}; it is taken as {getattr(Job(0, 0, 0), field)}"
+            remark = f"{complaint}; it is taken as {OPTIONAL[field].default}"
             gaps[field] = Gap(f"{complaint}; give it for every job", remark)
         for at, value in values.items():
             extras[at][field] = value

@@ -21,6 +21,7 @@ from tdcheck.files.readers.columns import (
     overridden,
 )
 from tdcheck.files.readers.listings import Listing, Reading, Record
+from tdcheck.model.jobs import OPTIONAL
 
 _JOB_LISTS = ("jobs", "tasks", "processes")
 _HARMLESS = ("format", "name", "objective")
@@ -41,7 +42,10 @@ def json_listing(document: Any, reading: Reading) -> Listing:
     if not isinstance(chosen, dict):
         raise InputError(_SHAPE)
     is_witness = isinstance(chosen.get("algorithm"), dict) and "order" in chosen["algorithm"]
-    jobs, settings = _jobs(chosen, reading)
+    speeds = chosen.get("speeds")
+    if speeds is not None and not isinstance(speeds, list):
+        raise InputError("speeds must be a list with one number for each machine")
+    jobs, settings = _jobs({key: chosen[key] for key in chosen if key != "speeds"}, reading)
     scopes = [settings, *around]
     beta, machines = (_stated(scopes, what) for what in ("beta", "machines"))
     _tell_model(chosen, reading)
@@ -51,7 +55,7 @@ def json_listing(document: Any, reading: Reading) -> Listing:
     if not found[1:] and not any("instance" in each.fields for each in records):
         reading.choose(labels)  # --instance 2 must not give the only one
     records = records if found[1:] else reading.among(records)
-    return Listing(records, beta, machines, omits_defaults=is_ours or is_witness)
+    return Listing(records, beta, machines, omits_defaults=is_ours or is_witness, speeds=speeds)
 
 
 def _tell_model(instance: dict[str, Any], reading: Reading) -> None:
@@ -69,7 +73,9 @@ def _tell_unread(scopes: list[dict[str, Any]], jobs: int, reading: Reading) -> N
     for key, value in (member for scope in scopes for member in scope.items()):
         meaning = _meaning(key, value)
         if meaning == "machines" and isinstance(value, list | dict) and _has_number(value):
-            reading.doubt(f"the entries of {clip(key)!r} are only counted: machines are identical")
+            reading.doubt(
+                f"the entries of {clip(key)!r} are only counted; give speeds with --speeds"
+            )
         is_told = (key == "law" and isinstance(value, str)) or (key, value) == ("preemption", True)
         is_count = counts_jobs(key) and value == str(jobs)
         if meaning or is_told or is_count or key in _HARMLESS or value in (None, False):
@@ -148,7 +154,7 @@ def _jobs(instance: dict[str, Any], reading: Reading) -> tuple[list[Any], dict[s
     shared = {
         key: value
         for key, value in fields.items()
-        if isinstance(value, str) and field_of(key) in ("release", "weight", "delivery")
+        if isinstance(value, str) and field_of(key) in ("release", *OPTIONAL)
     }
     columns = zip(*arrays.values(), strict=True)
     rows = [dict(zip(arrays, values, strict=True)) | shared for values in columns]

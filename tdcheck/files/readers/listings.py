@@ -76,5 +76,6 @@ class Listing:
     machines: str | None = None
     # What cannot be read, in a field that has a default.
     flaws: tuple[tuple[str, InputError], ...] = ()
-    # In tdcheck's own format, a job leaves out a weight or a delivery time that is the default.
+    # In tdcheck's own format, a job leaves out a field that has its default.
     omits_defaults: bool = False
+    speeds: list[str] | None = None

@@ -110,7 +110,7 @@ def _benchmark_titles(rows: Sequence[Row], reading: Reading) -> list[str]:
     number, cells = rows[0]
     named = not any(map(is_number, _column(rows, 0)))  # one bad number makes no column of names
     titles = _BENCHMARK.get(len(cells) - named)
-    if titles is None or (named and "delivery" in titles):
+    if titles is None or (named and titles[2:]):
         raise InputError(f"row {number}: no header names its {len(cells)} columns; give --columns")
     titles = ["name"] * named + titles
     reading.doubt(f"it has no header, and is read as --columns {','.join(titles)}")

@@ -7,36 +7,48 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from tdcheck.model.jobs import Job, later
+from tdcheck.model.jobs import OPTIONAL, Job, later
 from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.model.objectives import Fold, Objective
-from tdcheck.model.schedule import Schedule, assigned, placed
+from tdcheck.model.schedule import Schedule, assigned, by_machine, placed
+from tdcheck.model.shop import Place
 from tdcheck.model.watching import listening
 
 Order: TypeAlias = tuple[Job, ...]
+_Shares: TypeAlias = tuple[Exact, list[Order]]  # It holds a cost, and an order for each machine.
 
 _REMEMBERED = 1_000_000  # sets of jobs, which bounds the memory
 _FEW = 8  # up to this size, improving the first schedule costs more than it saves
-_FIRST_TRIES: tuple[Callable[[Job], Exact], ...] = (
-    lambda job: job.release,
-    lambda job: job.release + job.alpha,
-    lambda job: -job.alpha,
-    lambda job: job.release - job.delivery,
-    lambda job: job.alpha / (job.weight or 1),
-)
 
 
 class _GivenUp(Exception):
     pass
 
 
+def simple_orders(jobs: Sequence[Job]) -> list[list[Job]]:
+    """The orders of the classical rules, of which one is often good whatever the objective."""
+    keys: list[Callable[[Job], Any]] = [
+        lambda job: (job.release, job.alpha),
+        lambda job: job.release + job.alpha,
+        lambda job: job.alpha,
+        lambda job: -job.alpha,
+        lambda job: (job.alpha / job.beta, job.beta) if job.beta else (job.alpha, ZERO),
+        lambda job: job.alpha / (job.weight or 1),
+    ]
+    with listening(None):
+        orders = [sorted(jobs, key=key) for key in keys]
+        for name in OPTIONAL:
+            rising = sorted(orders[0], key=operator.attrgetter(name))
+            falling = sorted(orders[0], key=operator.attrgetter(name), reverse=True)
+            orders += [rising, falling, sorted(falling, key=operator.attrgetter("release"))]
+    return list({tuple(map(id, order)): order for order in orders}.values())
+
+
 def good_schedule(jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]) -> Schedule:
     """The best of a few orders, improved by moving one job at a time."""
-    with listening(None):
-        orders = [sorted(jobs, key=key) for key in _FIRST_TRIES]
-    best = min(map(placed, orders), key=objective)
+    best = min(map(placed, simple_orders(jobs)), key=objective)
     cost, improved = objective(best), len(jobs) > _FEW
     while improved:
         improved = False
@@ -47,10 +59,7 @@ def good_schedule(jobs: Sequence[Job], objective: Objective, stop: Callable[[], 
             order.insert(place, job)
             if (own := objective(moved := placed(order))) < cost:
                 best, cost, improved = moved, own, True
-    lists: dict[int, list[Job]] = {}
-    for job, machine in zip(best, best.machines, strict=True):
-        lists.setdefault(machine, []).append(job)
-    return assigned(lists.values())
+    return by_machine(best.jobs, best.machines)
 
 
 class SubsetSearch:
@@ -65,21 +74,24 @@ class SubsetSearch:
         self._least = list(map(self._least_cost, jobs))
 
     def _least_cost(self, job: Job) -> Exact:
-        ends = {job.completion(ZERO, at + 1) for at in range(len(self._jobs))}
+        places = product(range(1, len(self._jobs) + 1), self._shop.distinct_machines)
+        ends = {job.completion(ZERO, *place) for place in places}
         return min(self._objective.of_job(job, job.release, max(end, job.release)) for end in ends)
 
     def improve(self, known: Schedule) -> tuple[Schedule, Exact]:
         """The best schedule found, and a lower bound on the optimum."""
         cost = self._objective(known)
         try:
-            shared = self._shared(dict(self._alone(cost)))
+            shared = self._shared(
+                [dict(self._alone(cost, at)) for at in self._shop.distinct_machines]
+            )
         except _GivenUp:
             return known, reduce(self._join, self._least)
         return (assigned(shared[1]), shared[0]) if shared and shared[0] < cost else (known, cost)
 
-    def _alone(self, to_beat: Exact) -> Iterator[tuple[int, tuple[Exact, Order]]]:
-        """Each set's cheapest order, where a schedule with it could still beat that cost."""
-        law, join, of_job = self._shop.law, self._join, self._objective.of_job
+    def _alone(self, to_beat: Exact, machine: int) -> Iterator[tuple[int, tuple[Exact, Order]]]:
+        """Each set's cheapest order on this machine, where that could still beat the cost."""
+        shop, join, of_job = self._shop, self._join, self._objective.of_job
         layer: dict[int, list[tuple[Exact, Exact | None, Order]]] = {0: [(ZERO, None, ())]}
         for position in range(1, len(self._jobs) + 1):
             grown: dict[int, list[tuple[Exact, Exact, Order]]] = {}
@@ -88,7 +100,7 @@ class SubsetSearch:
                     raise _GivenUp
                 for at, job in enumerate(self._jobs):
                     for now, paid, order in ways if not done >> at & 1 else ():
-                        end = law.run(job, start := job.start(now), position)
+                        _, start, end = shop.slot(job, Place(now, position, machine))
                         own = of_job(job, start, end)
                         way = end, own if paid is None else join(paid, own), (*order, job)
                         grown.setdefault(done | 1 << at, []).append(way)
@@ -107,22 +119,29 @@ class SubsetSearch:
                     layer[done] = [*front]
                     yield done, front[-1][1:]
 
-    def _shared(self, alone: dict[int, tuple[Exact, Order]]) -> tuple[Exact, list[Order]] | None:
+    def _shared(self, alone: Sequence[dict[int, tuple[Exact, Order]]]) -> _Shares | None:
+        """`alone` has a table for each distinct machine."""
+        last, alike = self._shop.machines - 1, self._shop.machines_are_alike
+
         @cache
-        def best(jobs: int, machines: int) -> tuple[Exact, list[Order]] | None:
+        def best(jobs: int, machine: int) -> _Shares | None:
+            """The best way to run these jobs on the machines from this one on."""
             if self._stop():
                 raise _GivenUp
-            found = (alone[jobs][0], [alone[jobs][1]]) if jobs in alone else None
-            rest = others = jobs & (jobs - 1) if machines > 1 else 0  # all but the first job
+            table = alone[0 if alike else machine]
+            ways = [(table[jobs][0], [table[jobs][1]])] if jobs in table else []
+            if machine < last and not alike and (there := best(jobs, machine + 1)):
+                ways.append((there[0], [(), *there[1]]))
+            # Where machines are alike, the first job may as well run on this one.
+            others = jobs & (jobs - 1) if alike else jobs
+            rest = others if machine < last else 0
             while rest:
-                if (here := alone.get(jobs ^ rest)) and (there := best(rest, machines - 1)):
-                    cost = self._join(here[0], there[0])
-                    if found is None or cost < found[0]:
-                        found = cost, [here[1], *there[1]]
+                if (here := table.get(jobs ^ rest)) and (there := best(rest, machine + 1)):
+                    ways.append((self._join(here[0], there[0]), [here[1], *there[1]]))
                 rest = (rest - 1) & others
-            return found
+            return min(ways, key=operator.itemgetter(0), default=None)
 
-        return best(self._all, self._shop.machines)
+        return best(self._all, 0)
 
 
 def best_priorities(
@@ -144,10 +163,10 @@ def best_priorities(
         latest = done.bit_length() - 1
         ends.append(end := ranked[latest].completion(ends[done ^ 1 << latest]))
         ways = (
-            (join(cost, objective.of_job(job, end, end)), (*order, job))
+            (join(cost, own) if order else own, (*order, job))
             for at, job in enumerate(ranked)
             if done >> at & 1
-            for cost, order in [best[done ^ 1 << at]]
+            for (cost, order), own in [(best[done ^ 1 << at], objective.of_job(job, end, end))]
         )
         best.append(min(ways, key=operator.itemgetter(0)))
     return best[-1][1]

@@ -14,7 +14,7 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.findings.kinds import Proof
 from tdcheck.findings.record import Hypothesis
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.jobs import Job, completion_time, later
+from tdcheck.model.jobs import FIELDS, Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.shop import Shop
 from tdcheck.proof.arguments.timing import Place, Timing
@@ -24,14 +24,6 @@ from tdcheck.proof.reading.uniform import fold_of, premise_of_some
 from tdcheck.specification.templates import bindings, job_in
 from tdcheck.symbolic.values import Condition, any_of, first_case, negation, real
 from tdcheck.usercode.tracing.tracer import explore
-
-_SYMBOLS = {
-    "release": ("r", "r_j"),
-    "alpha": ("a", "α_j"),
-    "beta": ("b", "β_j"),
-    "weight": ("w", "w_j"),
-    "delivery": ("q", "q_j"),
-}
 
 
 class Reach(IntEnum):
@@ -74,8 +66,9 @@ class Attempt:
         self.chosen, self.rival = map(self.setting.job, ("chosen", "rival"))
         for job in (self.chosen, self.rival):
             self.setting.hypotheses.append(premise_of_some(claim.over.premise, job))
-        for field, (own, other) in _SYMBOLS.items():
-            self.ledger.notation |= {f"chosen.{field}": own, f"rival.{field}": other}
+        for name, field in FIELDS.items():
+            letter = field.title if len(field.title) == 1 else field.symbol
+            self.ledger.notation |= {f"chosen.{name}": field.symbol, f"rival.{name}": f"{letter}_j"}
         self._start, self._place = real("start"), self.timing.place("place", real("place"))
         self._runs = [self.chosen.release <= self._start, self.timing.known_of(self._place)]
         self._end = self.timing.end(self.chosen, self._start, self._place)
@@ -153,7 +146,9 @@ class Attempt:
             value = self.value(Formula(ratio, self.claim.names))
         self.show("a ratio of at least 1", [], value >= 1, routine=True)
         asked = self.value(bound)
-        if not self.claim.cost.is_built_in:  # of a negative cost, only optimality can be claimed
+        if (
+            not self.claim.cost.is_proportional
+        ):  # of a negative cost, only optimality can be claimed
             self._of_any_run("that no cost is negative", any_of([asked == 1, self._cost >= 0]))
         try:
             self.show("the bound", [], value <= asked)

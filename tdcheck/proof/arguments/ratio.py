@@ -81,6 +81,8 @@ def prove_ratio(claim: RatioClaim) -> Proof:
     if claim.over.preemption:
         raise Stuck("no argument covers preemption")
     shops = claim.over.shops
+    if not all(shop.machines_are_alike for shop in shops):
+        raise Stuck("no argument covers machines that differ")
     if shops[1:]:
         shops = [shop for shop in shops if not _is_ruled_out(claim, shop)] or shops
     proofs = {}

@@ -9,12 +9,14 @@ from tdcheck.claims.schedules import TOTALS, InstanceClaim
 from tdcheck.exact.encoding.layout import BETA
 from tdcheck.exact.encoding.queries import symbolic_rate
 from tdcheck.formulas.formula import Formula
-from tdcheck.model.jobs import ONE, Job, completion_time, later
+from tdcheck.model.fields import Field
+from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import AnonymousJob
-from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real, substitution
+from tdcheck.symbolic.values import Condition, all_of, negation, real, substitution
 from tdcheck.usercode.tracing.tracer import explore
 
 State: TypeAlias = Mapping[str, Number]
@@ -80,30 +82,24 @@ class Setting:
         return explore(lambda: formula({**self.values(), **state})).where()
 
     def _is_rate(self, rate: Number) -> Condition:
-        return self.claim.over.zero_rates or _is_drawn(rate, self.claim.over.rate_set)
+        return self.claim.over.ranges["beta"].holds_of(rate)
 
     def job(self, name: str) -> Job:
         """Any job of an instance, at position 1. What is known of it joins the hypotheses."""
-        over, beta = self.claim.over, self.beta
-        weight: Number = ONE
+        over = self.claim.over
+
+        def variable(field: Field, allowed: Range) -> Number:
+            is_common = field.name == "release" and over.release_times == 1
+            value = real(field.name if is_common else f"{name}.{field.name}")
+            if allowed.listed or allowed.positive:
+                self.hypotheses.append(allowed.holds_of(value))
+            return value
+
+        beta = self.beta
         if over.rates is not None:
             beta = real(f"{name}.beta")
             self.hypotheses += [self._is_rate(beta), self.least <= beta, beta <= self.beta]
-        if over.weights is not None:
-            weight = real(f"{name}.weight")
-            self.hypotheses.append(_is_drawn(weight, over.weight_set))
-        release: Number = real(f"{name}.release")
-        if over.release_times == 1:
-            release = real("release") if over.positive_releases else ZERO
-        if over.positive_releases:
-            self.hypotheses.append(release > 0)
-        alpha = ZERO if over.zero_alpha else real(f"{name}.alpha")
-        delivery = real(f"{name}.delivery") if over.deliveries else ZERO
-        return AnonymousJob(release, alpha, beta, weight, delivery, self.shop).at(1)
-
-
-def _is_drawn(value: Number, listed: Sequence[Number]) -> Condition:
-    return any_of(value == each for each in listed) if listed else value > 0
+        return AnonymousJob(*over.job_values(variable, beta=beta), shop=self.shop).at(1)
 
 
 @dataclass

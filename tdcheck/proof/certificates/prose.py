@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from tdcheck.findings.record import MATHEMATICS, Hypothesis, Record, Step, sentence
 from tdcheck.formulas.prose import script, symbol_of
+from tdcheck.model.jobs import OPTIONAL
 from tdcheck.proof.certificates.cases import sources_of
 from tdcheck.proof.certificates.citing import IMPOSSIBLE, Citing, Used, label, listed
 from tdcheck.proof.certificates.steps import Certified, cancelled, conjuncts, simplified
@@ -18,7 +19,7 @@ _DEFINITION = re.compile(r"\$(\w+) = (max\([^$]+)\$")
 _USUAL = {
     f"{role}.{field}": symbol + index
     for role, index in (("chosen", ""), ("rival", "_j"))
-    for field, symbol in (("beta", "β"), ("weight", "w"), ("delivery", "q"))
+    for field, symbol in [("beta", "β"), *((name, each.symbol) for name, each in OPTIONAL.items())]
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tdcheck.claims.witness import Witness
 from tdcheck.exact.rates import betas_for
-from tdcheck.model.jobs import ONE, values_of
+from tdcheck.model.jobs import values_of
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.proof.coq.lemmas import lemma
@@ -18,12 +18,12 @@ _MAX_JOBS, _MAX_YIELDING_JOBS = 30, 12
 
 def small_case(statement: Statement) -> Witness:
     claim, over, shop = statement.claim, statement.over, statement.model.shop
-    weight = next(iter(over.weight_set), ONE)
+    further = over.job_values(lambda field, allowed: (*allowed.listed, field.default)[0])[3:]
     for n in (2, 1, *range(3, _MAX_JOBS + 1)):
         rates = betas_for(claim, n) if statement.shared else over.rate_set or betas_for(claim, n)
         for rate in sorted(rates, key=lambda each: sum(each.as_integer_ratio())):
             if claim.limit(Exact(n), rate, rate, shop.machines) is not None:
-                rows = [[Exact(at), Exact(n - at), rate, weight] for at in range(n)]
+                rows = [[Exact(at), Exact(n - at), rate, *further] for at in range(n)]
                 jobs = (instance := over.nearest(rows, shop)).jobs
                 return Witness(instance, (statement.rule.run(jobs), placed(jobs)), claim.cost)
     raise NotExportable(f"no case of up to {_MAX_JOBS} jobs was found to meet the premises")

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Self
 
 from tdcheck.claims.schedules import RatioClaim
-from tdcheck.model.jobs import FIELDS, Instance
+from tdcheck.model.jobs import FIELDS, OPTIONAL, REQUIRED, Instance
 from tdcheck.model.numbers import Number
 from tdcheck.model.shop import LINEAR, Shop
 from tdcheck.proof.coq.syntax import NotExportable, Piece, maximum, piece, variable
@@ -21,7 +21,7 @@ from tdcheck.usercode.tracing.tracer import explore
 # A premise that is added to `Instances` later is refused until it is listed here, and stated.
 _STATED = (
     *("release_times", "zero_alpha", "positive_releases", "rates", "weights"),
-    *("machines", "law", "premise", "_deliveries"),
+    *("machines", "law", "premise", "_read", "_zero_rates"),
 )
 _OPENING = """\
 From Coq Require Import Arith ZArith Reals List Permutation Lra Lia.
@@ -34,14 +34,22 @@ def library(part: str) -> str:
     return (files(__package__) / "library" / f"{part}.v").read_text(encoding="utf-8")
 
 
-class Job(NamedTuple):
-    """Its fields are in the order of the model's FIELDS."""
+# Each field's name in Coq, where `beta` is the shared rate and `due` is a job's cost.
+NAMES = {name: name for name in FIELDS} | {"beta": "rate", "due": "due_date"}
 
-    release: Piece
-    alpha: Piece
-    rate: Piece
-    weight: Piece = piece(1)
-    delivery: Piece = piece(0)
+
+class Job(tuple[Piece, ...]):
+    """A job's FIELDS as Coq text. They are given in order, or under their NAMES."""
+
+    def __new__(cls, *values: Piece, **named: Piece) -> Self:
+        defaults = {NAMES[name]: piece(each.default or 0) for name, each in OPTIONAL.items()}
+        known = defaults | dict(zip(NAMES.values(), values, strict=False)) | named
+        return super().__new__(cls, (known[name] for name in NAMES.values()))
+
+    def __getattr__(self, name: str) -> Piece:
+        if name not in NAMES.values():
+            raise AttributeError(name)
+        return self[list(NAMES.values()).index(name)]
 
     def finish(self, start: Piece) -> Piece:
         """By the default law."""
@@ -76,15 +84,14 @@ class Model:
         self.shop = shop
         self.machines = [each.machines for each in over.shops]
         self.size = len(witness.jobs) if witness else 0
-        self.fields = [*Job._fields[:3], *["weight"] * bool(over.weights)]
-        self.fields += ["delivery"] * over.deliveries
+        self.fields = [NAMES[name] for name in (*REQUIRED, *over.varied)]
         self._job = job_in(variables("this"), "this", self.shop)
         self.by_position = self._reads_position()
         if self.by_position and not witness:
             raise NotExportable("no argument of the Coq library has a law that reads the position")
         ends = (law.end(self._job, real("start"), 1) for law in (self.shop.law, LINEAR))
         self._is_linear = not self.by_position and len(set(map(term, ends))) == 1
-        built_in = self.objective.is_built_in
+        built_in = self.objective.is_proportional  # only then may a maximum start from 0
         fold = fold_of(self.objective, self.shop) if built_in or not witness else None
         if fold == "mean":
             raise NotExportable(

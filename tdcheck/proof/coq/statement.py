@@ -12,7 +12,7 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact
 from tdcheck.proof.coq.lemmas import certified
-from tdcheck.proof.coq.model import Job, Model, code, on_list
+from tdcheck.proof.coq.model import NAMES, Job, Model, code, on_list
 from tdcheck.proof.coq.syntax import (
     TRUE,
     NotExportable,
@@ -27,6 +27,7 @@ from tdcheck.proof.coq.syntax import (
 from tdcheck.proof.coq.translation import InCoq
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.uniform import as_rule
+from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import job_in, variables
 from tdcheck.symbolic.values import formula, real, term
 
@@ -44,8 +45,13 @@ def _as_rule(algorithm: Algorithm, model: Model) -> PriorityRule:
 
 
 def _one_of(value: Piece, listed: Sequence[Exact | int]) -> Piece:
-    """Any positive number, if none is listed."""
-    return some([relation(value, "==", each) for each in listed]) if listed else value > 0
+    return some([relation(value, "==", each) for each in listed])
+
+
+def _within(value: Piece, allowed: Range) -> Piece:
+    if allowed.listed:
+        return _one_of(value, allowed.listed)
+    return value > 0 if allowed.positive else value >= 0
 
 
 class Statement:
@@ -66,7 +72,7 @@ class Statement:
         self.sizes = ["n", *["m"] * self.model.has_slots]
         # What was traced for the witness's size is stated for that size alone.
         self.one_size = model.size > 0 and (
-            self.model.by_position or callable(self.over.premise) or not claim.cost.is_built_in
+            self.model.by_position or callable(self.over.premise) or not claim.cost.is_proportional
         )
         self.values = {name: variable(name) for name in (*self.parameters, *self.sizes)}
         arithmetic = InCoq()
@@ -108,17 +114,16 @@ class Statement:
         parts.append(job.alpha >= 0)
         parts += [relation(getattr(job, name), "==", to) for name, to in self.fixed().items()]
         if not self.shared:
-            zero = self.over.zero_rates
-            parts.append(job.rate >= 0 if zero else _one_of(job.rate, self.over.rate_set))
+            parts.append(_within(job.rate, self.over.ranges["beta"]))
             for name, op in (("beta_min", ">="), ("beta_max", "<=")):
                 parts += [relation(job.rate, op, self.values[name])] if name in self.values else []
-        if self.over.weights:
-            parts.append(_one_of(job.weight, self.over.weight_set))
-        return parts + [job.delivery >= 0] * self.over.deliveries
+        return parts + [
+            _within(getattr(job, NAMES[name]), self.over.ranges[name]) for name in self.over.varied
+        ]
 
     def signs(self, job: Job) -> list[Piece]:
-        """Of values from a list. They follow from `valid`, and spare a proof most of its cases."""
-        listed = (job.rate, self.over.rate_set), (job.weight, self.over.weight_set)
+        """The signs of listed values. They follow from `valid`, and spare a proof many cases."""
+        listed = zip(job, (each.listed for each in self.over.ranges.values()), strict=True)
         return [value > 0 if min(among) else value >= 0 for value, among in listed if among[1:]]
 
     def _traced(self, position: int = 1) -> TracedRule:

@@ -185,7 +185,7 @@ class Scene:
         values = self._at_positions(reader, reader.parts(of), data)
 
         def job(at: Number) -> Job:
-            return AnonymousJob(*values(at), self.jobs.beta)  # type: ignore[call-arg]
+            return AnonymousJob(*values(at), self.jobs.beta)
 
         def timetable() -> Timetable:
             at = self.atoms.index()
