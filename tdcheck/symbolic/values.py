@@ -82,6 +82,10 @@ class SymBool:
     def __index__(self) -> int:
         return int(bool(self))
 
+    def indicator(self) -> "Number":
+        """1 where it holds and 0 elsewhere, as one term and so without a branch."""
+        return choose(self, 1, 0)
+
     __str__ = __repr__ = __format__ = _for_show(format, _TEXT)
 
 
