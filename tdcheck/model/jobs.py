@@ -38,6 +38,7 @@ class Job(Watched):
         plural="delivery times",
         columns="deliverytime deliverytimes deliveries q tail tails",
     )
+    due: Number = declared("d", 0, plural="due dates", columns="d duedate duedates duetime")
     shop: Shop = field(default=ONE_MACHINE, repr=False)
     # Whether this object alone stands for the job, so that `is` tells jobs apart.
     is_unique: ClassVar[bool] = True

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from tdcheck.errors import unknown_name
 from tdcheck.model.jobs import Job, later
-from tdcheck.model.numbers import ZERO, Number, total
+from tdcheck.model.numbers import ZERO, Exact, Number, total
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import Shop
 
@@ -61,6 +61,19 @@ class Objective:
         return f"<objective {self.name}>"
 
 
+def _lateness(job: Job, end: Number) -> Number:
+    return end - job.due
+
+
+def _tardiness(job: Job, end: Number) -> Number:
+    return later(end - job.due, ZERO)
+
+
+def _is_late(job: Job, end: Number) -> Number:
+    late = end > job.due
+    return Exact(late) if isinstance(late, bool) else late.indicator()
+
+
 MAKESPAN = Objective("makespan", "T", "max", lambda job, end: end, "makespan")
 TOTAL_COMPLETION = Objective(
     "total-completion", r"\sum C", "sum", lambda job, end: end, "total_completion"
@@ -74,6 +87,12 @@ OBJECTIVES = {
         Objective("total-flow", r"\sum F", "sum", lambda job, end: end - job.release),
         Objective("max-flow", r"{F_{\max}}", "max", lambda job, end: end - job.release),
         Objective("max-delivery", r"{L_{\max}}", "max", lambda job, end: end + job.delivery),
+        Objective("max-lateness", r"{L_{\max}}", "max", _lateness, is_proportional=False),
+        Objective("total-tardiness", r"\sum T", "sum", _tardiness),
+        Objective(
+            "weighted-tardiness", r"\sum wT", "sum", lambda j, end: j.weight * _tardiness(j, end)
+        ),
+        Objective("late-jobs", r"\sum U", "sum", _is_late, is_proportional=False),
     )
 }
 
