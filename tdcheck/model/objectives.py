@@ -9,6 +9,7 @@ from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import ZERO, Exact, Number, total
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import Shop
+from tdcheck.model.watching import listening
 
 Fold: TypeAlias = Literal["sum", "max"]
 
@@ -36,6 +37,13 @@ class Objective:
     def is_built_in(self) -> bool:
         """A built-in objective never falls when a job ends later; the tests prove it of each."""
         return OBJECTIVES.get(self.name) is self
+
+    def fields_read(self) -> set[str]:
+        """The watched fields that a built-in objective reads. Its cost has no branch."""
+        read: set[str] = set()
+        with listening(read.add):
+            self._cost(Job(ZERO, ZERO, ZERO), ZERO)
+        return read
 
     def of_job(self, job: Job, start: Number, end: Number) -> Number:
         return self._cost(job, end)

@@ -5,12 +5,16 @@ from itertools import pairwise
 from types import CodeType
 
 from tdcheck.model.jobs import Job
+from tdcheck.model.objectives import Objective
 from tdcheck.usercode.reach import reachable
 
 
 def named_fields(root: object) -> set[str]:
-    codes = [each for each in reachable(root) if isinstance(each, CodeType)]
-    return {name for name in Job.watched if any(_names(code, name) for code in codes)}
+    """The guess is exact for built-in objectives, whose reads nothing watches later."""
+    found = list(reachable(root))
+    codes = [each for each in found if isinstance(each, CodeType)]
+    named = {name for name in Job.watched if any(_names(code, name) for code in codes)}
+    return named.union(*(each.fields_read() for each in found if type(each) is Objective))
 
 
 def _names(code: CodeType, name: str) -> bool:

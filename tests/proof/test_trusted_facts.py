@@ -9,8 +9,7 @@ from support import generated_rule, random_instance
 
 from tdcheck import Instance, builtin, law, not_before, priority_rule, schedule_of
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.model.schedule import Floor
-from tdcheck.model.shop import Shop
+from tdcheck.model.shop import Shop, ShopState
 from tdcheck.proof.arguments.attempt import is_done_by, released_load
 from tdcheck.proof.arguments.early_and_late import steps as delayed
 from tdcheck.proof.arguments.last_block import steps as blocks
@@ -123,7 +122,7 @@ def test_loads_follow_any_run_that_never_idles(m):
     for _ in range(60):
         jobs = Instance(random_instance(draw, draw.randint(1, 9), 0).jobs, machines=m).jobs
         own, other = rule.run(jobs, ties=draw.choice), builtin("non-idling")(jobs)
-        floor, begin, work = Floor.empty(m), 0, 0
+        floor, begin, work = ShopState.empty(m), 0, 0
         for k, (job, start, end) in enumerate(own.pieces):
             now, top = min(floor.free), max(floor.free)
             for later in own.jobs[k:]:

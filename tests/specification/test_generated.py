@@ -13,11 +13,22 @@ from tdcheck.fuzzing.agreement import check_agreement
 from tdcheck.model.optimum.bracket import optimum
 from tdcheck.specification.functions import objective_of
 
+BUILT_IN = {
+    "total-completion": (sum, lambda job, end: end),
+    "makespan": (max, lambda job, end: end),
+    "total-tardiness": (sum, lambda job, end: max(0, end - job.due)),
+    "weighted-tardiness": (sum, lambda job, end: job.weight * max(0, end - job.due)),
+    "late-jobs": (sum, lambda job, end: int(end > job.due)),
+}
+
 
 class Case:
     def __init__(self, seed):
         draw = random.Random(seed)
         self.machines, self.beta = 1 + seed % 2, draw.choice((0, 1, Fraction(1, 2)))
+        # From seed 100 on, machines have speeds, and the cost is built in.
+        self.speeds = draw.choice(((1, 2), (3, 1), (Fraction(1, 2), 1))) if seed >= 100 else (1, 1)
+        self.speeds = self.speeds[: self.machines]
         factors = [draw.choice((1, 2, Fraction(1, 2))) for _ in range(9)]
         self.time = [
             lambda job, start, k: job.alpha + job.beta * start,
@@ -34,18 +45,21 @@ class Case:
                 lambda job, end: 2 * end - job.release,
             ]
         )
+        built_in = draw.choice(list(BUILT_IN)) if seed >= 100 else None
+        self.fold, self.charge = BUILT_IN.get(built_in, (self.fold, self.charge))
         self.hold = draw.choice((None, None, lambda job: job.alpha / 2))
         a, b, c, d = (draw.choice((0, 1, 1, -1)) for _ in range(4))
         self.key = lambda job, start, end: (a * start + b * end + c * job.alpha, d * job.release)
         time, fold, charge, key = self.time, self.fold, self.charge, self.key
         self.law = law(time) if seed // 2 % 4 else None
         self.objective = objective(lambda s: fold(map(charge, s.jobs, s.completions)))
+        self.objective = objective_of(built_in or self.objective)
         self.rule = priority_rule(
             lambda job, now: key(job, job.start(now), job.completion(now)), not_before=self.hold
         )
         over = Instances(machines=self.machines, law=self.law).used_by(self.objective)
-        self.over = Instances(machines=self.machines, law=self.law, weights=over.weights and (1, 3))
-        self.deliveries = "delivery" in over.varied
+        self.over = Instances(speeds=self.speeds, law=self.law, weights=over.weights and (1, 3))
+        self.deliveries, self.due_dates = "delivery" in over.varied, "due" in over.varied
 
     def instance(self, draw, n):
         rows = [
@@ -55,17 +69,18 @@ class Case:
                 self.beta,
                 draw.choice(self.over.ranges["weight"].listed),
                 draw.randint(0, 5) * self.deliveries,
+                draw.randint(0, 9) if self.due_dates else 0,
             )
             for at in range(n)
         ]
-        return Instance(rows, machines=self.machines, law=self.law)
+        return Instance(rows, speeds=self.speeds, law=self.law)
 
     def best(self, jobs):
         def cost(order, machines):
             free, count, charges = [0] * self.machines, [0] * self.machines, []
             for job, at in zip(order, machines, strict=True):
                 start, count[at] = max(free[at], job.release), count[at] + 1
-                free[at] = start + self.time(job, start, count[at])
+                free[at] = start + self.time(job, start, count[at]) / self.speeds[at]
                 charges.append(self.charge(job, free[at]))
             return self.fold(charges)
 
@@ -80,19 +95,19 @@ class Case:
 
         def key(job):
             start = max(now, job.release)
-            return self.key(job, start, start + self.time(job, start, k))
+            return self.key(job, start, start + self.time(job, start, k) / self.speeds[at])
 
         costs = []
         for job in (job for job in jobs if key(job) == min(map(key, jobs))):
             start = max(now, job.release, self.hold(job) if self.hold else 0)
-            end = start + self.time(job, start, k)
+            end = start + self.time(job, start, k) / self.speeds[at]
             rest = [other for other in jobs if other is not job]
             paid = (*charges, self.charge(job, end))
             costs.append(self.worst(rest, [*others, (end, at, k + 1)], paid))
         return max(costs)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), *range(100, 110)])
 def test_the_supremum_bounds_brute_force_and_its_witness_reaches_it(seed):
     case, draw = Case(seed), random.Random(seed)
     found = supremum(case.rule, 3, case.beta, case.objective, case.over)
@@ -122,7 +137,7 @@ def test_a_bound_that_is_false_by_a_hair_is_refuted(seed):
     assert refutes(claim(ratio), 2, case.beta) == (ratio == 10**6)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), *range(100, 124)])
 def test_real_runs_and_the_optimum_agree_with_brute_force(seed):
     case, draw = Case(seed), random.Random(seed)
     for n in (1, 2, 3, 4, 4):
@@ -131,7 +146,7 @@ def test_real_runs_and_the_optimum_agree_with_brute_force(seed):
         assert case.objective(case.rule.worst_run(jobs, case.objective)) == case.worst(jobs)
 
 
-@pytest.mark.parametrize("seed", range(1, 8, 2))
+@pytest.mark.parametrize("seed", [1, 3, 5, 7, 101, 103])
 def test_symbolic_and_real_runs_agree(seed):
     case = Case(seed)
 
