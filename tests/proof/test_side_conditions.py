@@ -31,6 +31,7 @@ def short_solver_time(monkeypatch):
         ("(floor(1/(3*beta - 7))^2 if 3*beta != 7 else {}) >= 0", "40 - n", "n", {}),
         # An index may be shifted only by a whole number.
         ("sum(floor(i + beta), i, n, n) == floor(n + beta) + {}", "beta - floor(beta)", "0", {}),
+        ("largest(i, i, 1, n) == {}", "min(n, 40)", "n", {}),
         ("max(sqrt(3), n, log(5)) >= {}", "max(1, n^2/40)", "sqrt(2)", {}),
     ],
 )

@@ -213,7 +213,7 @@ class Peak(Defined):
 
     def facts(self, value: Number, arguments: Arguments, points: Arguments) -> Iterable[Condition]:
         low, high, top = self.parts_at(value, *arguments)
-        for point in points:
+        for point in (*points, high):
             yield implies(within(low, point, high), self.parts_at(point, *arguments)[2] <= top)
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
