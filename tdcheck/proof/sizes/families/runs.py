@@ -10,6 +10,7 @@ from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.sizes.families.members import Group
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.proof.sizes.indexed.deduction import Deduction
@@ -106,6 +107,7 @@ class Choices:
     def __init__(self, deduction: Deduction, rule: PriorityRule, run: Sequence[Stretch]) -> None:
         self._deduction, self._run = deduction, run
         self._assumed, self._atoms = list(deduction.paths.assumed), deduction.atoms
+        needs_pure("the rule", rule)
         self._rule = traced_rule(rule, run[0].group.generic.beta)
 
     def _moments(self) -> Iterator[tuple[int, Number, Number, list[Condition]]]:

@@ -19,6 +19,7 @@ from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.sequences import backwards, items_in
 from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, Parts, Seq
+from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import within
@@ -100,6 +101,7 @@ class Scene:
 
     def _choice(self, rule: PriorityRule) -> Callable[[Job, Job, Number], Condition] | None:
         """What holds of the job that the rule chooses at some time, and any other that waits."""
+        needs_pure("the rule", rule)
         traced, now = traced_rule(rule, self.jobs.beta), real("now")
         job, other = (
             AnonymousJob(real(f"{name}.release"), real(f"{name}.alpha"), self.jobs.beta)
