@@ -9,6 +9,10 @@ class InputError(ValueError):
     """A call, file, formula or piece of user code is wrong. The message names the cause."""
 
 
+class TooLarge(InputError):
+    """A value takes more digits or terms than tdcheck computes. That says nothing of a claim."""
+
+
 class Untraceable(BaseException):
     """Code did something that has no sound symbolic reading.
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Solver, maximize
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Point, Region
+from tdcheck.symbolic.transform import Point, Polyhedron
 
 # Constants are multiplied by this variable, which makes any linear rule scale-free.
 _SCALE = "region.scale"
@@ -42,10 +42,10 @@ class Summit:
 
 def summit(conditions: Sequence[Node], own: Node, reference: Node, point: Point) -> Summit | None:
     """The supremum of own/reference over the region of a solution; None if Z3 does not find it."""
-    region = Region(point)
+    region = Polyhedron(point)
     for condition in conditions:
         region.keep(condition)
-    top, bottom = (_homogeneous(region.piece(cost)) for cost in (own, reference))
+    top, bottom = (_homogeneous(region(cost)) for cost in (own, reference))
     closure = [
         terms.compare("==" if each.op == "==" else "<=", _homogeneous(each.args[0]))
         for each in dict.fromkeys(region.comparisons)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any
 
-from tdcheck.errors import InputError
+from tdcheck.errors import InputError, TooLarge
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number
 from tdcheck.symbolic import terms
@@ -92,7 +92,7 @@ class Arithmetic:
         """`sum` or `largest` over an index. Both start from 0, which an empty range gives."""
         first, last = self.whole(low, "a limit"), self.whole(high, "a limit")
         if last - first > MAX_TERMS:
-            raise InputError(f"{name}() has more than {MAX_TERMS:,} terms")
+            raise TooLarge(f"{name}() has more than {MAX_TERMS:,} terms")
         values = (body(Exact(index)) for index in range(first, last + 1))
         return reduce(operator.add if name == "sum" else later, values, ZERO)
 

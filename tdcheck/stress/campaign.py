@@ -1,7 +1,6 @@
 """Trying to break a claim that has been proved."""
 
 import time
-import traceback
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product, starmap
@@ -12,16 +11,14 @@ from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim
 from tdcheck.claims.witness import Witness
-from tdcheck.errors import InputError
+from tdcheck.errors import InputError, TooLarge
 from tdcheck.findings.kinds import STRESS_TEST, Found, Stressed, Undecided
-from tdcheck.formulas.arithmetic import Arithmetic
 from tdcheck.model.numbers import Exact
 from tdcheck.stress.families import FamilyTrials
 from tdcheck.stress.identities import IdentityTrials
 from tdcheck.stress.landmarks import large_sizes, named_rates, named_sizes
 from tdcheck.stress.places import Trials
 from tdcheck.stress.schedules import ScheduleTrials
-from tdcheck.symbolic.powers import enclosures
 from tdcheck.usercode.calls import Endless, patience
 
 _Aim: TypeAlias = tuple[int, Exact | None]  # It holds a size, and a rate unless any will do.
@@ -132,6 +129,4 @@ def _ran_out_of_time(error: BaseException) -> bool:
 def _is_too_large(error: BaseException) -> bool:
     """Whether a formula has a value that tdcheck cannot compute. That says nothing of the claim."""
     *_, root = _causes(error)
-    *_, (frame, _) = traceback.walk_tb(root.__traceback__)
-    at_limit = frame.f_globals is vars(enclosures) or frame.f_code is Arithmetic.fold.__code__
-    return at_limit and isinstance(root, InputError)
+    return isinstance(root, TooLarge)

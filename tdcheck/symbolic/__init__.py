@@ -1,5 +1,5 @@
 """Symbolic numbers and conditions, and the solver that decides them.
 
-Start with `values`, which users' code computes with. Beneath it, `terms` holds the normal form, and
-`solver` is the one module that calls Z3.
+Start with `values`, which users' code computes with. Beneath it, `terms` holds the normal form,
+`transform` the one walker over it, and `solver` the only calls of Z3.
 """

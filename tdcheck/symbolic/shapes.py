@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from tdcheck.symbolic import terms
-from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import walk
+from tdcheck.symbolic.terms import Node, Op
+from tdcheck.symbolic.transform import Walker, walk
 
-# How many maxima and choices of one comparison are split; each doubles its size.
+# At most this many maxima and choices of one comparison are split, since each doubles its size.
 _MAX_SPLITS = 4
 
 
-@lru_cache(maxsize=2**14)  # conditions share their parts
+@lru_cache(maxsize=2**14)  # Unlike a walker, this cache serves all the conditions of a process.
 def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
-    """An equivalent condition made of inequalities, `and` and `or`, without maxima or choices.
+    """Rewrite the condition with inequalities, `and` and `or`, without maxima or choices.
 
     `c <= max(a, b)` becomes `c <= a or c <= b`. That is about ten times faster to refute, since
     the solver need not decide which of a and b is larger.
@@ -27,9 +27,13 @@ def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
         inner = split_cases(condition.args[0], 0)
         if inner.op not in ("and", "or"):
             return split_cases(terms.negate(inner), depth)
-        dual = "or" if inner.op == "and" else "and"
+        dual: Op = "or" if inner.op == "and" else "and"
         return split_cases(terms.connect(dual, map(terms.negate, inner.args)), depth)
-    if condition.op not in ("<", "<=") or not depth:
+    return _split_inequality(condition, depth) if condition.op in ("<", "<=") else condition
+
+
+def _split_inequality(condition: Node, depth: int) -> Node:
+    if not depth:
         return condition
     poly = condition.args[0]
     for atom in poly.children:
@@ -62,20 +66,25 @@ def split_cases(condition: Node, depth: int = _MAX_SPLITS) -> Node:
 
 
 def is_scale_free(roots: Iterable[Node], is_time: Callable[[str], bool]) -> bool:
-    """Whether multiplying all time variables by one positive number keeps every condition."""
-    degree: dict[Node, int | None] = {}  # None: the term is 0, which has every degree
-    for node in walk(roots):
+    """Tell whether multiplying all time variables by one positive number keeps every condition."""
+    degrees = _Degrees(is_time)
+    return all(len(degrees(node)) <= 1 for node in walk(roots))
+
+
+class _Degrees(Walker[set[int]]):
+    """This walker finds the degrees in time of a term's parts. The term 0 has none."""
+
+    def __init__(self, is_time: Callable[[str], bool]) -> None:
+        super().__init__()
+        self._is_time = is_time
+
+    def visit(self, node: Node) -> set[int]:
         if node.op == "var":
-            found = {int(is_time(node.args[0]))}
-        elif node.op == "poly":
-            found = {sum(degree[atom] or 0 for atom in monomial) for monomial, _ in node.args}
-        elif node.op == "inv":
-            found = {-(degree[node.args[0]] or 0)}
-        elif node.op in ("max", "ite"):
-            found = {each for arg in node.args[-2:] if (each := degree[arg]) is not None}
-        else:
-            continue
-        if len(found) > 1:
-            return False
-        degree[node] = found.pop() if found else None
-    return True
+            return {int(self._is_time(node.args[0]))}
+        if node.op == "poly":
+            return {sum(sum(self(atom)) for atom in monomial) for monomial, _ in node.args}
+        if node.op == "inv":
+            return {-sum(self(node.args[0]))}
+        if node.op in ("max", "ite"):
+            return self(node.args[-2]) | self(node.args[-1])
+        return {0}.union(*map(self, node.children)) if node.op == "call" else set()

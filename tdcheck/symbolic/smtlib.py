@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 from tdcheck.model.numbers import exact_text
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import COMPARISONS, Node
-from tdcheck.symbolic.transform import is_linear, walk
+from tdcheck.symbolic.transform import Walker, is_linear
 
 # SMT-LIB reads |abs| as its own abs, so every variable's name gets this in front.
 _MARK = "$"
@@ -18,61 +18,57 @@ def _symbol(name: str) -> str:
 
 
 def variable_named(symbol: str) -> str | None:
-    """The name of the variable or flag that a solver's symbol stands for, if any."""
+    """Return the name of the variable or flag that a solver's symbol stands for, if any."""
     return unquote(symbol[1:]) if symbol.startswith(_MARK) else None
 
 
-class Writer:
-    """Names each node once, so that text grows with the graph and not with the tree.
+class Writer(Walker[str]):
+    """This walker names each node once, so that text grows with the graph and not with the tree.
 
     With `native`, counting uses Z3's own operator, which is faster but not standard.
     With `inline`, a maximum is a choice, and costs nothing to a question that does not use it.
     """
 
     def __init__(self, native: bool = False, inline: bool = False) -> None:
+        super().__init__()
         self._native, self._inline = native, inline
-        self._seen: set[Node] = set()
-        self._text: dict[Node, str] = {}
+        self._commands: list[str] = []
 
     def declare(self, roots: Sequence[Node]) -> str:
-        """The commands that the text of these nodes needs, beyond those given before."""
-        return "".join(self._introduce(node) for node in walk(roots, self._seen))
-
-    def text(self, node: Node) -> str:
-        return self._text[node]
+        """Return the commands that the text of these nodes needs, beyond those given before."""
+        self.visit_all(roots)
+        commands, self._commands = self._commands, []
+        return "".join(f"({command})\n" for command in commands)
 
     def assertions(self, conditions: Sequence[Node]) -> str:
         declared = self.declare(conditions)
-        return declared + "".join(f"(assert {self._text[each]})\n" for each in conditions)
+        return declared + "".join(f"(assert {self(each)})\n" for each in conditions)
 
-    def _introduce(self, node: Node) -> str:
-        op = node.op
-        if op in ("var", "flag"):
-            name = self._text[node] = _symbol(node.args[0])
-            if op == "flag":
-                return f"(declare-const {name} Bool)\n"
-            sign = f"(assert (>= {name} 0.0))\n" if node.args[1] else ""
-            return f"(declare-const {name} Real)\n{sign}"
+    def visit(self, node: Node) -> str:
+        op, command = node.op, self._commands.append
         if op == "poly":
-            self._text[node] = self._sum(node.args)
-            return ""
-        parts = [self._text[child] for child in node.children]
-        name = f"t!{len(self._text)}"
-        if op == "call":  # any value, which can only add solutions; `ghosts` knows better
-            self._text[node] = name
-            return f"(declare-const {name} Real)\n"
+            return self._sum(node.args)
+        if op in ("var", "flag"):
+            name = _symbol(node.args[0])
+            command(f"declare-const {name} {'Real' if op == 'var' else 'Bool'}")
+            if op == "var" and node.args[1]:
+                command(f"assert (>= {name} 0.0)")
+            return name
+        name, parts = f"t!{len(self.results)}", list(map(self, node.children))
         if op == "max" and self._inline:
-            self._text[node], (a, b) = name, parts
-            return f"(define-fun {name} () Real (ite (<= {a} {b}) {b} {a}))\n"
-        if op in ("max", "inv"):
-            self._text[node] = name
-            return f"(declare-const {name} Real)\n(assert {self._meaning(node, name, parts)})\n"
-        body = self._body(node, parts)
-        if op != "ite" and len(body) < 100:
-            self._text[node] = body
-            return ""
-        self._text[node] = name
-        return f"(define-fun {name} () {'Real' if op == 'ite' else 'Bool'} {body})\n"
+            a, b = parts
+            command(f"define-fun {name} () Real (ite (<= {a} {b}) {b} {a})")
+        elif op in ("max", "inv", "call"):
+            command(f"declare-const {name} Real")
+            # A call may take any value, which only adds solutions. `abstraction` says more of it.
+            if op != "call":
+                command(f"assert {self._meaning(node, name, parts)}")
+        else:
+            body = self._body(node, parts)
+            if op != "ite" and len(body) < 100:
+                return body
+            command(f"define-fun {name} () {'Real' if op == 'ite' else 'Bool'} {body}")
+        return name
 
     @staticmethod
     def _meaning(node: Node, name: str, parts: list[str]) -> str:
@@ -99,7 +95,7 @@ class Writer:
     def _sum(self, weights: Sequence[tuple[terms.Monomial, Fraction]]) -> str:
         products = []
         for monomial, weight in weights:
-            factors = [self._text[atom] for atom in monomial]
+            factors = list(map(self, monomial))
             if weight != 1 or not factors:
                 factors.insert(0, _rational(weight))
             products.append(_applied("*", factors))
@@ -116,7 +112,7 @@ def _rational(value: Fraction) -> str:
 
 
 def script(conditions: Sequence[Node], title: str, answer: str) -> str:
-    """A whole problem in standard SMT-LIB 2, with its expected answer."""
+    """Write a whole problem in standard SMT-LIB 2, with its expected answer."""
     comment = "".join(char if char.isprintable() else " " for char in title)
     logic = "QF_LRA" if is_linear(conditions) else "QF_NRA"
     header = f"; {comment}\n(set-logic {logic})\n(set-info :status {answer})\n"

@@ -1,4 +1,4 @@
-"""The one place that talks to Z3."""
+"""This is the one module that talks to Z3."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -28,14 +28,14 @@ class Answer:
     """Z3's own results are all truthy; this one has no truth value to mistake."""
 
     status: Literal["sat", "unsat", "unknown"]
-    point: Point | None = None  # set when sat; an irrational value is rounded
+    point: Point | None = None  # It is set when sat. An irrational value is rounded.
 
     def __bool__(self) -> bool:
         raise TypeError("compare Answer.status instead")
 
 
 class Solver:
-    """An incremental solver. It has a context of its own, so that its answers repeat."""
+    """This solver is incremental. It has a context of its own, so that its answers repeat."""
 
     def __init__(
         self, conditions: Iterable[Node] = (), make: Callable[..., Any] = z3.SimpleSolver
@@ -43,7 +43,7 @@ class Solver:
         self._context = z3.Context()
         self._z3 = make(ctx=self._context)
         if make is z3.SimpleSolver:
-            self._z3.set(phase_selection=0)  # trying false first halves the time on our problems
+            self._z3.set(phase_selection=0)  # Trying false first halves the time on our problems.
         self._writer = Writer(native=True)
         self._switches: dict[Node, Any] = {}
         self.add(*conditions)
@@ -61,7 +61,7 @@ class Solver:
         return Answer("unsat" if result == z3.unsat else "unknown")
 
     def core(self, assumed: Sequence[Node]) -> list[Node]:
-        """After `unsat`: those of the assumed conditions that were enough for it."""
+        """Return those of the assumed conditions that were enough for the last `unsat`."""
         used = {str(switch) for switch in self._z3.unsat_core()}
         return [each for each in assumed if str(self._switches[each]) in used]
 
@@ -69,7 +69,7 @@ class Solver:
         if condition not in self._switches:
             name = f"assume!{len(self._switches)}"
             declared = self._writer.declare([condition])
-            body = self._writer.text(condition)
+            body = self._writer(condition)
             self._z3.from_string(
                 f"{declared}(declare-const {name} Bool)(assert (=> {name} {body}))"
             )
@@ -78,15 +78,15 @@ class Solver:
 
 
 def questions(conditions: Sequence[Node] = ()) -> Callable[..., Answer]:
-    """`Solver.check` for thousands of small questions: one solver would slow down with them."""
+    """Return a `Solver.check` for thousands of small questions, which would slow one solver."""
     solvers = chain.from_iterable(repeat(Solver(conditions), 300) for _ in count())
     return lambda *assumed, **options: next(solvers).check(*assumed, **options)
 
 
 class Screen:
-    """For thousands of small questions, with a variable for each product.
+    """A screen answers thousands of small questions quickly, with a variable for each product.
 
-    So facts that it refutes are impossible, and others may be.
+    So facts that it refutes are impossible, and others may be impossible too.
     """
 
     def __init__(self, assuming: Sequence[Node] = ()) -> None:
@@ -96,7 +96,7 @@ class Screen:
         self._parser, self._writer = z3.ParserContext(self._context), Writer(True, inline=True)
         self._relaxed = relaxation()
         self._in_session = False
-        self._signs: list[Any] = []  # of variables that are never negative
+        self._signs: list[Any] = []  # These say which variables are never negative.
         self._formulas: dict[Node, Any] = {}
         self._z3.add(*map(self._formula, assuming))
 
@@ -110,7 +110,7 @@ class Screen:
         return self._formulas[fact]
 
     def _check(self, facts: Sequence[Node], read: Callable[[int], T]) -> T:
-        """By Z3's C interface, for its Python one would take longer than the answer."""
+        """Ask through Z3's C interface, since its Python one would take longer than the answer."""
         asts = (z3.Ast * len(facts))(*(self._formula(fact).ast for fact in facts))
         with self.session():
             context, solver = self._context.ref(), self._z3.solver
@@ -120,7 +120,7 @@ class Screen:
         return self._check(facts, lambda result: result == z3.Z3_L_FALSE)
 
     def conflict(self, facts: Sequence[Node]) -> list[Node] | None:
-        """Some of the facts that are impossible already; None if it does not refute them."""
+        """Return some of the facts that are impossible already, or None if none are refuted."""
 
         def core(result: int) -> list[Node] | None:
             if result != z3.Z3_L_FALSE:
@@ -132,7 +132,7 @@ class Screen:
         return self._check(facts, core)
 
     def implied(self, facts: Sequence[Node], candidates: Sequence[Node]) -> list[Node]:
-        """Those that it shows to follow from the facts."""
+        """Return the candidates that are shown to follow from the facts."""
         left = {each: self._formula(each) for each in candidates}
 
         def surviving(result: int) -> list[Node] | None:
@@ -151,7 +151,7 @@ class Screen:
 
     @contextmanager
     def session(self) -> Iterator[None]:
-        """For questions that share large facts, which Z3 then takes in only once."""
+        """Group questions that share large facts, so that Z3 takes those in only once."""
         if self._in_session:
             yield
             return
@@ -193,14 +193,14 @@ def solve(conditions: Sequence[Node], seconds: float | None = None) -> Answer:
 
 
 def maximize(goal: Node, comparisons: Sequence[Node]) -> Point | None:
-    """A best point of a bounded linear program without strict inequalities, if Z3 finds one.
+    """Return a best point of a bounded linear program without strict inequalities, if Z3 finds one.
 
     Callers check the point themselves: Optimize is not trusted.
     """
     optimizer = z3.Optimize(ctx=z3.Context())
     writer = Writer()
     text = writer.assertions(comparisons) + writer.declare([goal])
-    optimizer.from_string(f"{text}(maximize {writer.text(goal)})")
+    optimizer.from_string(f"{text}(maximize {writer(goal)})")
     return _point(optimizer.model()) if optimizer.check() == z3.sat else None
 
 

@@ -8,21 +8,27 @@ import zlib
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 from weakref import WeakValueDictionary
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS, common_unit
 
+# Mypy refuses a comparison of `Node.op` with any other string.
+Op: TypeAlias = Literal[
+    "poly", "var", "max", "ite", "inv", "call", "<", "<=", "==", "flag", "and", "or", "not",
+    "exactly",
+]  # fmt: skip
+
 EULER = "e"
-COMPARISONS = ("<", "<=", "==")
+COMPARISONS: Final = ("<", "<=", "==")
 MAX_MONOMIALS = 20_000
 # Tracing runs the same code once for each path, and so builds the same terms again and again.
 _remembered = lru_cache(maxsize=4096)
 
 
 class Node:
-    """One term. `op` and `args` are:
+    """A node is a term or a condition. For each `op`, the `args` are as follows.
 
     poly: (monomial, coefficient) pairs · var: name, non-negative? · max: two polys ·
     ite: condition, two polys · inv: a poly · `<`, `<=`, `==`: a poly, compared with 0 ·
@@ -32,7 +38,7 @@ class Node:
 
     __slots__ = ("__weakref__", "args", "children", "closed", "op", "rank")
 
-    def __init__(self, op: str, args: tuple[Any, ...]) -> None:
+    def __init__(self, op: Op, args: tuple[Any, ...]) -> None:
         self.op, self.args = op, args
         if op == "poly":
             self.children = tuple(atom for monomial, _ in args for atom in monomial)
@@ -40,9 +46,9 @@ class Node:
         else:
             self.children = tuple(arg for arg in args if isinstance(arg, Node))
             shape = [arg.rank if isinstance(arg, Node) else _digest(arg) for arg in args]  # type: ignore[misc]
-        # Orders terms the same way in every process, so that solvers' answers repeat.
+        # The rank orders terms the same way in every process, so that solvers' answers repeat.
         self.rank: int = hash((_digest(op), *shape))
-        # True if no variable but e occurs.
+        # A term is closed if no variable but e occurs in it.
         self.closed: bool = (
             args[0] == EULER
             if op in ("var", "flag")
@@ -50,7 +56,7 @@ class Node:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _node, (self.op, *self.args)  # interned anew in the process that receives it
+        return _node, (self.op, *self.args)  # The receiving process interns it anew.
 
 
 Monomial: TypeAlias = tuple[Node, ...]
@@ -69,7 +75,7 @@ def _by_rank(nodes: Iterable[Node]) -> tuple[Node, ...]:
     return tuple(sorted(nodes, key=lambda node: node.rank))
 
 
-def _node(op: str, *args: Any) -> Node:
+def _node(op: Op, *args: Any) -> Node:
     node = _interned.get((op, args))
     if node is None:
         node = _interned[op, args] = Node(op, args)
@@ -98,7 +104,7 @@ def product_of(monomial: Monomial) -> Node:
 
 
 def variable(name: str, non_negative: bool = True) -> Node:
-    """A real variable. Every solver is told of `non_negative`, so terms may rely on it."""
+    """Make a real variable. Every solver is told of `non_negative`, so terms may rely on it."""
     return product_of((_node("var", name, non_negative),))
 
 
@@ -111,7 +117,7 @@ def call(name: str, *arguments: Node) -> Node:
 
 
 def value_of(poly: Node) -> Fraction | None:
-    """The polynomial's value, if it is a constant."""
+    """Return the polynomial's value, if it is a constant."""
     if poly.children:
         return None
     return poly.args[0][1] if poly.args else Fraction(0)
@@ -152,7 +158,7 @@ def multiply(left: Node, right: Node) -> Node:
 
 
 def _is_table(node: Node) -> bool:
-    """Whether a term only chooses among constants, as a rate drawn from a set does."""
+    """Tell whether a term only chooses among constants, as a rate drawn from a set does."""
     if node.op == "poly":
         return all(_is_table(atom) for atom in node.children)
     return node.op == "ite" and _is_table(node.args[1]) and _is_table(node.args[2])
@@ -170,7 +176,7 @@ def table_cases(poly: Node) -> tuple[Node, Node, Node] | None:
 
 
 def reciprocal(poly: Node) -> Node:
-    """1/poly. Its value at 0 is arbitrary: whoever divides rules that case out first."""
+    """Return 1/poly. Its value at 0 is arbitrary: whoever divides rules that case out first."""
     if (value := value_of(poly)) is not None:
         return constant(1 / value if value else 0)
     if cases := table_cases(poly):
@@ -179,7 +185,7 @@ def reciprocal(poly: Node) -> Node:
 
 
 def never_negative(node: Node) -> bool:
-    """A cheap test that may say False of a term that is in fact never negative."""
+    """This test is cheap, and may say False of a term that is in fact never negative."""
     if node.op == "poly":
         return all(weight > 0 for _, weight in node.args) and all(
             never_negative(atom) for atom in node.children
@@ -218,7 +224,7 @@ def choose(condition: Node, yes: Node, no: Node) -> Node:
     if condition is FALSE:
         return no
     if condition.op in ("<", "<=") and not (_is_table(yes) and _is_table(no)):
-        # A maximum or minimum spelled with `if`.
+        # This may be a maximum or a minimum that is spelled with `if`.
         rise = subtract(no, yes)
         rise = scale(rise, 1 / _unit(rise))
         if condition.args[0] is rise:
@@ -229,13 +235,13 @@ def choose(condition: Node, yes: Node, no: Node) -> Node:
 
 
 def _unit(poly: Node) -> Fraction:
-    """The largest number of which every coefficient is a whole multiple."""
+    """Return the largest number of which every coefficient is a whole multiple."""
     return common_unit([weight for _, weight in poly.args])
 
 
 @_remembered
-def compare(op: str, poly: Node) -> Node:
-    """The condition `poly op 0`, for op in COMPARISONS."""
+def compare(op: Op, poly: Node) -> Node:
+    """Return the condition `poly op 0`, for op in COMPARISONS."""
     poly = _without_denominators(poly)
     if (value := value_of(poly)) is not None:
         return TRUE if RELATIONS[op](value, 0) else FALSE
@@ -252,7 +258,7 @@ def _without_denominators(poly: Node) -> Node:
 
 
 def times_denominator(poly: Node, inverse: Node) -> Node:
-    """poly·q, where `inverse` is the atom 1/q and q is not 0."""
+    """Return poly·q, where `inverse` is the atom 1/q and q is not 0."""
     parts = []
     for monomial, weight in poly.args:
         if inverse in monomial:
@@ -272,8 +278,8 @@ def negate(condition: Node) -> Node:
     return condition.args[0] if condition.op == "not" else _node("not", condition)
 
 
-def connect(op: str, conditions: Iterable[Node]) -> Node:
-    """The `and` or the `or` of conditions."""
+def connect(op: Op, conditions: Iterable[Node]) -> Node:
+    """Return the `and` or the `or` of conditions."""
     deciding = FALSE if op == "and" else TRUE
     parts: dict[Node, None] = {}
     for condition in conditions:
@@ -288,7 +294,7 @@ def conjuncts(condition: Node) -> tuple[Node, ...]:
 
 
 def with_children(node: Node, children: Sequence[Node]) -> Node:
-    """The node, given what its children become when variables exchange their names."""
+    """Rebuild the node from what its children become when variables exchange their names."""
     if node.op == "poly":
         atoms = iter(children)
         return polynomial((_by_rank([next(atoms) for _ in m]), weight) for m, weight in node.args)
@@ -299,7 +305,7 @@ def with_children(node: Node, children: Sequence[Node]) -> Node:
 
 
 def exactly(count: int, conditions: Sequence[Node]) -> Node:
-    """True when exactly `count` of the conditions are."""
+    """Return the condition that exactly `count` of these conditions hold."""
     count -= sum(condition is TRUE for condition in conditions)
     undecided = [each for each in conditions if each is not TRUE and each is not FALSE]
     if not 0 <= count <= len(undecided):

@@ -1,45 +1,77 @@
-"""Walks over terms: substitution, evaluation at a point, and the region around a point."""
+"""The walker over terms, and its main uses: substitution, and evaluation at and around a point."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers.functions import FUNCTIONS
-from tdcheck.symbolic.terms import COMPARISONS, Node
+from tdcheck.symbolic.terms import COMPARISONS, Node, Op
+
+T = TypeVar("T")
 
 
-def walk(roots: Iterable[Node], seen: set[Node] | None = None) -> Iterator[Node]:
-    """Every node that is not in `seen`, once, children first."""
-    seen = set() if seen is None else seen
+def walk(roots: Iterable[Node], skipped: Container[Node] = ()) -> Iterator[Node]:
+    """Yield each node once, children first. The walk does not enter a node that is `skipped`."""
+    seen: set[Node] = set()
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         node, expanded = stack.pop()
         if expanded:
             yield node
-        elif node not in seen:
+        elif node not in seen and node not in skipped:
             seen.add(node)
             stack.append((node, True))
             stack.extend((child, False) for child in reversed(node.children))
 
 
-def is_nonlinear(node: Node) -> bool:
-    """Of the node itself, whatever its children are."""
+class Walker(ABC, Generic[T]):
+    """A walker is a function of terms that computes its result for each node only once.
+
+    Terms share their parts, so plain recursion can take exponential time. Use a walker when the
+    result for a node is made from the results for its children. To look for a node, use `walk`.
+
+    Override `visit`, and in it call `self(child)` for each child that you need. A child that you
+    do not ask for, such as the branch that is not taken, is never visited. To change what another
+    walker does with one kind of node, subclass it and pass the other kinds to `super().visit`.
+    Results that are given as `known` take the place of a visit.
+    """
+
+    def __init__(self, known: Mapping[Node, T] | None = None) -> None:
+        self.results = dict(known or {})
+
+    def __call__(self, node: Node) -> T:
+        if node not in self.results:
+            self.results[node] = self.visit(node)
+        return self.results[node]
+
+    @abstractmethod
+    def visit(self, node: Node) -> T: ...
+
+    def visit_all(self, roots: Iterable[Node]) -> None:
+        """Visit all new nodes, children first, so that no depth is too much for Python's stack."""
+        for node in walk(roots, self.results):
+            self.results[node] = self.visit(node)
+
+
+def _is_nonlinear(node: Node) -> bool:
+    """Tell whether the node itself is a product or a reciprocal, whatever its children are."""
     return node.op == "inv" or (
         node.op == "poly" and any(len(monomial) > 1 for monomial, _ in node.args)
     )
 
 
 def is_linear(roots: Iterable[Node]) -> bool:
-    return not any(is_nonlinear(node) for node in walk(roots))
+    return not any(_is_nonlinear(node) for node in walk(roots))
 
 
-class Substitution:
-    """Replaces variables, and the `known` atoms, by polynomials.
+class Substitution(Walker[Node]):
+    """This walker replaces variables, and the `known` atoms, by polynomials.
 
     `finish` may rewrite each rebuilt polynomial.
     """
@@ -50,15 +82,10 @@ class Substitution:
         finish: Callable[[Node], Node] = lambda poly: poly,
         known: Mapping[Node, Node] | None = None,
     ) -> None:
+        super().__init__(known)
         self._values, self._finish = values, finish
-        self._done = dict(known or {})
 
-    def __call__(self, node: Node) -> Node:
-        if node not in self._done:
-            self._done[node] = self._rebuild(node)
-        return self._done[node]
-
-    def _rebuild(self, node: Node) -> Node:
+    def visit(self, node: Node) -> Node:
         op = node.op
         if op == "var":
             return self._values.get(node.args[0]) or terms.product_of((node,))
@@ -83,11 +110,11 @@ class Substitution:
 
 
 def relaxation() -> Substitution:
-    """Puts a variable for each product and reciprocal. What can hold before can hold after."""
+    """Put a variable for each product and reciprocal. What can hold before can hold after."""
     names: dict[terms.Monomial, terms.Monomial] = {}
 
     def linear(monomial: terms.Monomial) -> terms.Monomial:
-        if len(monomial) < 2 and not any(map(is_nonlinear, monomial)):
+        if len(monomial) < 2 and not any(map(_is_nonlinear, monomial)):
             return monomial
         if monomial not in names:
             signed = all(map(terms.never_negative, monomial))
@@ -97,7 +124,7 @@ def relaxation() -> Substitution:
     return Substitution({}, lambda poly: terms.polynomial((linear(m), w) for m, w in poly.args))
 
 
-_CONSTRUCTORS: dict[str, Callable[..., Node]] = {
+_CONSTRUCTORS: dict[Op, Callable[..., Node]] = {
     "max": terms.maximum,
     "ite": terms.choose,
     "inv": terms.reciprocal,
@@ -105,19 +132,14 @@ _CONSTRUCTORS: dict[str, Callable[..., Node]] = {
 }
 
 
-class Point:
-    """Exact values for variables and flags; those left out are 0 and false."""
+class Point(Walker[Any]):
+    """This walker evaluates terms exactly. A variable without a value is 0, and a flag is false."""
 
     def __init__(self, values: Mapping[str, Fraction | bool]) -> None:
+        super().__init__()
         self.values = values
-        self._known: dict[Node, Any] = {}
 
-    def __call__(self, node: Node) -> Any:
-        if node not in self._known:
-            self._known[node] = self._evaluate(node)
-        return self._known[node]
-
-    def _evaluate(self, node: Node) -> Any:
+    def visit(self, node: Node) -> Any:
         op, args = node.op, node.args
         if op == "poly":
             products = (math.prod(map(self, monomial), start=weight) for monomial, weight in args)
@@ -136,30 +158,31 @@ class Point:
             return not self(args[0])
         if op == "call":
             raise Untraceable(f"a {args[0]} need not have a rational value")
-        reducers: dict[str, Callable[..., Any]] = {"and": all, "or": any, "max": max}
+        reducers: dict[Op, Callable[..., Any]] = {"and": all, "or": any, "max": max}
         return reducers[op](map(self, args))
 
 
-class Region:
-    """Linear comparisons that hold at a point, and keep chosen conditions as they are there.
+class Polyhedron(Walker[Node]):
+    """It collects linear comparisons that hold at a point and keep chosen conditions unchanged.
 
+    As a walker, it returns the linear polynomial that equals a term throughout the polyhedron.
     Flags stay fixed. Terms must be linear apart from their maxima and if-then-elses.
     """
 
     def __init__(self, point: Point) -> None:
+        super().__init__()
         self._point = point
         self._kept: set[Node] = set()
-        self._pieces: dict[Node, Node] = {}
         self.comparisons: list[Node] = []
 
     def keep(self, condition: Node) -> None:
-        """Keep the condition's truth value throughout the region."""
+        """Keep the condition's truth value throughout the polyhedron."""
         if condition in self._kept:
             return
         self._kept.add(condition)
         truth = self._point(condition)
         if condition.op in COMPARISONS:
-            piece = self.piece(condition.args[0])
+            piece = self(condition.args[0])
             if truth:
                 self.comparisons.append(terms.compare(condition.op, piece))
             elif condition.op == "==":
@@ -175,26 +198,22 @@ class Region:
                 self.keep(child)
 
     def _narrowing(self, condition: Node) -> bool:
-        """Flags and what is kept already cost the region nothing."""
+        """Flags and what is kept already cost the polyhedron nothing."""
         return condition not in self._kept and condition.op not in ("flag", "not")
 
-    def piece(self, poly: Node) -> Node:
-        """The linear polynomial that equals `poly` throughout the region."""
-        if poly not in self._pieces:
+    def visit(self, node: Node) -> Node:
+        if node.op == "poly":
             parts = (
-                terms.scale(self._atom(monomial[0]) if monomial else terms.constant(1), weight)
-                for monomial, weight in poly.args
+                terms.scale(self(monomial[0]) if monomial else terms.constant(1), weight)
+                for monomial, weight in node.args
             )
-            self._pieces[poly] = terms.add(*parts)
-        return self._pieces[poly]
-
-    def _atom(self, atom: Node) -> Node:
-        if atom.op == "max":
-            low, high = sorted(atom.args, key=self._point)
+            return terms.add(*parts)
+        if node.op == "max":
+            low, high = sorted(node.args, key=self._point)
             self.keep(terms.compare("<=", terms.subtract(low, high)))
-            return self.piece(high)
-        if atom.op == "ite":
-            condition, yes, no = atom.args
+            return self(high)
+        if node.op == "ite":
+            condition, yes, no = node.args
             self.keep(condition)
-            return self.piece(yes if self._point(condition) else no)
-        return terms.product_of((atom,))
+            return self(yes if self._point(condition) else no)
+        return terms.product_of((node,))

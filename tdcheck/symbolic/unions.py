@@ -1,17 +1,17 @@
 """Renaming conditions quickly, and writing a union of them as plainly as it allows."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Screen
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import walk
+from tdcheck.symbolic.transform import Walker, walk
 
-# Conditions that all hold.
+# Facts are conditions that all hold.
 Facts: TypeAlias = tuple[Node, ...]
-_MOST_NODES = 400  # a larger union is slow to ask about, and seldom plain
+_MOST_NODES = 400  # A larger union is slow to ask about, and seldom plain.
 
 
 class Renamer:
@@ -22,20 +22,11 @@ class Renamer:
         self._kind_of: dict[Node, int] = {}
         self._built: dict[tuple[int, tuple[Node, ...]], Node] = {}
 
-    def __call__(self, variables: dict[Node, Node]) -> Callable[[Node], Node]:
-        """For a permutation of `var` nodes."""
-        done = dict(variables)
+    def __call__(self, variables: dict[Node, Node]) -> Walker[Node]:
+        """Return the walker that applies this permutation of `var` nodes."""
+        return _Renaming(self, variables)
 
-        def renamed(node: Node) -> Node:
-            if (result := done.get(node)) is None:
-                children = tuple(map(renamed, node.children))
-                result = node if children == node.children else self._like(node, children)
-                done[node] = result
-            return result
-
-        return renamed
-
-    def _like(self, node: Node, children: tuple[Node, ...]) -> Node:
+    def rebuilt(self, node: Node, children: tuple[Node, ...]) -> Node:
         if node not in self._kind_of:
             if node.op == "poly":
                 rest = tuple((len(m), *weight.as_integer_ratio()) for m, weight in node.args)
@@ -48,9 +39,19 @@ class Renamer:
         return self._built[key]
 
 
+class _Renaming(Walker[Node]):
+    def __init__(self, renamer: Renamer, variables: dict[Node, Node]) -> None:
+        super().__init__(variables)
+        self._rebuilt = renamer.rebuilt
+
+    def visit(self, node: Node) -> Node:
+        children = tuple(map(self, node.children))
+        return node if children == node.children else self._rebuilt(node, children)
+
+
 @lru_cache(maxsize=4096)
 def _weakened(fact: Node) -> Node:
-    """What follows from it if the last tie may go either way."""
+    """Return what follows from the fact if the last tie may go either way."""
     if fact.op == "<":
         return terms.compare("<=", fact.args[0])
     if fact.op in ("and", "or") and fact.args:
@@ -64,7 +65,7 @@ def _strongest(facts: Collection[Node]) -> Facts:
 
 
 def union(cases: Sequence[Facts], screen: Screen | None) -> Facts:
-    """Facts that hold exactly when some case does; with no `or`, if the screen shows that to do."""
+    """Return facts that hold exactly when some case does. The screen may spare them an `or`."""
     if len(cases) == 1:
         return cases[0]
     implied = [dict.fromkeys([*case, *map(_weakened, case)]) for case in cases]

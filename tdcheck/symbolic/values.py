@@ -9,14 +9,14 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, NoReturn, Protocol, TypeAlias
+from typing import Any, Literal, NoReturn, Protocol, TypeAlias
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS, Exact, Number, from_float
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import enclosures
 from tdcheck.symbolic.shapes import split_cases
-from tdcheck.symbolic.terms import Node
+from tdcheck.symbolic.terms import Node, Op
 from tdcheck.symbolic.transform import Point, Substitution
 
 # A bool or a SymBool.
@@ -150,7 +150,7 @@ _WITH_INFINITY: dict[Callable[..., Node], Callable[[float, float], float]] = {
 }
 
 
-def _comparison(op: str) -> Any:
+def _comparison(op: Literal["<", "<=", "==", "!=", ">=", ">"]) -> Any:
     def apply(self: "Sym", other: Number) -> Condition:
         if not is_number(other):
             return NotImplemented
@@ -158,9 +158,10 @@ def _comparison(op: str) -> Any:
             return RELATIONS[op](0, other)
         if op == "!=":
             return negation(self == other)
-        pair = (self.node, term(other))
-        difference = terms.subtract(*(pair[::-1] if ">" in op else pair))
-        return condition(terms.compare(op.replace(">", "<"), difference))
+        if op in (">", ">="):
+            flipped = terms.subtract(term(other), self.node)
+            return condition(terms.compare("<" if op == ">" else "<=", flipped))
+        return condition(terms.compare(op, terms.subtract(self.node, term(other))))
 
     return apply
 
@@ -271,7 +272,7 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
     return _connected("or", conditions)
 
 
-def _connected(op: str, conditions: Iterable[Condition]) -> Condition:
+def _connected(op: Op, conditions: Iterable[Condition]) -> Condition:
     return condition(terms.connect(op, [formula(each) for each in conditions]))
 
 

@@ -1,6 +1,6 @@
 """Deciding conditions that hold powers, logarithms and floors.
 
-Each such atom becomes a ghost: a variable of which the solver knows only instances of `laws`. A
+Each such atom is abstracted to a variable, of which the solver knows only instances of `axioms`. A
 solution that is false of the true functions calls for the instances that it breaks. So `unsat`
 rests on true facts alone, and `sat` on a case that was checked with enclosures.
 """
@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, permutations
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from tdcheck.errors import InputError
 from tdcheck.model.numbers import ZERO, Exact, Number
@@ -33,9 +33,7 @@ from tdcheck.symbolic.values import (
     value_at,
 )
 
-Law: TypeAlias = tuple[str, Condition]
-
-_GHOST = "ghost."
+_PREFIX = "ghost."  # The variables have always had this name in exported problems.
 _DIGITS = 24
 _MAX_ROUNDS = 60
 _MAX_DEGREE = 12
@@ -46,39 +44,38 @@ _ONE = Exact(1)
 
 
 class Settled(NamedTuple):
-    """`problem` is what the solver decided last, and `laws` names the kinds of fact in it."""
+    """`problem` is what the solver decided last, and `axioms` names those that occur in it."""
 
     answer: Answer
     problem: list[Node]
-    laws: tuple[str, ...] = ()
+    axioms: tuple[str, ...] = ()
 
 
 def settle(conditions: Sequence[Node], seconds: float | None = None) -> Settled:
-    """Like `solve`, for conditions that may hold calls."""
+    """Decide conditions as `solve` does, but allow powers, logarithms and floors in them."""
     if not any(node.op == "call" for node in walk(conditions)):
         return Settled(solve(conditions, seconds), list(conditions))
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-    ghosts = _Ghosts()
-    stated = [*map(ghosts, conditions)]
-    known = {formula(law): name for name, law in ghosts.definitions}
+    abstraction = _Abstraction()
+    stated = [*map(abstraction, conditions)]
+    known = {formula(axiom): name for name, axiom in abstraction.definitions}
     for _ in range(_MAX_ROUNDS):
         problem = enclosures.bounded([*stated, *known], _DIGITS)
         answer = solve(problem, None if seconds is None else deadline - time.monotonic())
         if answer.point is None or _is_solution(conditions, answer.point):
-            return Settled(
-                _without_ghosts(answer), problem, tuple(filter(None, dict.fromkeys(known.values())))
-            )
-        broken = ghosts.broken_laws(answer.point, known)
+            names = tuple(filter(None, dict.fromkeys(known.values())))
+            return Settled(_in_given_variables(answer), problem, names)
+        broken = abstraction.broken_axioms(answer.point, known)
         if not broken or time.monotonic() > deadline:
             break
         known |= broken
     return Settled(Answer("unknown"), problem)
 
 
-def _without_ghosts(answer: Answer) -> Answer:
+def _in_given_variables(answer: Answer) -> Answer:
     if answer.point is None:
         return answer
-    kept = {name: v for name, v in answer.point.values.items() if not name.startswith(_GHOST)}
+    kept = {name: v for name, v in answer.point.values.items() if not name.startswith(_PREFIX)}
     return Answer("sat", Point(kept))
 
 
@@ -99,31 +96,31 @@ class _Power(NamedTuple):
     value: Number
 
 
-class _Ghosts(Substitution):
-    """Puts a ghost for each call, and knows what is true of the ghosts."""
+class _Abstraction(Substitution):
+    """This walker puts a variable for each call, and knows what is true of those variables."""
 
     def __init__(self) -> None:
         super().__init__({})
-        self.definitions: list[Law] = []
+        self.definitions: list[tuple[str, Condition]] = []
         self._made: dict[tuple[object, ...], Number] = {}
         self._powers: list[_Power] = []
         self._floors: list[Number] = []
         self._curve = [OnCurve(_ONE, ZERO)]
 
-    def _rebuild(self, node: Node) -> Node:
+    def visit(self, node: Node) -> Node:
         if node.op == "var" and node.closed:
             self._curve.append(OnCurve(E, _ONE))
         if node.op != "call":
-            return super()._rebuild(node)
+            return super().visit(node)
         make = getattr(self, f"_{node.args[0]}")
-        ghost = term(make(*map(self, node.children)))
+        result = term(make(*map(self, node.children)))
         if node.closed:
-            near = enclosures.within(ghost, terms.product_of((node,)), _DIGITS)
+            near = enclosures.within(result, terms.product_of((node,)), _DIGITS)
             self.definitions.append(("enclosures", condition(near)))
-        return ghost
+        return result
 
     def _new(self, key: tuple[object, ...], non_negative: bool = False) -> Number:
-        self._made[key] = real(f"{_GHOST}{key[0]}#{len(self._made)}", non_negative)
+        self._made[key] = real(f"{_PREFIX}{key[0]}#{len(self._made)}", non_negative)
         return self._made[key]
 
     def _argument(self, poly: Node) -> Number:
@@ -136,8 +133,8 @@ class _Ghosts(Substitution):
 
     def _floor(self, value: Node) -> Number:
         if (key := ("floor", value)) not in self._made:
-            self._floors.append(ghost := self._new(key))
-            self.definitions.append(("rounding", axioms.rounding(self._argument(value), ghost)))
+            self._floors.append(floor := self._new(key))
+            self.definitions.append(("rounding", axioms.rounding(self._argument(value), floor)))
         return self._made[key]
 
     def _log(self, value: Node) -> Number:
@@ -154,25 +151,25 @@ class _Ghosts(Substitution):
             return base
         if (key := ("power", base_term, exponent_term)) in self._made:
             return self._made[key]
-        ghost, exponent = self._new(key, non_negative=True), self._argument(exponent_term)
-        self._powers.append(_Power(base, exponent, ghost))
-        self._curve.append(OnCurve(ghost, exponent * self._log(base_term), base > 0))
-        self.definitions.append(("", axioms.sign_of_power(base, exponent, ghost)))
-        # With exponent = Σ c·m and a common denominator q, ghost^q = Π (base^m)^(q·c).
+        power, exponent = self._new(key, non_negative=True), self._argument(exponent_term)
+        self._powers.append(_Power(base, exponent, power))
+        self._curve.append(OnCurve(power, exponent * self._log(base_term), base > 0))
+        self.definitions.append(("", axioms.sign_of_power(base, exponent, power)))
+        # With exponent = Σ c·m and a common denominator q, power^q = Π (base^m)^(q·c).
         degree = math.lcm(*(weight.denominator for _, weight in exponent_term.args))
         counts = {monomial: int(weight * degree) for monomial, weight in exponent_term.args}
         if max(degree, *map(abs, counts.values())) <= _MAX_DEGREE:
-            sides = [ghost**degree, _ONE]
+            sides = [power**degree, _ONE]
             for monomial, count in counts.items():
                 factor = self._power(base_term, terms.product_of(monomial))
                 sides[count > 0] *= factor ** abs(count)
             self.definitions.append(
                 ("the rules of exponents", implies(base > 0, sides[0] == sides[1]))
             )
-        return ghost
+        return power
 
-    def broken_laws(self, point: Point, known: dict[Node, str]) -> dict[Node, str]:
-        """New instances that the point breaks, of the simplest kind that has any."""
+    def broken_axioms(self, point: Point, known: dict[Node, str]) -> dict[Node, str]:
+        """Return new instances that the point breaks, of the simplest kind that has any."""
         for name, instances in self._kinds(point):
             nodes = (node for node in map(formula, instances) if node not in known)
             if broken := [node for node in nodes if not point(node)]:
@@ -193,7 +190,7 @@ class _Ghosts(Substitution):
         yield "Bernoulli's inequality", self._quotients()
         yield "second-order bounds on exp", (axioms.curvature(*p) for p in permutations(curve, 2))
         for digits in (0, 1, 2, 4, 8):
-            yield "enclosures", (law for each in curve for law in _anchors(each, point, digits))
+            yield "enclosures", (fact for each in curve for fact in _anchors(each, point, digits))
             yield "Bernoulli's inequality", self._in_parts(point)
 
     def _exact_values(self, point: Point) -> Iterator[Condition]:
@@ -218,9 +215,9 @@ class _Ghosts(Substitution):
                 yield axioms.bernoulli(p.base, p.exponent - q.exponent, p.value, q.value)
 
 
-def _anchors(ghost: OnCurve, point: Point, digits: int) -> Iterator[Condition]:
-    """Both tangent laws between a ghost and round places on the curve that are near it."""
-    value, places = value_at(point, ghost.value), [value_at(point, ghost.log)]
+def _anchors(near: OnCurve, point: Point, digits: int) -> Iterator[Condition]:
+    """State the tangent axiom, both ways, between `near` and round places close to it."""
+    value, places = value_at(point, near.value), [value_at(point, near.log)]
     if value > 0:
         places.append(enclosures.enclose(functions.log(term(value)), _DIGITS)[0])
     for place in (Exact(round(Fraction(each), digits)) for each in places):
@@ -228,6 +225,6 @@ def _anchors(ghost: OnCurve, point: Point, digits: int) -> Iterator[Condition]:
             ends = enclosures.enclose(functions.power(E.node, term(place)), _DIGITS)
             unit = Fraction(10) ** (math.floor(place / 2.3) - 2 * digits - 3)
             low, high = math.floor(ends[0] / unit) * unit, math.ceil(ends[1] / unit) * unit
-            d = ghost.log - place
-            yield implies(ghost.defined, ghost.value >= (1 + d) * low)
-            yield implies(ghost.defined, ghost.value * (1 - d) <= high)
+            d = near.log - place
+            yield implies(near.defined, near.value >= (1 + d) * low)
+            yield implies(near.defined, near.value * (1 - d) <= high)

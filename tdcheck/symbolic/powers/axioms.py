@@ -1,7 +1,7 @@
 """The trusted facts about powers, logarithms and floors. Each is true of all real arguments.
 
 A comparison of terms multiplies through by their denominators, and so says something else where
-one of them is 0. Therefore every argument passes through `guarded` before a law is stated of it.
+one of them is 0. Therefore every argument passes through `guarded` before an axiom is stated of it.
 """
 
 from collections.abc import Callable
@@ -18,7 +18,7 @@ def denominators(node: Node) -> list[Number]:
 
 
 def guarded(node: Node, stand_in: Callable[[Number], Number]) -> Node:
-    """The term with `stand_in(q)` for each 1/q. Only `reciprocal` may be stated of a stand-in."""
+    """Put `stand_in(q)` for each 1/q in the term. Only `reciprocal` may be stated of a stand-in."""
     return _Guard(stand_in)(node) if denominators(node) else node
 
 
@@ -27,10 +27,10 @@ class _Guard(Substitution):
         super().__init__({})
         self._stand_in = stand_in
 
-    def _rebuild(self, node: Node) -> Node:
+    def visit(self, node: Node) -> Node:
         if node.op == "inv":
             return term(self._stand_in(number(self(node.args[0]))))
-        return super()._rebuild(node)
+        return super().visit(node)
 
 
 def reciprocal(denominator: Number, value: Number) -> Condition:
@@ -57,7 +57,7 @@ def sign_of_power(base: Number, exponent: Number, power: Number) -> Condition:
 
 
 def bernoulli(base: Number, gap: Number, upper: Number, lower: Number) -> Condition:
-    """For upper = lower·base^gap: the curve is below its chord from 0 to 1, and else above."""
+    """With upper = lower·base^gap, the curve is below its chord from 0 to 1, and else above it."""
     chord = lower * (1 + gap * (base - 1))
     flat = any_of([base == 1, gap == 0, gap == 1])
     inside = all_of([gap > 0, gap < 1])
@@ -70,7 +70,7 @@ def bernoulli(base: Number, gap: Number, upper: Number, lower: Number) -> Condit
 
 
 def bernoulli_in_parts(base: Number, exponent: Number, power: Number, parts: int) -> Condition:
-    """Bernoulli's inequality for base^(exponent/parts), which is exact where exponent = parts."""
+    """State Bernoulli's inequality for base^(exponent/parts). It is tight at exponent = parts."""
     chord = 1 + exponent / parts * (base - 1)
     below = implies(all_of([exponent >= 0, exponent <= parts]), power <= chord**parts)
     above = implies(all_of([exponent >= parts, chord >= 0]), power >= chord**parts)

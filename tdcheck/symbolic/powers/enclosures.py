@@ -7,82 +7,87 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
-from tdcheck.errors import InputError, clip
+from tdcheck.errors import TooLarge, clip
 from tdcheck.model.numbers import RELATIONS
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers.functions import MAX_BITS
 from tdcheck.symbolic.printing.text import text_of
 from tdcheck.symbolic.terms import EULER, Monomial, Node
-from tdcheck.symbolic.transform import Substitution, walk
+from tdcheck.symbolic.transform import Substitution, Walker, walk
 
 Interval: TypeAlias = tuple[Fraction, Fraction]
 
-# The precisions tried in turn, in decimal digits.
+# These precisions, in decimal digits, are tried in turn.
 PRECISIONS = (6, 24, 96, 384, 1536)
 _GUARD_DIGITS = 20
 _MAX_SIMPLIFIED_EXPONENT = 1000
+_MAX_REMEMBERED = 4096
 
 
 class _TooCoarse(Exception):
     """An enclosure is too wide for the operation that is applied to it."""
 
 
-class _Inseparable(InputError):
+class _Inseparable(TooLarge):
     """Two constants are neither told apart nor shown to be equal."""
 
 
-@cache
-def _intervals(digits: int) -> Any:
-    from mpmath.ctx_iv import MPIntervalContext
+class _Intervals(Walker[Any]):
+    """This walker encloses a constant term in one of mpmath's intervals."""
 
-    context = MPIntervalContext()
-    context.dps = digits + _GUARD_DIGITS
-    return context
+    def __init__(self, digits: int) -> None:
+        from mpmath.ctx_iv import MPIntervalContext
+
+        super().__init__()
+        self._iv = iv = MPIntervalContext()
+        iv.dps = digits + _GUARD_DIGITS
+        # mpmath rounds exp and log outward only to about the last place, so leave it room.
+        self._room = 1 + iv.mpf([-1, 1]) / 10 ** (digits + _GUARD_DIGITS // 2)
+
+    def ends(self, poly: Node) -> Interval:
+        from mpmath.libmp import to_rational
+
+        if len(self.results) > _MAX_REMEMBERED:
+            self.results.clear()
+        ends = self(poly)._mpi_
+        if any(abs(exponent + bits) > 2 * MAX_BITS for _, _, exponent, bits in ends):
+            raise TooLarge("a value is too large, or too near 0, to compute with")
+        low, high = (Fraction(*map(int, to_rational(end))) for end in ends)
+        return low, high
+
+    def visit(self, node: Node) -> Any:
+        iv = self._iv
+        if node.op == "poly":
+            return sum(
+                math.prod(map(self, monomial), start=iv.mpf(weight.numerator) / weight.denominator)
+                for monomial, weight in node.args or [((), Fraction(0))]
+            )
+        if (plainer := _plainer(node)) is not None:
+            return self(plainer)
+        first, *others = list(map(self, node.children)) or [iv.e]
+        if 0 in first:
+            raise _TooCoarse
+        if node.op == "inv":
+            return 1 / first
+        if node.op == "var":
+            return first * self._room
+        logarithm = iv.log(first) * self._room
+        if node.args[0] == "log":
+            return logarithm
+        exponent = logarithm * others[0]
+        if abs(exponent).a > MAX_BITS * math.log(2):
+            size = "large" if exponent.a > 0 else "near 0"
+            raise TooLarge(f"the power {clip(text_of(node))} is too {size}")
+        if exponent.delta > 1:
+            raise _TooCoarse
+        return iv.exp(exponent) * self._room
 
 
-def _ends(interval: Any) -> Interval:
-    from mpmath.libmp import to_rational
-
-    if any(abs(exponent + bits) > 2 * MAX_BITS for _, _, exponent, bits in interval._mpi_):
-        raise InputError("a value is too large, or too near 0, to compute with")
-    low, high = (Fraction(*map(int, to_rational(end))) for end in interval._mpi_)
-    return low, high
-
-
-@lru_cache(maxsize=4096)
-def _interval(node: Node, digits: int) -> Any:
-    iv = _intervals(digits)
-    if node.op == "poly":
-        return sum(
-            math.prod((_interval(atom, digits) for atom in monomial), start=iv.mpf(top) / bottom)
-            for monomial, weight in node.args or [((), Fraction(0))]
-            for top, bottom in [weight.as_integer_ratio()]
-        )
-    if (plainer := _plainer(node)) is not None:
-        return _interval(plainer, digits)
-    first, *others = [_interval(child, digits) for child in node.children] or [iv.e]
-    if 0 in first:
-        raise _TooCoarse
-    if node.op == "inv":
-        return 1 / first
-    # mpmath rounds exp and log outward only to about the last place, so leave it room.
-    room = 1 + iv.mpf([-1, 1]) / 10 ** (digits + _GUARD_DIGITS // 2)
-    if node.op == "var":
-        return first * room
-    logarithm = iv.log(first) * room
-    if node.args[0] == "log":
-        return logarithm
-    exponent = logarithm * others[0]
-    if abs(exponent).a > MAX_BITS * math.log(2):
-        size = "large" if exponent.a > 0 else "near 0"
-        raise InputError(f"the power {clip(text_of(node))} is too {size}")
-    if exponent.delta > 1:
-        raise _TooCoarse
-    return iv.exp(exponent) * room
+_intervals = cache(_Intervals)
 
 
 def _plainer(atom: Node) -> Node | None:
-    """The value of an atom that only picks one, or that is applied outside its domain."""
+    """Return the value of an atom that only picks one, or that is applied outside its domain."""
     shape: tuple[Any, ...] = (atom.op, *atom.args)
     match shape:
         case "ite", test, yes, no:
@@ -106,15 +111,15 @@ def _floor(poly: Node) -> int:
         if high - low < 1:
             whole = math.floor(high)
             return whole - (sign(terms.subtract(poly, terms.constant(whole))) < 0)
-    raise InputError(f"{clip(text_of(poly))} is too large to round")
+    raise TooLarge(f"{clip(text_of(poly))} is too large to round")
 
 
 def enclose(poly: Node, digits: int) -> Interval:
-    """Rationals around a constant term."""
+    """Return two rationals between which a constant term lies."""
     for precision in (each for each in PRECISIONS if each >= digits):
         with suppress(_TooCoarse):
-            return _ends(_interval(poly, precision))
-    raise InputError(f"{clip(text_of(poly))} needs more than {PRECISIONS[-1]} digits")
+            return _intervals(precision).ends(poly)
+    raise TooLarge(f"{clip(text_of(poly))} needs more than {PRECISIONS[-1]} digits")
 
 
 def _outward(interval: Interval, digits: int) -> Interval:
@@ -125,7 +130,7 @@ def _outward(interval: Interval, digits: int) -> Interval:
 
 @lru_cache(maxsize=4096)
 def sign(poly: Node) -> int:
-    """Of a constant term. No enclosure shows that it is 0: that takes algebra."""
+    """Return the sign of a constant term. No enclosure shows that it is 0: that takes algebra."""
     if (value := terms.value_of(poly)) is not None:
         return (value > 0) - (value < 0)
     for digits in PRECISIONS:
@@ -141,34 +146,37 @@ def sign(poly: Node) -> int:
 
 
 def _cancels(poly: Node) -> bool:
-    """Whether algebra confirms that a constant is 0, once no enclosure has told it from 0.
+    """Tell whether algebra confirms that a constant is 0, once no enclosure has told it from 0.
 
     Enclosures settle each choice, floor and domain first, so SymPy sees only positive bases.
     """
     import sympy as sp
 
-    @cache
-    def written(node: Node) -> Any:
+    top = sp.expand(sp.numer(sp.together(_InSymPy()(poly))))
+    return top == 0 or sp.simplify(sp.sqrtdenest(top)) == 0
+
+
+class _InSymPy(Walker[Any]):
+    def visit(self, node: Node) -> Any:
+        import sympy as sp
+
         if node.op == "poly":
-            return sp.Add(*(sp.Mul(sp.Rational(w), *map(written, m)) for m, w in node.args))
+            return sp.Add(*(sp.Mul(sp.Rational(w), *map(self, m)) for m, w in node.args))
         if (plainer := _plainer(node)) is not None:
-            return written(plainer)
-        parts = [written(child) for child in node.children]
+            return self(plainer)
+        parts = list(map(self, node.children))
         if node.op != "call":
             return sp.E if node.op == "var" else 1 / parts[0]
         if node.args[0] == "log":
             return sp.log(*parts)
         if max(map(abs, enclose(node.args[2], PRECISIONS[0]))) > _MAX_SIMPLIFIED_EXPONENT:
-            return sp.Dummy()  # SymPy would work out every digit
+            return sp.Dummy()  # SymPy would work out every digit.
         return sp.Pow(*parts)
-
-    top = sp.expand(sp.numer(sp.together(written(poly))))
-    return top == 0 or sp.simplify(sp.sqrtdenest(top)) == 0
 
 
 @lru_cache(maxsize=4096)
 def rational(poly: Node) -> Fraction | None:
-    """The value of a constant term, if it is found to be rational, as log(8)/log(2) is."""
+    """Return the value of a constant term, if it is found to be rational, as log(8)/log(2) is."""
     if (value := terms.value_of(poly)) is not None:
         return value
     low, high = enclose(poly, 96)
@@ -179,7 +187,7 @@ def rational(poly: Node) -> Fraction | None:
 
 
 def decide(condition: Node) -> bool:
-    """The truth of a condition on constants."""
+    """Tell whether a condition on constants is true."""
     if condition.op == "not":
         return not decide(condition.args[0])
     if condition.op in ("and", "or"):
@@ -194,13 +202,13 @@ def mentions_e(roots: Sequence[Node]) -> bool:
 
 
 def can_relax(roots: Sequence[Node]) -> bool:
-    """Whether irrational constants occur, and no function of a variable does."""
+    """Tell whether irrational constants occur, and no function of a variable does."""
     found = [n for n in walk(roots) if n.op == "call" or (n.op == "var" and n.closed)]
     return bool(found) and all(node.closed for node in found)
 
 
 def relaxed(conditions: Sequence[Node], digits: int) -> list[Node]:
-    """Conditions that are satisfiable whenever the given ones are, and linear if those are.
+    """Return conditions that are satisfiable whenever the given ones are, and linear if those are.
 
     Each product of an irrational constant and m becomes a new variable between low·m and high·m.
     """
@@ -240,7 +248,7 @@ def relaxed(conditions: Sequence[Node], digits: int) -> list[Node]:
 
 
 def bounded(conditions: Sequence[Node], digits: int) -> list[Node]:
-    """The conditions, with e as one variable inside an enclosure."""
+    """Add to the conditions that the variable e lies inside an enclosure."""
     if not mentions_e(conditions):
         return list(conditions)
     euler = terms.variable(EULER)
@@ -248,14 +256,14 @@ def bounded(conditions: Sequence[Node], digits: int) -> list[Node]:
 
 
 def within(value: Node, constant: Node, digits: int) -> Node:
-    """The condition that `value` lies in an enclosure of the constant."""
+    """Return the condition that `value` lies in an enclosure of the constant."""
     ends = _outward(enclose(constant, digits), digits)
     low, high = (terms.subtract(value, terms.constant(end)) for end in ends)
     return _straddle(high, low)
 
 
 def _straddle(below: Node, above: Node) -> Node:
-    """below <= 0 <= above."""
+    """Return the condition below <= 0 <= above."""
     return terms.connect(
         "and", [terms.compare("<=", below), terms.compare("<=", terms.scale(above, -1))]
     )

@@ -17,7 +17,7 @@ _MAX_EXPANDED = 4
 
 
 def power(base: Node, exponent: Node) -> Node:
-    """For a base that is not negative."""
+    """The base must not be negative."""
     fixed_base, fixed = terms.value_of(base), terms.value_of(exponent)
     if fixed == 0 or fixed_base == 1:
         return terms.constant(1)
@@ -66,7 +66,7 @@ def _whole_root(value: int, degree: int) -> int | None:
         return value
     if degree >= value.bit_length():
         return None
-    root = 1 << -(-value.bit_length() // degree)  # Newton's method, from above
+    root = 1 << -(-value.bit_length() // degree)  # Newton's method comes down from here.
     while (better := ((degree - 1) * root + value // root ** (degree - 1)) // degree) < root:
         root = better
     return root if root**degree == value else None

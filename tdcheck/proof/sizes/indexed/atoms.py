@@ -257,7 +257,7 @@ class Atoms:
             return formula(number(node.args[0]) <= -1)
         inner = node.args[0] if node.op == "not" else node
         if inner is not node and inner.op in ("and", "or"):
-            dual = "or" if inner.op == "and" else "and"
+            dual: terms.Op = "or" if inner.op == "and" else "and"
             return self._tightened(terms.connect(dual, map(terms.negate, inner.args)))
         if inner is not node and inner.op == "==" and self._is_whole(inner.args[0]):
             return formula(any_of([number(inner.args[0]) <= -1, number(inner.args[0]) >= 1]))
