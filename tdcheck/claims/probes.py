@@ -25,7 +25,8 @@ from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.specification.functions import UserLaw, UserObjective
-from tdcheck.specification.instances import Instances, premise_on
+from tdcheck.specification.instances import Instances
+from tdcheck.specification.premises import premise_on
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.memory import forget

@@ -31,7 +31,7 @@ from tdcheck.model.jobs import FACTORS, TIMES, Job, by_name, default_name, value
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority, replanned
 from tdcheck.model.schedule import Delayed, Schedule, placed
-from tdcheck.specification.instances import premise_on
+from tdcheck.specification.premises import premise_on
 from tdcheck.specification.ranges import Range
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import Endless, patience

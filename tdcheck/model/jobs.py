@@ -77,11 +77,11 @@ class Job(Watched):
 
     @property
     def remaining(self) -> Number:
-        """Under preemption: the time that is left if β = 0, and the rate that is left if α = 0."""
+        """What preemption has left: the time if β = 0, and the rate if α = 0."""
         return sum(self.left)
 
     def leaving(self, alpha: Number, beta: Number) -> Self:
-        """A copy of which this much is left."""
+        """A copy of the job, of which preemption has left this much."""
         rest = copy(self)
         object.__setattr__(rest, "_left", (alpha, beta))
         return rest
@@ -95,7 +95,7 @@ class Job(Watched):
         return self.index
 
     def __lt__(self, other: "Job") -> bool:
-        """Input order, so that `(key, job)` pairs sort even when keys tie."""
+        """Jobs compare by input order, so that `(key, job)` pairs sort even when keys tie."""
         return self.index < other.index
 
     def __repr__(self) -> str:
@@ -121,12 +121,12 @@ def by_name(values: Sequence[Number]) -> dict[str, Number]:
 
 
 def data(job: Job) -> tuple[Number, Number, Number]:
-    """What the default law depends on."""
+    """The fields that the default law depends on."""
     return job.release, job.alpha, job.beta
 
 
 def values_of(job: Job) -> tuple[Number, ...]:
-    """All its FIELDS, read without a report. No rule can tell jobs apart that agree in these."""
+    """The job's FIELDS, read without a report. No rule tells jobs apart that agree in these."""
     return _ALL_FIELDS(attributes_of(job))
 
 
@@ -231,7 +231,7 @@ def instance_in(shop: Shop, jobs: Iterable[Job | Sequence[Any]]) -> Instance:
 
 
 def on_instance(jobs: Iterable[Job]) -> str:
-    """For the end of an error message. Symbolic jobs give nothing."""
+    """The words that end an error message by naming the instance. Symbolic jobs get none."""
     listed = list(jobs)
     if not listed or any(hasattr(value, "node") for job in listed for value in values_of(job)):
         return ""

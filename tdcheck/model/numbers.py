@@ -26,6 +26,10 @@ _SURE_DIGITS, _ROUNDINGS = 14, 4
 _refusing: ContextVar[str] = ContextVar("refusing", default="")
 
 
+class RoundedFloat(InputError):
+    """A float stands for no plain number, where only plain numbers will do."""
+
+
 def from_float(value: float) -> Fraction:
     """The number that a float stands for: 0.1 is one tenth, 1 + 2/3 is 5/3 and 0.1*3 is 3/10."""
     value = float(value)
@@ -42,7 +46,7 @@ def from_float(value: float) -> Fraction:
     if digits > 15 and float(simple := written.limit_denominator(10**6)) == value:
         return simple
     if advice := _refusing.get():
-        raise InputError(f"the float {value!r} seems to be rounded; {advice}")
+        raise RoundedFloat(f"the float {value!r} seems to be rounded; {advice}")
     return written
 
 

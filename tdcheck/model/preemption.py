@@ -24,7 +24,7 @@ NO_MEANING = (
 
 @dataclass(frozen=True)
 class _Paused:
-    """Stopped at `time`; left to run, it would have ended at `end`."""
+    """A job that was stopped at `time`, and would otherwise have ended at `end`."""
 
     time: Number
     end: Number
@@ -110,7 +110,7 @@ def following(
 def replanned(
     schedule: Schedule, jobs: Sequence[Job | None], holds: Sequence[Number] | None = None
 ) -> Schedule:
-    """As `retimed`. A schedule that interrupts a job keeps the order of its completions."""
+    """The same plan with other jobs. A preemptive one keeps the order of its completions."""
     if schedule.cut:
         return by_priority([job for job in jobs if job is not None])
     return retimed(schedule, jobs, holds)

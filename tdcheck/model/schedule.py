@@ -23,7 +23,7 @@ class Delayed:
 
 
 def not_before(job: Job, time: Number) -> Delayed:
-    """In place of a job in an order: the machine waits, on purpose, until `time` to start it."""
+    """Put this in an order in place of the job, and its machine waits until `time` to start it."""
     return Delayed(job, time)
 
 
@@ -54,7 +54,7 @@ class Schedule:
 
     @property
     def machines(self) -> tuple[int, ...]:
-        """The machine of each job, from 0. Found by comparing, so that `on` may be symbolic."""
+        """The machine of each job, from 0. It is found by comparing, since `on` may be symbolic."""
         last = self.m - 1
         on = self.on or (0,) * len(self.jobs)
         return tuple(next((at for at in range(last) if each <= at), last) for each in on)
@@ -200,7 +200,7 @@ def assigned(lists: Iterable[Iterable[Job]]) -> Schedule:
 
 
 def by_machine(jobs: Sequence[Job], machines: Sequence[int]) -> Schedule:
-    """Each job on its machine, listed machine by machine. Alike ones are numbered by first use."""
+    """The schedule of these jobs on these machines. If alike, they are numbered by first use."""
     shop = jobs[0].shop
     numbers = dict.fromkeys(machines) if shop.machines_are_alike else range(shop.machines)
     pairs = list(zip(jobs, machines, strict=True))

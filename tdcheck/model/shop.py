@@ -176,7 +176,7 @@ class Shop:
         return start + (end - start) / self.speeds[machine]
 
     def words(self) -> list[str]:
-        """What differs from the default."""
+        """The phrases by which a scope says how the shop differs from the default."""
         words = []
         if self.speeds:
             words.append(f"speeds {', '.join(map(short_text, self.speeds))}")

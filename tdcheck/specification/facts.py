@@ -35,7 +35,7 @@ from tdcheck.usercode.memory import learned
 
 
 def _fact(statement: Callable[["Model"], Iterator[Condition]]) -> Callable[["Model"], bool]:
-    """It is tried for every β first, so that one proof serves them all."""
+    """Make a fact of these conditions. It is tried for every β first, so one proof serves all."""
 
     @learned(512)
     @wraps(statement)
@@ -64,12 +64,12 @@ class Model:
 
     @property
     def positions(self) -> range:
-        """One of each kind that the law tells apart."""
+        """The positions that the law tells apart. If it ignores them, the first stands for all."""
         return range(1, 2 if self.ignores_position() else self.n + 1)
 
     @property
     def places(self) -> list[tuple[int, int]]:
-        """One position and machine of each kind that the shop tells apart."""
+        """The pairs of a position and a machine that the shop tells apart."""
         return list(product(self.positions, self.shop.distinct_machines))
 
     def machines_are_alike(self) -> bool:
@@ -81,7 +81,7 @@ class Model:
         return job_in(variables(role, beta=rate), role, self.shop)
 
     def _schedule(self, beta: Number = None) -> Schedule:
-        """Any n jobs at any times."""
+        """A symbolic schedule of any n jobs at any times."""
         return schedule_in(schedule_variables(self.n, self.shop, beta), self.n, self.shop)
 
     @_fact
@@ -185,7 +185,7 @@ class Model:
 
 
 def _feasible(schedule: Schedule) -> Condition:
-    """Some of what is true of every schedule."""
+    """Conditions that every schedule meets, although they do not make one feasible."""
     timed = zip(schedule.jobs, schedule.starts, schedule.completions, strict=True)
     known = [all_of([job.release <= start, start <= end]) for job, start, end in timed]
     if schedule.m == 1:

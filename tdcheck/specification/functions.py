@@ -7,7 +7,15 @@ from typing import Any, NoReturn, TypeAlias
 
 from tdcheck.errors import InputError, Untraceable, unknown_name
 from tdcheck.model.jobs import Job, later, on_instance, values_of
-from tdcheck.model.numbers import ZERO, Exact, Number, refusing_rounded, short_text, total
+from tdcheck.model.numbers import (
+    ZERO,
+    Exact,
+    Number,
+    RoundedFloat,
+    refusing_rounded,
+    short_text,
+    total,
+)
 from tdcheck.model.objectives import Fold, Objective, objective_named
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import LINEAR, Law, LawError, Shop
@@ -42,7 +50,7 @@ def check_parameters(function: Function, *names: str) -> None:
     try:
         inspect.signature(function).bind(*names)
     except (TypeError, ValueError):
-        wanted = f"a function of ({', '.join(names)})" + ", used or not" * (len(names) > 1)
+        wanted = f"a function of ({', '.join(names)})" + (", used or not" if names[1:] else "")
         raise InputError(f"{place_of(function)}: {name_of(function)} must be {wanted}") from None
 
 
@@ -52,7 +60,7 @@ def name_of(function: Function) -> str:
 
 def in_file(address: str, what: str, fits: Callable[[Any], bool]) -> Any:
     """What `file.py:name` names, or None if the text has another form."""
-    file, _, name = (address + ":" * address.endswith(".py")).rpartition(":")
+    file, _, name = (f"{address}:" if address.endswith(".py") else address).rpartition(":")
     file = file.removesuffix(":")
     if not file.endswith(".py"):
         return None
@@ -69,7 +77,7 @@ def in_file(address: str, what: str, fits: Callable[[Any], bool]) -> Any:
 
 
 def _by_template(*values: Number) -> bool:
-    """A trace follows the function itself. Outside one, symbolic values need its template."""
+    """Whether these are symbolic values outside a trace, which need a function's template."""
     return oracle.get() is None and any(isinstance(value, Sym) for value in values)
 
 
@@ -94,7 +102,8 @@ class UserLaw(PickledByIdentity, Law):
 
     @property
     def words(self) -> str:
-        return super().words + " with its irrational factors as Python rounds them" * _rounds(self)
+        rounding = " with its irrational factors as Python rounds them" if _rounds(self) else ""
+        return super().words + rounding
 
     def __call__(self, job: Job, start: Number, position: Any) -> Number:
         """The processing time, so that one law can call another."""
@@ -135,13 +144,13 @@ def _rounds(law: UserLaw) -> bool:
             for at in range(1, 8):
                 law(Job(Exact(at), Exact(3), Exact(2)), Exact(7), Exact(at))
     except (Exception, Endless, SystemExit) as error:
-        return "seems to be rounded" in str(error)
+        return isinstance(error.__cause__ or error, RoundedFloat)
     return False
 
 
 @learned(1024)
 def _law_template(law: UserLaw, shop: Shop, position: int, beta: Exact | None) -> Template:
-    """Where the law fails its value is not negative, so that the failing schedule still exists."""
+    """The law's trace. Where it fails its value is not negative, so the schedule still exists."""
     start = real("law.start")
     given = variables("law", beta=beta) | {"law.start": start}
 
@@ -239,7 +248,7 @@ def objective(function: Function) -> UserObjective:
 
 
 def law_of(given: Law | Function | str | None) -> Law:
-    """From a law, a function, or `file.py:name`."""
+    """The law that is given as itself, as a function or as `file.py:name`."""
     found: Any = given
     if isinstance(given, str):
         found = in_file(given, "law", lambda value: isinstance(value, Law))
@@ -251,7 +260,7 @@ def law_of(given: Law | Function | str | None) -> Law:
 
 
 def objective_of(given: Objective | Function | str) -> Objective:
-    """From an objective, a function, a built-in's name, or `file.py:name`."""
+    """The objective that is given as itself, as a function, by name or as `file.py:name`."""
     found: Any = given
     if isinstance(given, str):
         found = in_file(given, "objective", lambda value: isinstance(value, Objective))

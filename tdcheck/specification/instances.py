@@ -1,6 +1,5 @@
 """The instances that a claim or a search ranges over."""
 
-import inspect
 import random
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,8 +13,6 @@ from tdcheck.model.jobs import (
     TIMES,
     Instance,
     Job,
-    by_name,
-    default_name,
     instance_in,
     on_instance,
     values_of,
@@ -25,25 +22,18 @@ from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION, Objective
 from tdcheck.model.shop import LINEAR, ONE_MACHINE, Law, Shop, speed_list
 from tdcheck.specification.functions import (
     UserObjective,
-    check_parameters,
-    in_file,
     law_of,
     name_of,
 )
+from tdcheck.specification.premises import premise_of, premise_on, premise_template
 from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import (
-    Template,
-    Values,
     bindings,
-    condition_template,
-    job_in,
     roles,
-    variables,
 )
-from tdcheck.symbolic.values import Condition, SymBool
+from tdcheck.symbolic.values import Condition
 from tdcheck.usercode.calls import patience, place_of, reporting
 from tdcheck.usercode.first_guess import named_fields
-from tdcheck.usercode.memory import learned
 from tdcheck.usercode.reads import HeldFieldRead
 
 T = TypeVar("T")
@@ -98,7 +88,7 @@ class Instances:
             "weights": _values(self.weights, "weight"),
             "machines": counts if counts[1:] else counts[0],
             "law": None if law is LINEAR else law,
-            "premise": _premise_of(self.premise),
+            "premise": premise_of(self.premise),
             "speeds": shops[0].speeds or None,
         }
         vars(self).update(read)
@@ -110,12 +100,12 @@ class Instances:
 
     @property
     def shop(self) -> Shop:
-        """The only one."""
+        """The shop, where only one number of machines is given."""
         (shop,) = self.shops
         return shop
 
     def each(self) -> list["Instances"]:
-        """One for each number of machines."""
+        """The same instances, split by their number of machines."""
         return [replace(self, machines=shop.machines) for shop in self.shops]
 
     @property
@@ -187,7 +177,7 @@ class Instances:
         return self._own_cost is not None and self._own_cost.charges_for_nothing(jobs)
 
     def is_home(self, objective: Objective) -> bool:
-        """One machine, the default law, no optional field, makespan or total completion."""
+        """Whether this is the paper's model, with makespan or total completion time."""
         plain = self.shops == [ONE_MACHINE] and not self.varied
         return plain and objective in (MAKESPAN, TOTAL_COMPLETION)
 
@@ -248,7 +238,7 @@ class Instances:
         """When the premise holds of these symbolic jobs in input order, and when it raises."""
         if not callable(self.premise):
             return True, False
-        template = _premise_template(self.premise, jobs[0].shop, len(jobs), self.rates is None)
+        template = premise_template(self.premise, jobs[0].shop, len(jobs), self.rates is None)
         return template.at(bindings(**roles(jobs)))
 
     def nearest(self, rows: Sequence[Sequence[Exact]], shop: Shop | None = None) -> Instance:
@@ -268,7 +258,7 @@ class Instances:
         return instance_in(shop or self.shop, jobs)
 
     def premises(self) -> list[str]:
-        """In words, what differs from the default."""
+        """The phrases by which a scope says how the instances differ from the default."""
         words = self.shops[0].words()
         if isinstance(self.machines, tuple):
             counts = f"m ∈ {set_text(map(Exact, self.machines))} machines"
@@ -315,38 +305,6 @@ def _machine_counts(given: Any) -> tuple[int, ...]:
     if not (counts := sorted({Shop(count).machines for count in listed})):
         raise InputError("no number of machines is given")
     return tuple(counts)
-
-
-def _premise_of(given: Callable[..., Any] | str | None) -> Callable[..., Any] | None:
-    found = in_file(given, "premise", inspect.isfunction) if isinstance(given, str) else given
-    if given is not None and not callable(found):
-        raise InputError(f"{given!r} is no premise: give a function of the jobs, or file.py:name")
-    if found is not None:
-        check_parameters(found, "jobs")
-    return found
-
-
-def premise_on(premise: Callable[..., Any], jobs: Sequence[Job]) -> bool:
-    result = premise(list(jobs))
-    if not isinstance(result, bool | SymBool):
-        raise InputError("a premise must return True or False")
-    return bool(result)
-
-
-@learned(64)
-def _premise_template(premise: Callable[..., Any], shop: Shop, n: int, shared: bool) -> Template:
-    names = [f"in{at}" for at in range(n)]
-
-    def call(values: Values) -> bool:
-        rows = [by_name(values_of(job_in(values, role))) for role in names]
-        rate = {"beta": rows[0]["beta"]} if shared else {}
-        jobs = [
-            Job(**row | rate, index=at, name=default_name(at), shop=shop)
-            for at, row in enumerate(rows)
-        ]
-        return premise_on(premise, jobs)
-
-    return condition_template(call, variables(*names), premise, pruned=True)
 
 
 def rate_list(values: object, what: str) -> tuple[Exact, ...]:

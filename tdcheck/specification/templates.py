@@ -98,7 +98,7 @@ class AnonymousSchedule(Schedule):
 def schedule_bindings(schedule: Schedule) -> dict[str, Number]:
     """A schedule's data, under the names that `schedule_in` reads."""
     values = bindings(**roles(schedule.jobs))
-    on = schedule.on or (ZERO,) * len(schedule) * (schedule.m > 1)
+    on = schedule.on or ([ZERO] * len(schedule) if schedule.m > 1 else ())
     for name, column in (("start", schedule.starts), ("end", schedule.completions), ("on", on)):
         values |= {f"in{at}.{name}": value for at, value in enumerate(column)}
     return values
@@ -106,7 +106,7 @@ def schedule_bindings(schedule: Schedule) -> dict[str, Number]:
 
 def schedule_variables(n: int, shop: Shop, beta: Number) -> dict[str, Number]:
     names = [f"in{at}" for at in range(n)]
-    columns = ("start", "end", "on")[: 2 + (shop.machines > 1)]
+    columns = ("start", "end", "on") if shop.machines > 1 else ("start", "end")
     times = (f"{role}.{column}" for role in names for column in columns)
     return variables(*names, beta=beta) | {name: real(name) for name in times}
 
@@ -138,7 +138,7 @@ def _is_unsat(condition: Node) -> bool:
 
 
 def exact_or_none(beta: Number) -> Exact | None:
-    """A rate to trace with: any other than an exact one is left open."""
+    """The rate to trace with. One that is not exact is left open, as None."""
     return beta if isinstance(beta, Exact) else None
 
 

@@ -19,7 +19,7 @@ from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import LINEAR, Shop
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.uniform import as_rule, premise_of_some
-from tdcheck.specification.instances import premise_on
+from tdcheck.specification.premises import premise_on
 
 _FOLDS: dict[str, Callable[[Sequence[Number]], Number]] = {"sum": total, "max": max}
 _PAIRS = 6

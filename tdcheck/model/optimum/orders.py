@@ -14,7 +14,7 @@ _REMEMBERED = 3_000_000
 
 
 def applies(jobs: Sequence[Job], objective: Objective) -> bool:
-    """Its bounds and its rules of dominance are those of this law and these objectives."""
+    """Whether the search's bounds and rules of dominance are valid in this model."""
     return jobs[0].shop == ONE_MACHINE and objective in (MAKESPAN, TOTAL_COMPLETION)
 
 
@@ -26,7 +26,7 @@ def good_order(jobs: Sequence[Job], objective: Objective) -> tuple[int, ...]:
 
 
 class OrderSearch:
-    """Times are whole multiples of 1/unit, so that the search runs on integers."""
+    """A branch and bound over orders. It runs on integers: times are multiples of 1/unit."""
 
     def __init__(self, jobs: Sequence[Job], objective: Objective, stop: Callable[[], bool]) -> None:
         self._extend: Callable[[int, int], int] = max if objective is MAKESPAN else operator.add
@@ -47,7 +47,7 @@ class OrderSearch:
         self.best_order: tuple[int, ...] = ()
 
     def solve(self) -> int:
-        """Depth first, best bound first. Returns a lower bound on the optimum."""
+        """Search depth first, the best bound first, and return a lower bound on the optimum."""
         waiting = sorted(range(len(self._alpha)), key=self._ready.__getitem__)
         stack: list[tuple[int, int, int, int, int, tuple[int, ...], list[int]]]
         stack = [(0, 0, 0, 0, 0, (), waiting)]
@@ -97,7 +97,7 @@ class OrderSearch:
                 yield job, starts[job], ends[job]
 
     def _is_new(self, done: int, now: int, cost: int) -> bool:
-        """Finishing the same jobs later and at more cost never helps."""
+        """Whether no order seen so far has finished the same jobs as early and as cheaply."""
         if any(time <= now and paid <= cost for time, paid in self._seen.get(done, ())):
             return False
         if done in self._seen or len(self._seen) < _REMEMBERED:

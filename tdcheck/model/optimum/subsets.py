@@ -63,7 +63,7 @@ def good_schedule(jobs: Sequence[Job], objective: Objective, stop: Callable[[], 
 
 
 class SubsetSearch:
-    """A set of jobs is a bit mask."""
+    """A dynamic program over the sets of jobs, each of which is a bit mask."""
 
     def __init__(
         self, jobs: Sequence[Job], objective: Objective, fold: Fold, stop: Callable[[], bool]
@@ -120,7 +120,7 @@ class SubsetSearch:
                     yield done, front[-1][1:]
 
     def _shared(self, alone: Sequence[dict[int, tuple[Exact, Order]]]) -> _Shares | None:
-        """`alone` has a table for each distinct machine."""
+        """The best way to share out all jobs. `alone` has a table for each distinct machine."""
         last, alike = self._shop.machines - 1, self._shop.machines_are_alike
 
         @cache

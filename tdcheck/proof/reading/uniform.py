@@ -23,7 +23,7 @@ from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.rounds.shapes import Column, Kind, Order, Shape, described
 from tdcheck.proof.reading.rounds.statements import Rounds
 from tdcheck.specification.functions import UserObjective
-from tdcheck.specification.instances import premise_on
+from tdcheck.specification.premises import premise_on
 from tdcheck.specification.templates import (
     AnonymousJob,
     job_in,
