@@ -12,9 +12,10 @@ from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.formulas.formula import Arithmetic, Formula
-from tdcheck.formulas.latex import latex_of, name_of
+from tdcheck.formulas.printing import latex_of
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.specification.instances import rate_list
+from tdcheck.symbolic.printing.printer import latex_name
 
 RATES = ("beta", "beta_min", "beta_max")  # as formulas name them
 
@@ -212,7 +213,7 @@ class Checkable(Claim):
         if relation is not None:
             yield latex_of(relation)
         sides = [*assumed, *([latex_of(self.premise)] if self.premise else [])]
-        sides += [f"{name_of(name)} = {latex_of(f)}" for name, f in self.abbreviations.items()]
+        sides += [f"{latex_name(name)} = {latex_of(f)}" for name, f in self.abbreviations.items()]
         if sides:
             yield r"\text{where}\quad " + r",\quad ".join(sides)
 

@@ -10,8 +10,9 @@ from tdcheck.claims.requirement import Requirement, require
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.formulas.formula import Arithmetic, Formula
-from tdcheck.formulas.latex import latex_of, name_of
+from tdcheck.formulas.printing import latex_of
 from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.symbolic.printing.printer import latex_name
 from tdcheck.symbolic.values import Condition, all_of, any_of, real
 from tdcheck.usercode.tracing.tracer import Trace, explore
 
@@ -86,7 +87,9 @@ class Identity(Checkable):
         return 6
 
     def mathematics(self) -> Iterator[str]:
-        defined = [f"{{{name_of(name)}}}_i = {latex_of(f)}" for name, f in self.definitions.items()]
+        defined = [
+            f"{{{latex_name(name)}}}_i = {latex_of(f)}" for name, f in self.definitions.items()
+        ]
         return self.typeset(self.conclusion, *defined, *map(latex_of, self.conditions))
 
     @property

@@ -23,7 +23,7 @@ from tdcheck.claims.requirement import Requirement, as_requirements, require, va
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.latex import latex_of
+from tdcheck.formulas.printing import latex_of
 from tdcheck.model.jobs import Instance, on_instance
 from tdcheck.model.numbers import Exact, Number, annotated_text, short_text
 from tdcheck.model.objectives import Objective

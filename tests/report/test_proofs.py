@@ -8,7 +8,7 @@ import pytest
 from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.prose import in_prose
+from tdcheck.formulas.printing import in_prose
 from tdcheck.report import page, tex
 from tdcheck.report.proofs import theorem_in_tex
 

@@ -10,7 +10,7 @@ from latex2mathml.converter import convert
 
 from tdcheck import InputError
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.latex import latex_of
+from tdcheck.formulas.printing import latex_of
 from tdcheck.model.numbers import Exact
 
 VALUES = {"n": Exact(3), "beta": Exact(1, 2)}

@@ -8,7 +8,7 @@ from latex2mathml.converter import convert
 
 from tdcheck import InputError
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.latex import latex_of
+from tdcheck.formulas.printing import latex_of
 from tdcheck.model.numbers import Exact
 from tdcheck.symbolic.powers.enclosures import enclose
 from tdcheck.symbolic.values import term

@@ -12,7 +12,7 @@ from tdcheck.claims.identity import INDEX, Identity
 from tdcheck.exact.encoding.queries import symbolic_rate
 from tdcheck.findings.kinds import Proof
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.prose import in_prose
+from tdcheck.formulas.printing import in_prose
 from tdcheck.model.jobs import ONE
 from tdcheck.model.numbers import Number
 from tdcheck.proof.ledger import Ledger, Stuck

@@ -11,7 +11,7 @@ from tdcheck.symbolic.terms import Node
 
 
 class Term(NamedTuple):
-    """weight times factors: scalars, sums of scalars, and then the other atoms."""
+    """A weight multiplies the factors: scalars, sums of scalars, and then the other atoms."""
 
     weight: Fraction
     factors: list[Node]
@@ -37,7 +37,7 @@ def factored(poly: Node) -> Term:
     if len(poly.args) == 1:
         ((monomial, weight),) = poly.args
         return Term(weight, sorted(monomial, key=text_of))
-    import sympy  # it loads slowly
+    import sympy  # It loads slowly.
 
     atoms = sorted(set(poly.children), key=text_of)
     powers = {tuple(map(monomial.count, atoms)): weight for monomial, weight in poly.args}

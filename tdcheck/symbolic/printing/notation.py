@@ -6,6 +6,8 @@ from itertools import groupby
 from tdcheck.model.numbers import short_text
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.grouping import Term, factored, grouped
+from tdcheck.symbolic.printing.printer import TEXT, Tree, printed, script
+from tdcheck.symbolic.printing.text import bracketed
 from tdcheck.symbolic.terms import COMPARISONS, Node
 
 _SIGNS = {"<": "<", "<=": "≤", "==": "="}
@@ -14,12 +16,18 @@ _SCALARS = frozenset(("β", "λ", "ρ", "d", "e", "j", "m", "n", "u", "g", "G", 
 
 
 class Notation:
-    """`symbols` names some variables. The others keep their names, with β and α spelt out."""
+    """`symbols` names some variables. The others keep their names, with β for beta.
+
+    It is no `Walker`, since a subclass may abbreviate a part differently from one line to the next.
+    """
 
     def __init__(self, symbols: Mapping[str, str]) -> None:
         self._symbols = symbols
 
     def __call__(self, node: Node) -> str:
+        return printed(self._tree(node), TEXT)
+
+    def _tree(self, node: Node) -> Tree | str:
         op, args = node.op, node.args
         if op in ("var", "flag"):
             return self._symbols.get(args[0]) or args[0].replace("beta", "β")
@@ -30,20 +38,18 @@ class Notation:
         if op == "not" and args[0].op == "==":
             return self.relation(args[0].args[0], "≠")
         if op in ("and", "or"):
-            parts = [self._nested(each) for each in args]
-            return f" {op} ".join(parts) or str(op == "and").lower()
+            return Tree(op, list(map(self._nested, args))) if args else str(op == "and").lower()
         if op == "ite":
-            return f"({self(args[1])} if {self(args[0])} else {self(args[2])})"
+            return Tree("if", [self(args[1]), self(args[0]), self(args[2])])
         if op == "inv":
-            return f"1/{self._tight(args[0])}"
+            return Tree("/", ["1", self._tight(args[0])])
         if op == "call" and args[0] == "power":
             return "^".join(map(self._tight, node.children))
-        parts = [self(each) for each in node.children]
-        inner = ", ".join(sorted(parts, key=lambda each: (-len(each) // 8, each)))
-        return f"{args[0] if op == 'call' else op}({inner})"
+        parts = sorted(map(self, node.children), key=lambda each: (-len(each) // 8, each))
+        return Tree(args[0] if op == "call" else op, parts)
 
     def multiplier(self, poly: Node) -> str:
-        """As a factor in front of something: empty for 1."""
+        """Write the polynomial as a factor in front of something. The factor 1 is left out."""
         term = factored(poly)
         text = self._product(term) if term.weight > 0 else self._tight(poly)
         return "" if text == "1" else text
@@ -57,25 +63,19 @@ class Notation:
         return f"({self(node)})" if node.op in ("and", "or") else self(node)
 
     def _tight(self, poly: Node) -> str:
-        text = self(poly)
-        if all(map(self._is_scalar, poly.children)):
-            text = text.replace(" + ", "+").replace(" − ", "−")
-        return text if text.isalnum() else f"({text})"
+        is_scalar = all(map(self._is_scalar, poly.children))
+        return script(self(poly)) if is_scalar else bracketed(self(poly))
 
     def relation(self, poly: Node, sign: str) -> str:
-        """poly sign 0, with each term on the side where it is added."""
+        """Write `poly sign 0`, with each term on the side where it is added."""
         every = grouped(poly, self._is_scalar)
         left = [each for each in every if each.weight > 0]
         right = [Term(-weight, factors) for weight, factors in every if weight < 0]
-        return f"{self._sum(left)} {sign} {self._sum(right)}"
+        return printed(Tree(sign, [self._sum(left), self._sum(right)]), TEXT)
 
     def _sum(self, parts: list[Term]) -> str:
-        text = " ".join(
-            f"{'−' if each.weight < 0 else '+'} {self._product(each)}" for each in parts
-        )
-        return (
-            text.removeprefix("+ ") if text.startswith("+") else text.replace("− ", "−", 1) or "0"
-        )
+        text = " ".join(f"{'−' if t.weight < 0 else '+'} {self._product(t)}" for t in parts)
+        return text.replace("− ", "−", 1) if text.startswith("−") else text[2:] or "0"
 
     def _product(self, term: Term) -> str:
         above = [] if abs(term.weight) == 1 else [short_text(abs(term.weight))]

@@ -19,7 +19,7 @@ from tdcheck.exact.rates import betas_for
 from tdcheck.findings.kinds import Proof
 from tdcheck.findings.record import plain
 from tdcheck.formulas.formula import Formula
-from tdcheck.formulas.prose import in_prose
+from tdcheck.formulas.printing import in_prose
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
