@@ -20,7 +20,8 @@ from tdcheck.findings.sampling import sampled
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import Exact, from_float, rounded_text, short_text
 from tdcheck.usercode.calls import Endless, current_place, patience
-from tdcheck.usercode.literals import place_of_number, users_code_in
+from tdcheck.usercode.literals import place_of_number
+from tdcheck.usercode.reach import users_code_in
 
 _EXTREME = 99
 _FURTHER = 10**60

@@ -24,7 +24,7 @@ _returned: Counter[object] = Counter()
 
 
 class Endless(BaseException):
-    """Raised inside code that has run out of patience."""
+    """This is raised inside code that has run for too long."""
 
 
 def _innermost(frames: Iterable[tuple[FrameType, int]]) -> str | None:
@@ -35,7 +35,7 @@ def _innermost(frames: Iterable[tuple[FrameType, int]]) -> str | None:
 
 
 def current_place() -> str | None:
-    """`file:line` of the user's code that is running."""
+    """Return `file:line` for the user's code that is running."""
     return _innermost(traceback.walk_stack(sys._getframe()))
 
 
@@ -45,7 +45,7 @@ def place_of(function: Callable[..., Any]) -> str:
 
 
 def describe(error: BaseException, fallback: str) -> str:
-    """`file:line: what went wrong`, for an error that passed through a user's code."""
+    """Return `file:line: what went wrong` for an error that passed through a user's code."""
     if isinstance(error, SyntaxError):
         return f"{error.filename or fallback}:{error.lineno}: SyntaxError: {error.msg}"
     place = _innermost(reversed(list(traceback.walk_tb(error.__traceback__)))) or fallback
@@ -81,7 +81,7 @@ def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[bo
         return
 
     def give_up(_: int, frame: FrameType | None) -> None:
-        # Not while the block is entered or left, or the timer would stay on. It rings again.
+        # Raising while the block is entered or left would leave the timer on. It rings again.
         if frame is None or frame.f_globals.get("__name__") not in (__name__, "contextlib"):
             raise Endless(limit)
 
@@ -95,7 +95,7 @@ def patience(seconds: float | None = None, waiting: bool = False) -> Iterator[bo
 
 
 def patiently(function: Callable[..., Any], *arguments: Any) -> Any:
-    """For code that is called too often to set a timer each time: the first calls get one."""
+    """Call code that runs too often to set a timer each time. Only its first calls get one."""
     code, outermost = getattr(function, "__code__", None), False
     if _returned[code] >= _TIMED_CALLS:
         return call(function, *arguments)

@@ -18,7 +18,7 @@ def named_fields(root: object) -> set[str]:
 
 
 def _names(code: CodeType, name: str) -> bool:
-    """It counts as an attribute of an argument or a local value, but not of a global or `self`."""
+    """Whether the code reads this attribute of anything but a global or `self`."""
     settings = "self" if "." in code.co_qualname.replace(".<locals>.", "") else None
     return name in code.co_names and any(
         (step.opname, step.argval) == ("LOAD_ATTR", name)

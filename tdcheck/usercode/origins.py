@@ -1,4 +1,4 @@
-"""Whose code is whose: the user's, or a library's."""
+"""Telling the user's code from that of libraries, and looking inside a function."""
 
 import os
 import sysconfig
@@ -6,11 +6,15 @@ import traceback
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any, TypeGuard
+from weakref import WeakKeyDictionary
 
 _PACKAGE = Path(os.path.realpath(__file__)).parent.parent
 _CATALOGUE = _PACKAGE / "properties"
 _INSTALLED = {"site-packages", "dist-packages"}
+# This maps code with checkpoints added to the code that it was made from. Their positions agree.
+originals: WeakKeyDictionary[CodeType, CodeType] = WeakKeyDictionary()
 
 
 def _spellings(file: str) -> set[Path]:
@@ -26,7 +30,7 @@ _STANDARD = {_PACKAGE}.union(
 
 @cache
 def _is_installed(package: Path) -> bool:
-    """As `pip install --target` leaves a package."""
+    """Whether the folder is a package that `pip install --target` has left."""
     return (package / "__init__.py").is_file() and any(package.parent.glob("*.dist-info"))
 
 
@@ -44,19 +48,23 @@ def is_library(file: str) -> bool:
 
 
 def is_written_by_user(code: CodeType) -> bool:
-    """The methods that dataclasses generate are not, nor is the line that starts a worker."""
+    """Generated methods of dataclasses do not count, nor does the line that starts a worker."""
     if (code.co_filename, code.co_name) == ("<string>", "<module>"):
         return False
     return not is_library(code.co_filename) and not code.co_qualname.startswith("__create_fn__")
 
 
+def is_users_function(value: object) -> TypeGuard[FunctionType]:
+    return isinstance(value, FunctionType) and is_written_by_user(value.__code__)
+
+
 def is_ours(name: object) -> bool:
-    """Of a module's name."""
+    """Whether this is the name of one of tdcheck's modules."""
     return isinstance(name, str) and name.partition(".")[0] == "tdcheck"
 
 
 def locations(module: ModuleType) -> list[str]:
-    """Its Python file; or its folders, if it is a package without `__init__.py`."""
+    """Return the module's Python file, or the folders of a package without `__init__.py`."""
     members = object.__getattribute__(module, "__dict__")  # a lazy module stays unloaded
     if isinstance(file := members.get("__file__"), str):
         return [file] if file.endswith((".py", ".pyw")) else []
@@ -76,3 +84,16 @@ def nested_code(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from nested_code(constant)
+
+
+def names_in(code: CodeType) -> list[str]:
+    """The globals and attributes that the code mentions, at any depth."""
+    return [name for each in nested_code(code) for name in each.co_names]
+
+
+def contents_of(cell: CellType) -> list[Any]:
+    """The value of a closure's variable. The list is empty while it is not assigned."""
+    try:
+        return [cell.cell_contents]
+    except ValueError:
+        return []

@@ -13,14 +13,14 @@ from typing import Any
 from tdcheck.model.jobs import Job
 from tdcheck.model.watching import attributes_of
 from tdcheck.usercode.loading.imports import late_imports
-from tdcheck.usercode.origins import is_library, is_users, nested_code
+from tdcheck.usercode.origins import contents_of, is_library, is_users, is_written_by_user, names_in
 
 PLAIN = (str, bytes, int, float, Fraction, range, type(None), BuiltinFunctionType, Logger)
 COMPARISON_KEY = type(cmp_to_key(max))
 
 
 def reachable(root: Any, enters: Callable[[Any], bool] = lambda _: True) -> Iterator[Any]:
-    """Depth first, in a repeatable order. In place of a value met before comes its number."""
+    """Walk depth first, in a repeatable order. A value that is met again gives only its number."""
     seen: dict[int, tuple[int, Any]] = {}
     stack = [root]
     while stack:
@@ -33,6 +33,10 @@ def reachable(root: Any, enters: Callable[[Any], bool] = lambda _: True) -> Iter
             seen[id(value)] = len(seen), value
             parts = _parts(value)
             stack += [*reversed(parts), len(parts)]
+
+
+def users_code_in(root: object) -> list[CodeType]:
+    return [c for c in reachable(root) if isinstance(c, CodeType) and is_written_by_user(c)]
 
 
 def is_users_class(value: object) -> bool:
@@ -49,23 +53,20 @@ def _members(value: Any) -> dict[str, Any]:
     return {name: each for name, each in vars(value).items() if name not in unrelated}
 
 
+def _function_parts(function: FunctionType) -> list[Any]:
+    cells = [next(iter(contents_of(cell)), None) for cell in function.__closure__ or ()]
+    if is_library(function.__code__.co_filename):
+        return [function.__code__, *cells]
+    named = [*map(function.__globals__.get, names_in(function.__code__)), *late_imports(function)]
+    defaults = function.__defaults__, function.__kwdefaults__
+    return [function.__code__, *cells, *named, *defaults, vars(function)]
+
+
 def _parts(value: Any) -> list[Any]:
     if isinstance(value, CodeType):
         return [value.co_code, value.co_exceptiontable, *value.co_names, *value.co_consts]
     if isinstance(value, FunctionType):
-        cells = [_contents(cell) for cell in value.__closure__ or ()]
-        if is_library(value.__code__.co_filename):
-            return [value.__code__, *cells]
-        names = (name for code in nested_code(value.__code__) for name in code.co_names)
-        return [
-            value.__code__,
-            *cells,
-            *map(value.__globals__.get, names),
-            *late_imports(value),
-            value.__defaults__,
-            value.__kwdefaults__,
-            vars(value),
-        ]
+        return _function_parts(value)
     if isinstance(value, ModuleType):
         return [_members(value) if is_users(value) else value.__name__]
     if isinstance(value, type):
@@ -109,10 +110,3 @@ def _items(container: Any) -> list[Any]:
 def _slots(value: object) -> list[Any]:
     members = (pair for kind in type(value).__mro__ for pair in vars(kind).items())
     return [getattr(value, name, None) for name, each in members if ismemberdescriptor(each)]
-
-
-def _contents(cell: Any) -> Any:
-    try:
-        return cell.cell_contents
-    except ValueError:  # it is not assigned yet
-        return None

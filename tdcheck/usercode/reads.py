@@ -19,7 +19,7 @@ from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.memory import forget
 
 _called: ContextVar[bool] = ContextVar("called", default=False)
-# For each `holding` block that is open: its held fields, and those of them that were read.
+# Each open `holding` block has here its held fields, and those of them that were read.
 _open: list[tuple[frozenset[str], set[str]]] = []
 
 
@@ -49,7 +49,7 @@ def users_code() -> Iterator[None]:
 
 
 def call(function: Callable[..., Any], *arguments: Any) -> Any:
-    """As a call within `users_code`, and quick enough for an inner loop."""
+    """Call the function as if within `users_code`, but quickly enough for an inner loop."""
     token = _called.set(True)
     try:
         return function(*arguments)

@@ -1,103 +1,95 @@
-"""The syntax tree behind running code."""
+"""The source of running code. Start with `source_of`.
+
+A file may have changed since it was loaded. So its text counts as the source of some code only if
+it compiles to exactly that code: the same instructions, constants, names and positions.
+"""
+
+import __future__
 
 import ast
+import inspect
 import linecache
 import warnings
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
 from types import CodeType
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import Any, TypeAlias
 
 from tdcheck.usercode.origins import nested_code
 
-_FUNCTIONS = (ast.FunctionDef, ast.Lambda)
-# Code with checkpoints added, and the code that it was made from. Their positions agree.
-rewritten: WeakKeyDictionary[CodeType, CodeType] = WeakKeyDictionary()
+Definition: TypeAlias = ast.FunctionDef | ast.Lambda
 
 
-def name_in(node: Any) -> str:
-    """Of a variable or an attribute; otherwise nothing."""
-    return node.id if isinstance(node, ast.Name) else getattr(node, "attr", "")
+class SourceFile:
+    """A file's syntax tree, which nobody may change, and all the code that it compiles to."""
+
+    def __init__(self, file: str, text: str, flags: int, by_statement: bool) -> None:
+        self.file, self.text, self._flags = file, text, flags | ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+        self.tree = tree = self.parsed()
+        parts = [ast.Module([each], []) for each in tree.body] if by_statement else [tree]
+        self.codes = {code for part in parts for code in self.compiled(part)}
+
+    def parsed(self) -> ast.Module:
+        with warnings.catch_warnings(action="ignore"):  # They were given when it was loaded.
+            return ast.parse(self.text)
+
+    def compiled(self, tree: ast.Module) -> Iterator[CodeType]:
+        with warnings.catch_warnings(action="ignore"):
+            return nested_code(compile(tree, self.file, "exec", self._flags, dont_inherit=True))
 
 
-def _outline(code: CodeType) -> tuple[object, ...]:
-    return code.co_name, code.co_names, code.co_varnames, frozenset(code.co_positions())
-
-
-class Source:
-    """`read_unseen`: names that `getattr` or a dataclass's comparison may read."""
-
-    def __init__(self, file: str, text: str) -> None:
-        self.file, tree = file, ast.parse(text)
-        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT  # as in a notebook
-        self.outlines = set(map(_outline, nested_code(compile(tree, file, "exec", flags, True))))
-        self.parent = {each: node for node in ast.walk(tree) for each in ast.iter_child_nodes(node)}
-        self.reads_errors = any(isinstance(n, ast.ExceptHandler) and n.name for n in self.parent)
-        self.uses: dict[str, list[Any]] = defaultdict(list)
-        self.read_unseen: set[object] = set()
-        self._ending: dict[tuple[Any, Any], list[ast.expr]] = defaultdict(list)
-        for node, parent in self.parent.items():
-            if isinstance(node, ast.Name | ast.Attribute):
-                self.uses[name_in(node)].append(node)
-            if isinstance(node, ast.Constant):
-                self.read_unseen.add(node.value)
-            elif isinstance(node, ast.AnnAssign) and isinstance(parent, ast.ClassDef):
-                self.read_unseen.add(name_in(node.target))
-            elif isinstance(node, ast.expr):
-                self._ending[node.end_lineno, node.end_col_offset].append(node)
-
-    def at(self, code: CodeType, offset: int) -> list[ast.expr]:
-        """The expressions that an instruction may compute."""
-        line, end_line, column, end_column = next(islice(code.co_positions(), offset // 2, None))
-        ending = self._ending[end_line, end_column]
-        exact = [node for node in ending if (node.lineno, node.col_offset) == (line, column)]
-        # A call of a method over several lines starts at the method's name.
-        return exact or [node for node in ending if isinstance(node, ast.Call)]
-
-    def around(self, node: ast.AST) -> Iterator[ast.AST]:
-        while node in self.parent:
-            yield (node := self.parent[node])
-
-    def function_of(self, node: ast.AST) -> Any:
-        return next((each for each in self.around(node) if isinstance(each, _FUNCTIONS)), None)
-
-    def local_scope(self, target: ast.AST) -> Any:
-        """The function whose own variable is assigned; None for an attribute or a shared one."""
-        scope = self.function_of(target) if isinstance(target, ast.Name) else None
-        shared = (
-            (n for n in ast.walk(scope) if isinstance(n, ast.Global | ast.Nonlocal))
-            if scope
-            else ()
-        )
-        return None if any(name_in(target) in each.names for each in shared) else scope
-
-    def is_parameter(self, node: ast.AST) -> bool:
-        functions = (each for each in self.around(node) if isinstance(each, _FUNCTIONS))
-        declared = (each for function in functions for each in ast.walk(function.args))
-        return isinstance(node, ast.Name) and node.id in {getattr(n, "arg", "") for n in declared}
-
-    @staticmethod
-    def defines(function: Any, code: CodeType) -> bool:
-        first = min(each.lineno for each in (function, *getattr(function, "decorator_list", ())))
-        return (getattr(function, "name", "<lambda>"), first) == (code.co_name, code.co_firstlineno)
-
-    def is_inside(self, node: ast.AST, code: CodeType) -> bool:
-        return any(isinstance(n, _FUNCTIONS) and self.defines(n, code) for n in self.around(node))
-
-
-@lru_cache(maxsize=32)
-def _parsed(file: str, text: str) -> Source | None:
+@lru_cache(maxsize=64)
+def _source_file(file: str, text: str, flags: int, by_statement: bool) -> SourceFile | None:
     try:
-        with warnings.catch_warnings(action="ignore"):  # they were given when it was loaded
-            return Source(file, text)
+        return SourceFile(file, text, flags, by_statement)
     except (SyntaxError, ValueError):
         return None
 
 
-def source_of(code: CodeType) -> Source | None:
-    """None if its file is gone, or no longer compiles to it."""
-    source = _parsed(code.co_filename, "".join(linecache.getlines(code.co_filename)))
-    return source if source and _outline(rewritten.get(code, code)) in source.outlines else None
+def source_of(code: CodeType) -> SourceFile | None:
+    """Return None if the code's file is gone, or no longer compiles to it."""
+    text = "".join(linecache.getlines(code.co_filename))
+    # A notebook compiles each statement alone, under the `__future__` imports of earlier cells.
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    for by_statement in (False, True):
+        source = _source_file(code.co_filename, text, flags, by_statement)
+        if source and code in source.codes:
+            return source
+    return None
+
+
+def text_of(code: CodeType) -> str:
+    """The lines that define a function. The text is empty if the function has no source."""
+    source = source_of(code)
+    lines = source.text.split("\n")[code.co_firstlineno - 1 :] if source else []
+    return "".join(inspect.getblock([f"{line}\n" for line in lines]))
+
+
+def defines(node: Any, code: CodeType) -> bool:
+    """Whether the node is a definition with the code's name and first line."""
+    if not isinstance(node, Definition):
+        return False
+    first = min(each.lineno for each in (node, *getattr(node, "decorator_list", ())))
+    return (getattr(node, "name", "<lambda>"), first) == (code.co_name, code.co_firstlineno)
+
+
+def definition_in(tree: ast.AST, code: CodeType) -> Definition | None:
+    """The definition that was compiled to this code. Columns tell the lambdas of a line apart."""
+    found: list[Any] = [node for node in ast.walk(tree) if defines(node, code)]
+    if len(found) > 1:
+        found = [each for each in found if _surrounds(each.body, code)]
+    # The walk meets a lambda before those inside it, so the last is the innermost.
+    return found[-1] if found else None
+
+
+def _surrounds(body: Any, code: CodeType) -> bool:
+    """Whether some instruction of the code comes from within the body."""
+    first, last = (body.lineno, body.col_offset), (body.end_lineno, body.end_col_offset)
+    return any(
+        column is not None and first <= (line, column) < (end_line, end_column) <= last
+        for line, end_line, column, end_column in code.co_positions()
+    )
+
+
+def parents_in(tree: ast.AST) -> dict[ast.AST, ast.AST]:
+    return {child: node for node in ast.walk(tree) for child in ast.iter_child_nodes(node)}

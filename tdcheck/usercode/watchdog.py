@@ -19,11 +19,11 @@ class _Limit:
     error: type[BaseException]
 
 
-# By thread, and whether sleep counts. The outermost limit of a kind stands.
+# A key has the thread, and whether sleep counts. The outermost limit of a kind stands.
 _limits: dict[tuple[int, bool], _Limit] = {}
 
 
-def _strike(thread: int, limit: _Limit) -> None:
+def _interrupt(thread: int, limit: _Limit) -> None:
     import ctypes
 
     def with_seconds(error: BaseException) -> None:  # only a class can be sent
@@ -33,19 +33,19 @@ def _strike(thread: int, limit: _Limit) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(kind))
 
 
-def _patrol() -> None:
+def _poll() -> None:
     while True:
         time.sleep(_POLL_SECONDS)
         with _lock:
             for (thread, _), limit in _limits.copy().items():
                 if limit.clock() - limit.began > limit.seconds:
-                    _strike(thread, limit)
+                    _interrupt(thread, limit)
 
 
 @cache
 def _start() -> None:
-    with suppress(RuntimeError):  # a platform without threads
-        threading.Thread(target=_patrol, daemon=True).start()
+    with suppress(RuntimeError):  # The platform may have no threads.
+        threading.Thread(target=_poll, daemon=True).start()
 
 
 @contextmanager
@@ -61,6 +61,6 @@ def watched(seconds: float, waiting: bool, error: type[BaseException]) -> Iterat
         yield outermost
     finally:
         if outermost:
-            _limits.pop(key)  # first of all, since an error may still strike here
-            with _lock:  # and none strikes after this
+            _limits.pop(key)  # This comes first, since an error may still arrive here.
+            with _lock:  # None arrives after this.
                 pass

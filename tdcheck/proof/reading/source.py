@@ -1,71 +1,96 @@
-"""The syntax tree of a function, checked to be that of the code that runs."""
+"""What all the readers share: definitions, frames, variables, and refusals that name a line."""
 
 import ast
-import builtins
-import linecache
-import warnings
-from collections.abc import Collection, Iterator
-from contextlib import suppress
-from functools import lru_cache
-from types import CodeType, FunctionType
+import inspect
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias
 
 from tdcheck.proof.ledger import Stuck
-from tdcheck.usercode.origins import nested_code
-from tdcheck.usercode.sources import Source
+from tdcheck.usercode.origins import contents_of
+from tdcheck.usercode.sources import Definition, definition_in, source_of
 
-Definition: TypeAlias = ast.FunctionDef | ast.Lambda
+_MAX_CALLS = 12
 Comprehension: TypeAlias = ast.ListComp | ast.GeneratorExp | ast.SetComp | ast.DictComp
 
 
 class Placed(Stuck):
-    """A refusal that names its line."""
+    """This refusal already names its line."""
 
 
 class NoSource(Stuck):
     """The code was typed at a prompt, or its file has changed since it was loaded."""
 
 
-def definition_of(code: CodeType) -> Definition:
-    text = "".join(linecache.getlines(code.co_filename))
-    for piecemeal in (False, True):
-        tree, compiled = _compiled(text, piecemeal)
-        if code in compiled:
-            return definition_in(tree, code)
-    raise NoSource(f"the source of {code.co_name} is not at hand; keep it in a file")
-
-
-def definition_in(tree: ast.AST, code: CodeType) -> Definition:
-    """The definition that was compiled to this code. Columns tell the lambdas of a line apart."""
-    found = [n for n in ast.walk(tree) if isinstance(n, Definition) and Source.defines(n, code)]
-    if len(found) > 1:
-        # The walk meets a lambda before those inside it, so the last is the innermost.
-        found = [each for each in found if _surrounds(each.body, code)][-1:]
-    if not found:
-        raise Stuck(f"the definition of {code.co_name} was not found")
-    return found[0]
-
-
-def _surrounds(body: Any, code: CodeType) -> bool:
-    """Whether some instruction of the code comes from within the body."""
-    first, last = (body.lineno, body.col_offset), (body.end_lineno, body.end_col_offset)
-    return any(
-        column is not None and first <= (line, column) < (end_line, end_column) <= last
-        for line, end_line, column, end_column in code.co_positions()
-    )
-
-
-@lru_cache(maxsize=32)
-def _compiled(text: str, piecemeal: bool) -> tuple[ast.Module, list[CodeType]]:
-    """A notebook compiles a cell `piecemeal`, statement by statement, which gives other code."""
+@contextmanager
+def refusing_at(place: str) -> Iterator[None]:
+    """Give this place to a refusal that has none yet."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(text)
-            parts = [ast.Module([each], []) for each in tree.body] if piecemeal else [tree]
-            modules = [compile(part, "", "exec", dont_inherit=True) for part in parts]
-    except (SyntaxError, ValueError):
-        return ast.parse(""), []
-    return tree, [code for module in modules for code in nested_code(module)]
+        yield
+    except Placed:
+        raise
+    except Stuck as stuck:
+        raise Placed(f"{place}: {stuck}") from stuck
+
+
+def quoted(node: ast.AST) -> str:
+    return repr(ast.unparse(node).splitlines()[0][:40])
+
+
+@dataclass(eq=False)
+class Frame:
+    """One call within `function`. `own` names its local variables, and `values` has those set."""
+
+    function: FunctionType
+    own: set[str]
+    values: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def file(self) -> str:
+        return self.function.__code__.co_filename
+
+    def place(self, node: ast.stmt | ast.expr) -> str:
+        return f"{self.file}:{node.lineno}"
+
+
+class CallDepth:
+    """Each call is read within this, so that a recursion is refused."""
+
+    _depth = 0
+
+    def __enter__(self) -> None:
+        if self._depth >= _MAX_CALLS:
+            raise Stuck("calls are nested too deeply, as in a recursion")
+        self._depth += 1
+
+    def __exit__(self, *error: object) -> None:
+        self._depth -= 1
+
+
+def bound(function: Any, name: str, arguments: Any, options: Any) -> inspect.BoundArguments:
+    try:
+        return inspect.signature(function, follow_wrapped=False).bind(*arguments, **options)
+    except TypeError:
+        raise Stuck(f"{name} is not read with these arguments") from None
+
+
+def definition_of(code: CodeType, tree: ast.AST | None = None) -> Definition:
+    """Find the code's definition in its file, or in the `tree` that it was just compiled from."""
+    if tree is None:
+        if (source := source_of(code)) is None:
+            raise NoSource(f"the source of {code.co_name} is not at hand; keep it in a file")
+        tree = source.tree
+    if (found := definition_in(tree, code)) is None:
+        raise Stuck(f"the definition of {code.co_name} was not found")
+    return found
+
+
+def body_of(node: Definition) -> list[ast.stmt]:
+    if isinstance(node, ast.Lambda):
+        return [ast.copy_location(ast.Return(node.body), node.body)]
+    return node.body
 
 
 def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
@@ -74,6 +99,10 @@ def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
         yield child
         if not isinstance(child, Definition | Comprehension):
             yield from own_nodes(child)
+
+
+def yields(node: Definition) -> bool:
+    return any(isinstance(each, ast.Yield | ast.YieldFrom) for each in own_nodes(node))
 
 
 def assigned_in(node: ast.AST, but: Collection[ast.AST] = ()) -> set[str]:
@@ -87,20 +116,26 @@ def parameters_of(node: Definition) -> list[str]:
     return [each.arg for each in ast.iter_child_nodes(node.args) if isinstance(each, ast.arg)]
 
 
-def free_reads(node: ast.AST, bound: Collection[str] = ()) -> Iterator[ast.Name]:
+def locals_of(node: Definition | Comprehension) -> set[str]:
+    if isinstance(node, Definition):
+        return {*parameters_of(node), *assigned_in(node)}
+    targets = (each for clause in node.generators for each in ast.walk(clause.target))
+    return {each.id for each in targets if isinstance(each, ast.Name)}
+
+
+def free_reads(node: ast.AST, defined: Collection[str] = ()) -> Iterator[ast.Name]:
     """The uses of variables that the node does not itself define. Annotations are left out."""
     outside: list[Any] = []
     inside: list[Any] = []
     own: set[str] = set()
     match node:
         case ast.Name():
-            if node.id not in bound:
+            if node.id not in defined:
                 yield node
         case ast.FunctionDef() | ast.Lambda():
             decorators = getattr(node, "decorator_list", ())
             outside = [*decorators, *node.args.defaults, *filter(None, node.args.kw_defaults)]
-            inside = node.body if isinstance(node.body, list) else [node.body]
-            own = {*parameters_of(node), *assigned_in(node)}
+            inside, own = body_of(node), locals_of(node)
         case _ if isinstance(node, Comprehension):
             first = node.generators[0]
             outside = [first.iter]
@@ -111,9 +146,9 @@ def free_reads(node: ast.AST, bound: Collection[str] = ()) -> Iterator[ast.Name]
         case _:
             outside = list(ast.iter_child_nodes(node))
     for child in outside:
-        yield from free_reads(child, bound)
+        yield from free_reads(child, defined)
     for child in inside:
-        yield from free_reads(child, {*bound, *own})
+        yield from free_reads(child, {*defined, *own})
 
 
 def imported_by(node: ast.Import | ast.ImportFrom, place: str) -> dict[str, Any]:
@@ -126,11 +161,18 @@ def imported_by(node: ast.Import | ast.ImportFrom, place: str) -> dict[str, Any]
     return names
 
 
-def variables_of(function: FunctionType) -> dict[str, Any]:
+def variables_of(function: Any) -> dict[str, Any]:
     """What the names in a function stand for, other than its own local ones."""
-    names = vars(builtins) | function.__globals__
+    names = function.__builtins__ | function.__globals__
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         names.pop(name, None)
-        with suppress(ValueError):  # The cell is not assigned yet.
-            names[name] = cell.cell_contents
+        names.update((name, value) for value in contents_of(cell))
     return names
+
+
+def resolved(node: ast.AST, free: Collection[ast.AST], variables: Mapping[str, Any]) -> Any:
+    """The value of a `free` use of a variable, or of a module's member. Other nodes give None."""
+    if isinstance(node, ast.Attribute):
+        module = resolved(node.value, free, variables)
+        return vars(module).get(node.attr) if type(module) is ModuleType else None
+    return variables.get(node.id) if isinstance(node, ast.Name) and node in free else None

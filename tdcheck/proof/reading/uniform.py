@@ -20,7 +20,7 @@ from tdcheck.model.numbers import Number, total
 from tdcheck.model.objectives import Fold, Objective
 from tdcheck.model.shop import Shop
 from tdcheck.proof.ledger import Stuck
-from tdcheck.proof.reading.rounds.shapes import Column, Kind, Order, Shape, described
+from tdcheck.proof.reading.rounds.shapes import Atomic, Column, Reordering, Shape, described
 from tdcheck.proof.reading.rounds.statements import Rounds
 from tdcheck.specification.functions import UserObjective
 from tdcheck.specification.premises import premise_on
@@ -46,10 +46,11 @@ _COMPARED = 3
 
 def as_rule(program: Program, shop: Shop) -> PriorityRule:
     """A rule that has the program's run among its own, if the program only sorts the jobs."""
-    reader, machines = Rounds(shop.machines), [shop.machines] * program.takes_machines
+    reader = Rounds(shop.machines)
+    machines = [shop.machines] if program.takes_machines else []
     try:
-        result = reader.shape_of(program.function, Column(Kind.JOB), *machines)
-        is_order = isinstance(result, Column) and result.item is Kind.JOB and result.is_aligned
+        result = reader.shape_of(program.function, Column(Atomic.JOB), *machines)
+        is_order = isinstance(result, Column) and result.item is Atomic.JOB and result.is_aligned
         if not is_order or reader.computes:
             raise Stuck(f"{reader.ending or place_of(program.function)}: this is no sorted list")
         key = partial(_sort_key, result.order)
@@ -65,7 +66,7 @@ class _ListedJob(AnonymousJob):
     index = real(_INDEX)
 
 
-def _sort_key(order: Order, job: Job) -> tuple[Number, ...]:
+def _sort_key(order: Reordering, job: Job) -> tuple[Number, ...]:
     """One key for all the steps. Sorts are stable, so the last one counts first."""
     job = copy(job)
     object.__setattr__(job, "__class__", _ListedJob)
@@ -118,21 +119,21 @@ def fold_of(objective: Objective, shop: Shop) -> Fold | Literal["mean"]:
         return fold
     reader = Rounds(shop.machines)
     try:
-        kind = reader.shape_of(objective.function, Kind.SCHEDULE)
+        kind = reader.shape_of(objective.function, Atomic.SCHEDULE)
         place = reader.ending or place_of(objective.function)
-        if kind is Kind.EXTREME and reader.extremes >= _COMPARED:
+        if kind is Atomic.EXTREME and reader.extremes >= _COMPARED:
             raise Stuck(f"{place}: more than two maxima are combined")
-        if not isinstance(kind, Kind) or kind not in (Kind.SUM, Kind.MEAN, Kind.EXTREME):
+        if not isinstance(kind, Atomic) or kind not in (Atomic.SUM, Atomic.MEAN, Atomic.EXTREME):
             raise Stuck(f"{place}: the result is {described(kind)}")
         if not _joins_own_costs(objective, kind, shop):
             raise Stuck(f"{place}: it was not shown to join what each job costs when it is alone")
     except Stuck as stuck:
         reason = f"the objective is not one sum, mean or maximum over the jobs: {stuck}"
         raise Stuck(reason) from None
-    return "sum" if kind is Kind.SUM else "mean" if kind is Kind.MEAN else "max"
+    return "sum" if kind is Atomic.SUM else "mean" if kind is Atomic.MEAN else "max"
 
 
-def _joins_own_costs(objective: UserObjective, kind: Kind, shop: Shop) -> bool:
+def _joins_own_costs(objective: UserObjective, kind: Atomic, shop: Shop) -> bool:
     """Whether each job's cost is defined, and the objective joins these costs for three jobs.
 
     That settles every n. A sum or a mean can differ from that of the costs only by a constant.
@@ -146,8 +147,8 @@ def _joins_own_costs(objective: UserObjective, kind: Kind, shop: Shop) -> bool:
         return False
     whole, ends = objective(schedule), schedule.completions
     costs = list(map(objective.of_job, schedule.jobs, schedule.starts, ends))
-    if kind is not Kind.EXTREME:
-        return proves(whole * (_COMPARED if kind is Kind.MEAN else 1) == total(costs))
+    if kind is not Atomic.EXTREME:
+        return proves(whole * (_COMPARED if kind is Atomic.MEAN else 1) == total(costs))
     # On one machine the makespan is written as the last completion time.
     in_order = shop.machines > 1 or all_of(a <= b for a, b in pairwise(ends))
     return proves(implies(in_order, whole == reduce(later, costs)))
@@ -161,10 +162,10 @@ def why_left_out(premise: Any) -> str:
     reader = Rounds()
     reader.purity.keeps_results = True  # What is made for one job may meet each other job.
     try:
-        kind = reader.shape_of(premise, Column(Kind.JOB))
+        kind = reader.shape_of(premise, Column(Atomic.JOB))
     except Stuck as stuck:
         return str(stuck)
-    if isinstance(kind, Shape) and kind is not Kind.ALL:
+    if isinstance(kind, Shape) and kind is not Atomic.ALL:
         return f"{reader.ending}: it is no condition on all jobs or all pairs of them"
     return ""
 

@@ -14,12 +14,12 @@ from tdcheck.usercode.loading.imports import Imports, innermost
 # How long a file's top level may compute; a command sets it to its own time limit.
 loading_seconds: ContextVar[float | None] = ContextVar("loading_seconds", default=None)
 _LEAST_SECONDS = 1.0  # a short limit is no sign of a loop without end
-# By the file, and the one whose top level named it.
+# A key has the file, and the imports of the file whose top level named it.
 _loaded: dict[tuple[Path, Imports | None], tuple[Imports, ModuleType]] = {}
 
 
 def load_file(file: str | Path) -> ModuleType:
-    """Run the file with its own folder importable; again only if it or a helper has changed."""
+    """Run the file with its own folder importable. It runs again only after some source changes."""
     path = Path(file)
     try:
         path.read_bytes()
@@ -47,5 +47,5 @@ def load_file(file: str | Path) -> ModuleType:
 
 
 def forget_files() -> None:
-    """What they read, such as a table of settings, may change before they are named again."""
+    """A file may read a table of settings, which may change before the file is named again."""
     _loaded.clear()

@@ -33,7 +33,7 @@ def _places(spec: ModuleSpec) -> list[str]:
 
 
 def remember_source(file: str, lines: list[str]) -> None:
-    """As the code was read; the file may change, or be on another machine."""
+    """Keep the text as it was read, since the file may change or be on another machine."""
     linecache.cache[file] = (sum(map(len, lines)), None, lines, file)
 
 
@@ -42,7 +42,7 @@ class Imports:
 
     def __init__(self, folder: str) -> None:
         self._folder = folder
-        self.path = [folder]  # and what its code adds to `sys.path`
+        self.path = [folder]  # What its code adds to `sys.path` comes here too.
         self.modules: dict[str, ModuleType] = {}
         self._sources: dict[Path, bytes] = {}
         self._results: dict[tuple[Any, ...], ModuleType] = {}
@@ -55,13 +55,13 @@ class Imports:
         return False
 
     def exec_module(self, module: ModuleType) -> None:
-        """From the source: cached bytecode misses an edit of one size within one second."""
+        """Compile the source, since cached bytecode misses a quick edit that keeps the size."""
         file = str(module.__file__)
         source = self._sources[Path(file).absolute()] = Path(file).read_bytes()
         if source.startswith((b"\xff\xfe", b"\xfe\xff")):
             source = source.decode("utf-16").encode()
         code = compile(source, file, "exec", dont_inherit=True)
-        with suppress(UnicodeError):  # a comment that Python lets pass
+        with suppress(UnicodeError):  # Python lets invalid bytes pass in a comment.
             text = importlib.util.decode_source(source)
             remember_source(file, [f"{line}\n" for line in text.split("\n")])
         vars(module)["__builtins__"] = self._builtins
@@ -145,12 +145,12 @@ class Imports:
 
 
 def innermost() -> Imports | None:
-    """Of the file that is being loaded."""
+    """The imports of the file that is being loaded, if any is."""
     return _entered[-1] if _entered else None
 
 
 def imports_of(function: Any) -> Imports | None:
-    """Of the file that the function came from, if it was loaded here."""
+    """The imports of the file that the function came from, if it was loaded here."""
     owner = getattr(function.__builtins__.get("__import__"), "__self__", None)
     return owner if isinstance(owner, Imports) else None
 
@@ -160,7 +160,7 @@ def _import_module(name: str, package: str | None = None) -> ModuleType:
     return importer(importlib.util.resolve_name(name, package), None, None, ["__name__"])
 
 
-# `importlib` as a loaded file sees it.
+# A loaded file gets this in place of `importlib`.
 _IMPORTLIB = ModuleType("importlib")
 vars(_IMPORTLIB).update(import_module=_import_module, __getattr__=importlib.__getattribute__)
 

@@ -1,79 +1,60 @@
-"""A twin of a user's function that shows, between statements, all that it will still read.
+"""An instrumented copy of a user's function, which shows its live variables between statements.
 
-The twin has the same statements. It gains calls that change nothing, and a name for the iterator
+The copy has the same statements. It gains calls that change nothing, and a name for the iterator
 of each `for`. Its values are then all in variables, for no expression is half evaluated and
 nothing is added inside `try` or `with`.
 """
 
 import ast
-import linecache
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from types import CodeType, FunctionType
 from typing import Any
 
-from tdcheck.usercode.origins import is_written_by_user, nested_code
-from tdcheck.usercode.sources import Source, rewritten
+from tdcheck.usercode.origins import is_written_by_user, names_in, originals
+from tdcheck.usercode.sources import definition_in, source_of
 
-# The twin's extra parameter. It has `at(site, statement, live)`, `calling(site, live, function)`
+# The copy's extra parameter has `at(site, statement, live)`, `calling(site, live, function)`
 # and `iterator(iterable)`, where `live` is a closure over the variables that may be read again.
-OBSERVER = ".observer"
+HOOKS = ".hooks"
 _READ_ANY_VARIABLE = {"locals", "vars", "dir", "eval", "exec", "_getframe", "currentframe", "super"}
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
 
-def twin_of(function: Any) -> FunctionType | None:
-    """None unless it is a user's function whose source compiles to exactly its code."""
-    if type(function) is not FunctionType or not (code := _twin_code(function.__code__)):
+def instrumented(function: Any) -> FunctionType | None:
+    """Return None unless it is a user's function whose source is at hand."""
+    if type(function) is not FunctionType or not is_written_by_user(function.__code__):
         return None
-    twin = FunctionType(
+    if (code := _instrumented_code(function.__code__, function.__code__.co_filename)) is None:
+        return None
+    copy = FunctionType(
         code, function.__globals__, None, function.__defaults__, function.__closure__
     )
-    twin.__kwdefaults__ = function.__kwdefaults__
-    return twin
-
-
-def _twin_code(code: CodeType) -> CodeType | None:
-    return _rewritten(code, code.co_filename) if is_written_by_user(code) else None
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
 
 
 @lru_cache(maxsize=256)
-def _rewritten(code: CodeType, file: str) -> CodeType | None:
+def _instrumented_code(code: CodeType, file: str) -> CodeType | None:
+    """The file is part of the cache's key, since equal code may come from two files."""
     variables = {*code.co_varnames, *code.co_cellvars}
-    names = {name for each in nested_code(code) for name in each.co_names}
-    if names & _READ_ANY_VARIABLE or any("__" in name for name in variables):  # maybe mangled
+    may_be_mangled = any("__" in name for name in variables)
+    if may_be_mangled or _READ_ANY_VARIABLE.intersection(names_in(code)):
         return None
-    try:
-        tree = ast.parse("".join(linecache.getlines(file)))
-        found = [
-            node
-            for node in ast.walk(tree)
-            if isinstance(node, ast.FunctionDef) and Source.defines(node, code)
-        ]
-        if len(found) != 1 or _compiled(tree, code) != code:
-            return None
-    except (SyntaxError, ValueError):
+    if (source := source_of(code)) is None:
         return None
-    function = found[0]
+    tree = source.parsed()
+    if not isinstance(function := definition_in(tree, code), ast.FunctionDef):
+        return None
     function.body = _Rewriter(variables).function(function.body)
-    function.args.kwonlyargs.append(ast.arg(OBSERVER))
+    function.args.kwonlyargs.append(ast.arg(HOOKS))
     function.args.kw_defaults.append(None)
-    twin = _compiled(ast.fix_missing_locations(tree), code)
-    if twin is None or twin.co_freevars != code.co_freevars:
-        return None
-    rewritten[twin] = code
-    return twin
-
-
-def _compiled(tree: ast.Module, like: CodeType) -> CodeType | None:
-    with warnings.catch_warnings(action="ignore"):  # they were given when it was loaded
-        module = compile(tree, like.co_filename, "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, True)
-    place = like.co_qualname, like.co_firstlineno
-    return next(
-        (c for c in nested_code(module) if (c.co_qualname, c.co_firstlineno) == place), None
-    )
+    for copy in source.compiled(ast.fix_missing_locations(tree)):
+        if HOOKS in copy.co_varnames and copy.co_freevars == code.co_freevars:
+            originals[copy] = code
+            return copy
+    return None
 
 
 class _Rewriter:
@@ -86,7 +67,7 @@ class _Rewriter:
     def function(self, body: list[ast.stmt]) -> list[ast.stmt]:
         made = []
         for self._statement, statement in enumerate(body):
-            made.append(self._checkpoint(statement, exposed(body[self._statement :])))
+            made.append(self._checkpoint(statement, _live_in(body[self._statement :])))
             made += self._one(statement, body[self._statement + 1 :], set(), False)
         return made
 
@@ -100,51 +81,49 @@ class _Rewriter:
     def _one(
         self, node: ast.stmt, rest: list[ast.stmt], after: set[str], in_loop: bool
     ) -> list[ast.stmt]:
-        """`rest` follows it in its block, and `after` is live wherever the block is left."""
+        """Rewrite a statement. `rest` follows it, and `after` is live when its block is left."""
         match node:
             case ast.For(iter=iterable):
                 name = f".loop{next(self._sites)}"
                 self._variables.add(name)
                 node.iter = ast.Name(name, ast.Load())
-                live = (exposed([node, *rest]) | after) - {name}
-                iterator = _told("iterator", self._entering(iterable, live))
+                live = (_live_in([node, *rest]) | after) - {name}
+                iterator = _hook("iterator", self._entering(iterable, live))
                 named = ast.copy_location(ast.Assign([ast.Name(name, ast.Store())], iterator), node)
                 return [named, self._loop(node, rest, after, in_loop)]
             case ast.While():
                 return [self._loop(node, rest, after, in_loop)]
             case ast.If():
-                live = exposed(rest) | after
+                live = _live_in(rest) | after
                 node.body = self._block(node.body, live, in_loop)
                 node.orelse = self._block(node.orelse, live, in_loop)
             case ast.Return(value=ast.Call() as call):
                 self._entering(call, set())
             case ast.Expr(value=call):
-                self._entering(call, exposed(rest) | after)
+                self._entering(call, _live_in(rest) | after)
             case ast.Assign(targets=targets, value=call):
-                self._entering(call, exposed([ast.Assign(targets, ast.Constant(0)), *rest]) | after)
+                self._entering(call, _live_in([_storing(targets), *rest]) | after)
             case ast.AnnAssign(target=target, value=ast.Call() as call):
-                self._entering(
-                    call, exposed([ast.Assign([target], ast.Constant(0)), *rest]) | after
-                )
+                self._entering(call, _live_in([_storing([target]), *rest]) | after)
         return [node]
 
     def _loop(
         self, loop: ast.For | ast.While, rest: list[ast.stmt], after: set[str], in_loop: bool
     ) -> ast.stmt:
-        live = exposed([loop, *rest]) | after
-        head = [] if in_loop else [self._checkpoint(loop, exposed(loop.body) | live)]
+        live = _live_in([loop, *rest]) | after
+        head = [] if in_loop else [self._checkpoint(loop, _live_in(loop.body) | live)]
         loop.body = head + self._block(loop.body, live, True)
         return loop
 
     def _checkpoint(self, where: ast.stmt, live: set[str]) -> ast.stmt:
         numbers = map(ast.Constant, (next(self._sites), self._statement))
-        return ast.copy_location(ast.Expr(_told("at", *numbers, self._closure(live))), where)
+        return ast.copy_location(ast.Expr(_hook("at", *numbers, self._closure(live))), where)
 
     def _entering(self, value: ast.expr, live: set[str]) -> ast.expr:
         """A call that is all of its statement may have checkpoints of its own."""
         if isinstance(value, ast.Call):
             site = ast.Constant(next(self._sites))
-            value.func = _told("calling", site, self._closure(live), value.func)
+            value.func = _hook("calling", site, self._closure(live), value.func)
         return value
 
     def _closure(self, live: set[str]) -> ast.expr:
@@ -154,18 +133,23 @@ class _Rewriter:
         )
 
 
-def _told(method: str, *arguments: ast.expr) -> ast.expr:
-    observer = ast.Name(OBSERVER, ast.Load())
-    return ast.Call(ast.Attribute(observer, method, ast.Load()), list(arguments), [])
+def _storing(targets: list[ast.expr]) -> ast.stmt:
+    """What is left of an assignment once its value is computed."""
+    return ast.Assign(targets, ast.Constant(0))
 
 
-def exposed(body: Sequence[ast.stmt]) -> set[str]:
-    """At least the variables that these statements may read before they assign them."""
+def _hook(method: str, *arguments: ast.expr) -> ast.expr:
+    hooks = ast.Name(HOOKS, ast.Load())
+    return ast.Call(ast.Attribute(hooks, method, ast.Load()), list(arguments), [])
+
+
+def _live_in(body: Sequence[ast.stmt]) -> set[str]:
+    """The result includes each variable that the statements may read before they assign it."""
     return set(_early_reads(body, set()))
 
 
 def _early_reads(body: Sequence[ast.stmt], assigned: set[str]) -> Iterator[str]:
-    """Adds to `assigned` what surely is, once the last statement has run."""
+    """Yield what is read unassigned, and add to `assigned` what the statements surely assign."""
     for node in body:
         match node:
             case ast.Assign(targets=targets, value=value):
@@ -206,7 +190,7 @@ def _assigning(target: ast.expr, assigned: set[str]) -> Iterator[str]:
 
 
 def _names(node: ast.AST) -> set[str]:
-    """Every variable that it mentions, but for those of its own inner scopes."""
+    """The variables that a node mentions, other than those of its own inner scopes."""
     if isinstance(node, ast.Name):
         return {node.id}
     names = {name for child in ast.iter_child_nodes(node) for name in _names(child)}

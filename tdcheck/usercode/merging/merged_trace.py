@@ -24,10 +24,9 @@ from tdcheck.symbolic.transform import Point, walk
 from tdcheck.symbolic.unions import Facts, Renamer, union
 from tdcheck.symbolic.values import term
 from tdcheck.usercode.calls import place_of
-from tdcheck.usercode.merging.checkpoints import OBSERVER, twin_of
-from tdcheck.usercode.merging.resumed_runs import Clock, Observer, Stretch, Way
+from tdcheck.usercode.merging.checkpoints import HOOKS, instrumented
+from tdcheck.usercode.merging.resumed_runs import CheckpointHooks, Progress, ResumedRun, Route
 from tdcheck.usercode.merging.snapshots import Opaque, Snapshot, Surroundings, number_of
-from tdcheck.usercode.tracing.heaps import LAYOUT
 from tdcheck.usercode.tracing.pruning import Pruner
 from tdcheck.usercode.tracing.tracer import (
     MAX_PATHS,
@@ -38,7 +37,7 @@ from tdcheck.usercode.tracing.tracer import (
     unrepeatable_places,
 )
 
-# A checkpoint is passed by once it has had so many stops, and so many more for each merge.
+# Runs no longer stop at a checkpoint that has used up its free stops. Each merge earns it more.
 _FREE_STOPS, _STOPS_PER_MERGE = 64, 8
 _MOST_HOSTS = 100
 
@@ -47,24 +46,24 @@ _MOST_HOSTS = 100
 class MergedState:
     """Runs that go on as one. Their `numbers` are equal where their `guard` holds.
 
-    `arrivals` has, by its facts in this state's names, where each came from and what it called
-    `jobs`.
+    `arrivals` maps the facts of each run, in this state's names, to the state that the run came
+    from and to its own names for `jobs`.
     """
 
     jobs: tuple[int, ...]
     numbers: Sequence[Node] = ()
-    way: Way = ()
+    route: Route = ()
     arrivals: dict[Facts, tuple["MergedState", tuple[int, ...]]] = field(default_factory=dict)
     is_renamed: bool = False
     guard: Facts = ()
 
 
 @dataclass(eq=False)
-class _Family:
+class _Bucket:
     """The states of one shape that wait, by their numbers with the jobs named in order."""
 
     site: Hashable
-    first_seen: Clock
+    first_seen: Progress
     states: dict[tuple[Node, ...], MergedState] = field(default_factory=dict)
     examined: set[MergedState] = field(default_factory=set)
 
@@ -78,13 +77,13 @@ class Ending(NamedTuple):
 
 
 class _Stop(BaseException):
-    """Ends a run at a checkpoint. Its arguments are the site, the clock and the snapshot."""
+    """Ends a run at a checkpoint. Its arguments are the site, the progress and the snapshot."""
 
 
 class MergedTrace:
     """Every input, with its jobs renamed, meets the guard of its ending or of a failure.
 
-    And whatever meets such a guard does end so, in the input order that `listing` gives.
+    Whatever meets such a guard does end so, in the input order that `listing` gives.
     `order` runs what it is given in place of `function`, on `jobs`. They are `WatchedJob`s that
     differ only in their variables.
     """
@@ -101,26 +100,27 @@ class MergedTrace:
             [each for each in row if each not in used[0] or each not in used[-1]] for row in used
         ]
         self._same = tuple(range(len(jobs)))
-        self._pruner, self._renamer, self._twin = Pruner(), Renamer(), twin_of(function)
+        self._pruner, self._renamer = Pruner(), Renamer()
+        self._instrumented = instrumented(function)
         self._surroundings: Surroundings | None = None
-        self.runs, self._listed_until, self._buries_heaps = 0, -1, True
+        self.runs, self._listed_until, self._hides_heaps = 0, -1, True
         if place_of(function) in unrepeatable_places.get():
             raise Untraceable(f"{place_of(function)}: {UNREPEATABLE}")
         while not self._explore():
             pass
 
     def _explore(self) -> bool:
-        """False if it has to start again."""
+        """Return False if the trace has to start again."""
         self.failures: list[MergedState] = []
-        self._families: dict[Hashable, _Family] = {}
+        self._buckets: dict[Hashable, _Bucket] = {}
         self._endings: dict[Hashable, Ending] = {}
         self._credit: Counter[Hashable] = Counter()
-        root = _Family(None, (), {(): MergedState(self._same)})
-        self._waiting: list[tuple[Clock, int, _Family, tuple[Node, ...]]] = [((), 0, root, ())]
+        root = _Bucket(None, (), {(): MergedState(self._same)})
+        self._waiting: list[tuple[Progress, int, _Bucket, tuple[Node, ...]]] = [((), 0, root, ())]
         while self._waiting:
-            *_, family, numbers = heapq.heappop(self._waiting)
-            self._absorb(family)
-            if (start := family.states.pop(numbers, None)) is None:
+            *_, bucket, numbers = heapq.heappop(self._waiting)
+            self._absorb(bucket)
+            if (start := bucket.states.pop(numbers, None)) is None:
                 continue
             self._join(start)
             self._scripts: list[list[Decision]] = [[]]
@@ -140,18 +140,18 @@ class MergedTrace:
     def _go_on(self, start: MergedState, script: list[Decision]) -> bool:
         if self.runs == MAX_PATHS:
             raise too_many(place_of(self._function), MAX_PATHS)
-        run = Stretch(start.way, start.guard, script, self._pruner)
-        run.buries_heaps = self._buries_heaps
+        run = ResumedRun(start.route, start.guard, script, self._pruner)
+        run.hides_heaps = self._hides_heaps
         try:
             outcome = attempt(partial(self._result, run), self._function, run, self.runs)
-        except Untraceable as refusal:
-            if not (self._buries_heaps and str(refusal).endswith(LAYOUT)):
+        except Untraceable:
+            if not (self._hides_heaps and run.heap_layout_read):
                 raise
-            self._buries_heaps = False
+            self._hides_heaps = False
             return False
         self.runs += 1
-        if start.is_renamed and run.listing_read is not None:
-            self._listed_until = max(run.listing_read, self._listed_until + 1)
+        if start.is_renamed and run.order_read_at is not None:
+            self._listed_until = max(run.order_read_at, self._listed_until + 1)
             return False
         self._scripts += run.alternatives
         if outcome is None:
@@ -159,25 +159,24 @@ class MergedTrace:
         result, error = outcome
         if error is not None:
             facts = tuple(run.facts)
-            self.failures.append(
-                MergedState(self._same, (), (), {facts: (start, self._same)}, guard=facts)
-            )
+            arrivals = {facts: (start, self._same)}
+            self.failures.append(MergedState(self._same, arrivals=arrivals, guard=facts))
         elif isinstance(result, _Stop):
             self._stopped(start, run, *result.args)
         else:
             self._ended(start, run, result)
         return True
 
-    def _result(self, run: Stretch) -> list[Delayed] | _Stop:
+    def _result(self, run: ResumedRun) -> list[Delayed] | _Stop:
         self._surroundings = self._surroundings or Surroundings(self._function)
-        twin, yielded = self._twin, list[Any]()
-        observer = Observer(run, partial(self._reached, run), (yielded,), ())
+        copy, yielded = self._instrumented, list[Any]()
+        hooks = CheckpointHooks(run, partial(self._reached, run), (yielded,), ())
 
         def call(*arguments: Any) -> Any:
-            if twin is None:
+            if copy is None:
                 return self._function(*arguments)
-            result = twin(*arguments, **{OBSERVER: observer})
-            if not inspect.isgeneratorfunction(twin):
+            result = copy(*arguments, **{HOOKS: hooks})
+            if not inspect.isgeneratorfunction(copy):
                 return result
             for item in islice(result, len(self.jobs) + MAX_MACHINES + 1):
                 yielded.append(item)
@@ -188,33 +187,38 @@ class MergedTrace:
         except _Stop as stop:
             return stop.with_traceback(None)
 
-    def _reached(self, run: Stretch, site: Hashable, clock: Clock, live: object) -> None:
+    def _reached(self, run: ResumedRun, site: Hashable, progress: Progress, live: object) -> None:
         has_company = self._scripts or run.alternatives or self._waiting
         if not has_company or self._credit[site] <= -_FREE_STOPS:
             return
         self._credit[site] -= 1
         assert self._surroundings is not None
         try:
-            held = Snapshot(live, self.jobs, self._surroundings, clock[0] <= self._listed_until)
+            held = Snapshot(live, self.jobs, self._surroundings, progress[0] <= self._listed_until)
         except Opaque:
             return
         if self._surroundings.are_unchanged():
-            raise _Stop(site, clock, held)
+            raise _Stop(site, progress, held)
 
     def _stopped(
-        self, start: MergedState, run: Stretch, site: Hashable, clock: Clock, held: Snapshot
+        self,
+        start: MergedState,
+        run: ResumedRun,
+        site: Hashable,
+        progress: Progress,
+        held: Snapshot,
     ) -> None:
         # Turns of a loop that only wait keep the shape, and all come before the next shape's.
-        family = self._families.setdefault((site, held.shape), _Family(site, clock))
+        bucket = self._buckets.setdefault((site, held.shape), _Bucket(site, progress))
         numbers = tuple(map(self._renaming(held.jobs, self._same), held.numbers))
-        if numbers in family.states:
+        if numbers in bucket.states:
             self._credit[site] += _STOPS_PER_MERGE
         else:
-            family.states[numbers] = MergedState(held.jobs, held.numbers, run.way)
-            heapq.heappush(self._waiting, (family.first_seen, self.runs, family, numbers))
-        self._arrive(family.states[numbers], held.jobs, run.facts, start, held.jobs)
+            bucket.states[numbers] = MergedState(held.jobs, held.numbers, run.route)
+            heapq.heappush(self._waiting, (bucket.first_seen, self.runs, bucket, numbers))
+        self._arrive(bucket.states[numbers], held.jobs, run.facts, start, held.jobs)
 
-    def _ended(self, start: MergedState, run: Stretch, entries: list[Delayed]) -> None:
+    def _ended(self, start: MergedState, run: ResumedRun, entries: list[Delayed]) -> None:
         """Jobs are named in the order returned, unless that would scatter a sorted order."""
         order = tuple(number_of(entry.job) for entry in entries)
         several = self.jobs[0].shop.machines > 1
@@ -238,22 +242,22 @@ class MergedTrace:
         state.arrivals.setdefault(renamed, (source, jobs))
         state.is_renamed |= source.is_renamed or jobs != state.jobs
 
-    def _absorb(self, family: _Family) -> None:
+    def _absorb(self, bucket: _Bucket) -> None:
         """Move a state into another whose numbers are shown to equal its own, as after a tie."""
-        for key, state in list(family.states.items()):
-            if state in family.examined or len(family.states) == 1:
+        for key, state in list(bucket.states.items()):
+            if state in bucket.examined or len(bucket.states) == 1:
                 continue
-            family.examined.add(state)
+            bucket.examined.add(state)
             own, hosts = self._renaming(self._same, state.jobs), {}
-            for other in islice((each for each in family.states if each is not key), _MOST_HOSTS):
+            for other in islice((each for each in bucket.states if each is not key), _MOST_HOSTS):
                 pairs = zip(map(own, other), state.numbers, strict=True)
                 tests = (terms.compare("==", terms.subtract(*pair)) for pair in pairs)
-                hosts[terms.connect("and", tests)] = family.states[other]
+                hosts[terms.connect("and", tests)] = bucket.states[other]
             hosts.pop(terms.FALSE, None)
             here = terms.connect("or", (terms.connect("and", facts) for facts in state.arrivals))
             if equal := self._pruner.screen.implied([here], list(hosts)):
-                del family.states[key]
-                self._credit[family.site] += _STOPS_PER_MERGE
+                del bucket.states[key]
+                self._credit[bucket.site] += _STOPS_PER_MERGE
                 for facts, source in state.arrivals.items():
                     self._arrive(hosts[equal[0]], state.jobs, facts, *source)
 

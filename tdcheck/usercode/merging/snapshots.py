@@ -21,9 +21,9 @@ from tdcheck.model.shop import Shop
 from tdcheck.model.watching import attributes_of
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import Sym, SymBool, oracle, term
-from tdcheck.usercode.origins import is_written_by_user
+from tdcheck.usercode.origins import contents_of, is_written_by_user
 from tdcheck.usercode.reach import PLAIN, is_users_class, reachable
-from tdcheck.usercode.tracing.heaps import Buried
+from tdcheck.usercode.tracing.heaps import HiddenEntry
 from tdcheck.usercode.tracing.sandbox import CACHE
 
 _LISTING = ("index", "name")
@@ -35,15 +35,15 @@ _ITERATORS = {
     zip,
 }
 _JOB_FIELDS = len(fields(Job))
-_HEAP_TYPE = 1 << 9  # of `type.__flags__`
+_HEAP_TYPE = 1 << 9  # This bit of `type.__flags__` marks a class that was made at run time.
 
 
 class WatchedJob(Job):
-    """Tells the trace when its place in the input is read, as hashing and `<` do too."""
+    """It tells the trace when its place in the input is read, as hashing and `<` do too."""
 
     def __getattribute__(self, name: str) -> Any:
         if name in _LISTING or name == "__dict__":
-            getattr(oracle.get(), "notice_listing", bool)()
+            getattr(oracle.get(), "notice_input_order", bool)()
         return object.__getattribute__(self, name)
 
     def __eq__(self, other: object) -> bool:
@@ -59,7 +59,7 @@ class WatchedJob(Job):
 
 
 def number_of(job: Job) -> int:
-    """Its index, read unnoticed."""
+    """Read the job's index without telling the trace."""
     return object.__getattribute__(job, "index")
 
 
@@ -174,13 +174,10 @@ def _parts(value: Any, kind: type) -> Any:
         return value
     if kind is Job:
         return [attributes_of(value)]
-    if kind is Buried:
+    if kind is HiddenEntry:
         return value.held
     if kind is CellType:
-        try:
-            return [value.cell_contents]
-        except ValueError:  # it is not assigned yet
-            return []
+        return contents_of(value)
     if kind in (dict, defaultdict):
         # `set(value)` is ordered by the hashes that were stored, without asking a job again.
         return [getattr(value, "default_factory", None), *value.items(), *map(hash, value)]

@@ -50,7 +50,7 @@ def _text(value: Any, names: dict[Node, str]) -> str:
 def behaviour(
     run: Callable[[], Any], code: Callable[..., Any], traced: int, seconds: float
 ) -> str | None:
-    """Of the result; or of the terms on the first `traced` paths. None if time runs out."""
+    """Digest the result, or the terms of the first `traced` paths. None means a time-out."""
     try:
         with quietly(), calls.patience(seconds, waiting=True):
             return digest(_text(_traced(run, code, traced) if traced else _exact(run), {}))
@@ -60,7 +60,7 @@ def behaviour(
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """For calls that the user has not asked for: with no output, and with one seed."""
+    """Calls that the user has not asked for run with no output, and with a fixed seed."""
     state, level, silence = random.getstate(), logging.root.manager.disable, io.StringIO()
     random.seed(0)
     logging.disable()

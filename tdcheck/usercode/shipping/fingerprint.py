@@ -9,7 +9,7 @@ from tdcheck.usercode.shipping.behaviour import digest
 
 def _text(value: object) -> str:
     if isinstance(value, int):
-        return hex(value)  # of any length
+        return hex(value)  # Unlike `repr`, this has no limit on the digits.
     return repr(value) if isinstance(value, PLAIN) else type(value).__qualname__
 
 

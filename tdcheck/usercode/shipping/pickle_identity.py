@@ -1,4 +1,4 @@
-"""Objects of a user's that results carry, such as a law in a witness."""
+"""Keeping the identity of a user's object that a result carries, such as a law in a witness."""
 
 import uuid
 from typing import Any, Self
@@ -9,22 +9,22 @@ _sent: WeakValueDictionary[str, "PickledByIdentity"] = WeakValueDictionary()
 
 
 class PickledByIdentity:
-    """It goes to a worker whole, and comes back as the user's own object."""
+    """Such an object goes to a worker whole. Only a token comes back, and finds the original."""
 
-    _home = ""
+    _token = ""
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        if self._home:
-            return _returned, (self._home,)
-        _sent[home := f"{_PROCESS}/{id(self)}"] = self
-        return object.__new__, (type(self),), vars(self) | {"_home": home}
+        if self._token:
+            return _returned, (self._token,)
+        _sent[token := f"{_PROCESS}/{id(self)}"] = self
+        return object.__new__, (type(self),), vars(self) | {"_token": token}
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
 
-def _returned(home: str) -> PickledByIdentity:
-    if (known := _sent.get(home)) is None:  # a cluster's node only passes it on
+def _returned(token: str) -> PickledByIdentity:
+    if (known := _sent.get(token)) is None:  # a cluster's node only passes it on
         known = PickledByIdentity()
-        known._home = home
+        known._token = token
     return known

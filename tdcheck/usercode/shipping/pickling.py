@@ -20,7 +20,7 @@ import cloudpickle
 
 from tdcheck.errors import InputError
 from tdcheck.usercode.loading.imports import imports_of, late_imports, remember_source
-from tdcheck.usercode.origins import is_ours, is_users, is_written_by_user, nested_code
+from tdcheck.usercode.origins import is_ours, is_users, is_written_by_user, names_in, nested_code
 from tdcheck.usercode.reach import COMPARISON_KEY, comparison_of
 from tdcheck.usercode.tracing.sandbox import CACHE
 
@@ -56,7 +56,7 @@ def _register(function: Any, variants: dict[type, Any]) -> None:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Of a module's members it sends those that `keeps`."""
+    """It sends a user's module by value, with the members for which `keeps` is true."""
 
     def __init__(self, keeps: Callable[[object], bool]) -> None:
         super().__init__(buffer := io.BytesIO())
@@ -96,9 +96,9 @@ def _is_importable(function: Any) -> bool:
 
 
 def _imported_late(function: FunctionType) -> dict[str, ModuleType]:
-    codes = list(nested_code(function.__code__))
     words = [module.__name__ for module in late_imports(function)]
-    if any(_IMPORTING.intersection(code.co_names) for code in codes):
+    if _IMPORTING.intersection(names_in(function.__code__)):
+        codes = nested_code(function.__code__)
         words += [each for code in codes for each in code.co_consts if isinstance(each, str)]
     if not (packages := {word.partition(".")[0] for word in words}):
         return {}
@@ -132,7 +132,7 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
 
 
 def shipped(work: object, label: str) -> Shipment:
-    """Where not all can go, modules go without what cannot; and at last, functions by name."""
+    """Try whole modules, then modules without what cannot be sent, and then functions by name."""
     modules = [
         module
         for name, module in list(sys.modules.items())
@@ -163,7 +163,7 @@ def shipped(work: object, label: str) -> Shipment:
 
 @contextmanager
 def received(shipment: Shipment) -> Iterator[Any]:
-    """The object, with its modules importable. None of them is left for the next one."""
+    """Unpack the object. Its modules can be imported within the block, and not after it."""
     before, path = dict(sys.modules), sys.path[:]
     sys.path += shipment.path
     for file, lines in shipment.sources.items():

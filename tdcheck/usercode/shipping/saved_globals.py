@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from operator import is_
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from tdcheck.usercode.origins import is_ours, is_users, is_written_by_user, nested_code
+from tdcheck.usercode.origins import contents_of, is_ours, is_users, is_users_function, names_in
 from tdcheck.usercode.reach import is_users_class, reachable
 from tdcheck.usercode.tracing.sandbox import CACHE
 
@@ -58,15 +58,13 @@ def globals_restored(code: object) -> Iterator[None]:
         for value in reachable(code, _is_open):
             if isinstance(value, _CONTAINERS):
                 undo.callback(_refill, value, _items(value))
-            elif isinstance(value, FunctionType) and is_written_by_user(value.__code__):
+            elif is_users_function(value):
                 names = value.__globals__
-                for name in {
-                    name for each in nested_code(value.__code__) for name in each.co_names
-                }:
+                for name in set(names_in(value.__code__)):
                     undo.callback(_rebind, names, name, names.get(name, _ABSENT))
                 for cell in value.__closure__ or ():
-                    with suppress(ValueError):  # it is not assigned yet
-                        undo.callback(setattr, cell, "cell_contents", cell.cell_contents)
+                    for held in contents_of(cell):
+                        undo.callback(setattr, cell, "cell_contents", held)
             elif is_users(value) or is_users_class(value):
                 for name, member in vars(value).items():
                     undo.callback(_reset, value, name, member)

@@ -7,48 +7,51 @@ refuses every use. If one is used, the trace starts again with the real layouts.
 
 from collections.abc import Callable, Sequence
 from heapq import heapify, heappop, heappush, heappushpop, heapreplace
-from typing import Any
+from typing import Any, NoReturn
 
-from tdcheck.symbolic.values import condition, oracle, refusal, refuse
-from tdcheck.usercode.tracing.orderings import Row, before, rows_of, winner
-
-LAYOUT = "the layout of a heap is used"
+from tdcheck.symbolic.values import condition, oracle, refuse
+from tdcheck.usercode.tracing.orderings import KeyRow, before, rows_of, winner
 
 
-class Buried(tuple[()]):
-    """In each place but the first. It knows all the entries, and that `first` is the least."""
+def _refuse_layout(*_: object) -> NoReturn:
+    getattr(oracle.get(), "notice_heap_layout", bool)()
+    refuse("the layout of a heap is used")
 
-    def __new__(cls, entries: Sequence[Any], rows: Sequence[Row], first: int) -> "Buried":
+
+class HiddenEntry(tuple[()]):
+    """This fills each place but the first. It knows all the entries, and which is the least."""
+
+    def __new__(cls, entries: Sequence[Any], rows: Sequence[KeyRow], first: int) -> "HiddenEntry":
         made = super().__new__(cls)
         made.held = tuple(entries), tuple(rows), first
         return made
 
-    held: tuple[tuple[Any, ...], tuple[Row, ...], int]
+    held: tuple[tuple[Any, ...], tuple[KeyRow, ...], int]
 
 
 for _name in vars(tuple):
     if _name not in ("__new__", "__doc__", "__getattribute__", "__class_getitem__"):
-        setattr(Buried, _name, refusal(LAYOUT))
-Buried.__radd__ = refusal(LAYOUT)  # type: ignore[attr-defined]
+        setattr(HiddenEntry, _name, _refuse_layout)
+HiddenEntry.__radd__ = _refuse_layout  # type: ignore[attr-defined]
 
 
-def _buried(heap: list[Any]) -> Buried | None:
+def _hidden(heap: list[Any]) -> HiddenEntry | None:
     """What a heap of ours holds, if the code has left it as it was."""
-    if Buried not in map(type, heap):
+    if HiddenEntry not in map(type, heap):
         return None
-    if type(last := heap[-1]) is Buried:
+    if type(last := heap[-1]) is HiddenEntry:
         entries, _, first = last.held
         if list(map(id, heap)) == [id(entries[first]), *[id(last)] * (len(entries) - 1)]:
             return last
-    return refuse(LAYOUT)
+    return _refuse_layout()
 
 
-def _lay_out(heap: list[Any], entries: Sequence[Any], rows: Sequence[Row], first: int) -> None:
-    heap[:] = [entries[first], *[Buried(entries, rows, first)] * (len(entries) - 1)]
+def _lay_out(heap: list[Any], entries: Sequence[Any], rows: Sequence[KeyRow], first: int) -> None:
+    heap[:] = [entries[first], *[HiddenEntry(entries, rows, first)] * (len(entries) - 1)]
 
 
-def _without_ties(entries: Sequence[Any]) -> list[Row] | None:
-    if not getattr(oracle.get(), "buries_heaps", False) or {*map(type, entries)} != {tuple}:
+def _without_ties(entries: Sequence[Any]) -> list[KeyRow] | None:
+    if not getattr(oracle.get(), "hides_heaps", False) or {*map(type, entries)} != {tuple}:
         return None
     rows = rows_of(list(entries))
     last = {row[-1] for row in rows or () if type(row[-1]) is int}
@@ -56,47 +59,47 @@ def _without_ties(entries: Sequence[Any]) -> list[Row] | None:
 
 
 def _heapify(heap: list[Any]) -> None:
-    if _buried(heap) is not None:
+    if _hidden(heap) is not None:
         return
     if (rows := _without_ties(heap)) is None:
-        _really(heapify, heap)
+        _on_real_heap(heapify, heap)
     else:
         _lay_out(heap, heap, rows, winner(rows, False))
 
 
 def _heappush(heap: list[Any], item: Any) -> None:
-    buried = _buried(heap)
-    entries, _, first = (heap, (), 0) if buried is None else buried.held
-    is_known = buried is not None or len(heap) == 1  # a longer list need not be a heap at all
+    hidden = _hidden(heap)
+    entries, _, first = (heap, (), 0) if hidden is None else hidden.held
+    is_known = hidden is not None or len(heap) == 1  # a longer list need not be a heap at all
     if is_known and (rows := _without_ties([*entries, item])):
         is_least = winner([rows[first], rows[-1]], False)
         _lay_out(heap, [*entries, item], rows, len(entries) if is_least else first)
-    elif buried is None:
-        _really(heappush, heap, item)
+    elif hidden is None:
+        _on_real_heap(heappush, heap, item)
     else:
-        refuse(LAYOUT)
+        _refuse_layout()
 
 
 def _heappop(heap: list[Any]) -> Any:
-    if (buried := _buried(heap)) is None:
-        return _really(heappop, heap)
-    entries, rows, first = buried.held
+    if (hidden := _hidden(heap)) is None:
+        return _on_real_heap(heappop, heap)
+    entries, rows, first = hidden.held
     left = [*rows[:first], *rows[first + 1 :]]
     _lay_out(heap, entries[:first] + entries[first + 1 :], left, winner(left, False))
     return entries[first]
 
 
 def _heapreplace(heap: list[Any], item: Any) -> Any:
-    if _buried(heap) is None:
-        return _really(heapreplace, heap, item)
+    if _hidden(heap) is None:
+        return _on_real_heap(heapreplace, heap, item)
     least = _heappop(heap)
     _heappush(heap, item)
     return least
 
 
 def _heappushpop(heap: list[Any], item: Any) -> Any:
-    if _buried(heap) is None:
-        return _really(heappushpop, heap, item)
+    if _hidden(heap) is None:
+        return _on_real_heap(heappushpop, heap, item)
     _heappush(heap, item)
     return _heappop(heap)
 
@@ -116,7 +119,7 @@ class _Ranked:
         return bool(condition(before(rows[0], rows[1], False)))
 
 
-def _really(operation: Callable[..., Any], heap: list[Any], *items: Any) -> Any:
+def _on_real_heap(operation: Callable[..., Any], heap: list[Any], *items: Any) -> Any:
     ranked = list(map(_Ranked, heap))
     try:
         result = operation(ranked, *map(_Ranked, items))
@@ -129,7 +132,7 @@ def _on_lists(real: Callable[..., Any], traced: Callable[..., Any]) -> Callable[
     return lambda heap, /, *items: (traced if type(heap) is list else real)(heap, *items)
 
 
-# By the id of the function that each stands in for.
+# Each stand-in is listed under the id of the real function.
 ON_HEAPS = {
     id(real): _on_lists(real, traced)
     for real, traced in (

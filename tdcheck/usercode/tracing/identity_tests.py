@@ -16,11 +16,10 @@ from typing import Any, TypeAlias
 from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.usercode.memory import learned
-from tdcheck.usercode.origins import is_written_by_user
+from tdcheck.usercode.origins import is_written_by_user, originals
 from tdcheck.usercode.reach import reachable
-from tdcheck.usercode.sources import rewritten
 
-# For each piece of code, the offsets of its `is`, each with the name of its right operand.
+# For each piece of code, this maps the offset of each `is` to the name of its right operand.
 Sites: TypeAlias = dict[CodeType, dict[int, str]]
 
 _LOADS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_GLOBAL", "LOAD_NAME", "STORE_FAST_LOAD_FAST")
@@ -31,7 +30,7 @@ def _refusal(code: CodeType, line: int | None) -> str:
 
 
 def _is_harmless(operand: dis.Instruction) -> bool:
-    """None; or a built-in, which Python 3.14 tests for before it inlines `any(x for ...)`."""
+    """None is harmless. So is a built-in, which Python 3.14 tests before it inlines a call."""
     if operand.opname == "LOAD_COMMON_CONSTANT":
         return re.search(r"\b(any|all|tuple|list|set|None)\b", operand.argrepr) is not None
     return (operand.opname, operand.argval) == ("LOAD_CONST", None)
@@ -78,9 +77,9 @@ def identity_watch(sites: Sites) -> Iterator[None]:
     def notice(frame: FrameType, event: str, argument: object) -> Any:
         code = frame.f_code
         if code not in sites:
-            if rewritten.get(code) not in sites:
+            if originals.get(code) not in sites:
                 return None
-            sites[code] = dict(_tests_in(code))  # a twin has the same tests at other offsets
+            sites[code] = dict(_tests_in(code))  # Checkpoints have moved the offsets.
         frame.f_trace_opcodes = True
         entered.add(code)
         if event == "opcode":

@@ -22,9 +22,9 @@ from tdcheck.symbolic.values import (
     term,
 )
 
-# A key, with the term in place of each symbolic number.
-Row: TypeAlias = tuple[Any, ...]
-# Is shown all that a sort still needs, between its steps.
+# This is a key, with the term in place of each symbolic number.
+KeyRow: TypeAlias = tuple[Any, ...]
+# Between its steps, a sort calls this with all that it still needs.
 Pause: TypeAlias = Callable[[object], None]
 
 
@@ -37,8 +37,8 @@ def _is_plain(part: object) -> bool:
     return isinstance(part, int | Fraction) or (isinstance(part, float) and math.isinf(part))
 
 
-def rows_of(keys: list[Any]) -> list[Row] | None:
-    """If some key is symbolic, and all are numbers or tuples that numbers decide between."""
+def rows_of(keys: list[Any]) -> list[KeyRow] | None:
+    """Return None unless some key is symbolic, and numbers alone decide between the keys."""
     tuples = keys if all(type(key) is tuple for key in keys) else [(key,) for key in keys]
     if len(set(map(len, tuples))) != 1:
         return None
@@ -65,8 +65,8 @@ def _is_listed(part: object) -> bool:
 
 
 @lru_cache(maxsize=2**14)
-def before(left: Row, right: Row, on_tie: bool) -> Node:
-    """One condition, where comparing the tuples would branch at each tie."""
+def before(left: KeyRow, right: KeyRow, on_tie: bool) -> Node:
+    """Compare by one condition, where Python would branch at each tie."""
     result: Any = on_tie
     for pair in reversed(list(zip(left, right, strict=True))):
         a, b = (number(part) if type(part) is Node else part for part in pair)
@@ -77,7 +77,7 @@ def before(left: Row, right: Row, on_tie: bool) -> Node:
     return formula(result)
 
 
-def winner(rows: list[Row], largest: bool, by_cases: bool = False) -> int:
+def winner(rows: list[KeyRow], largest: bool, by_cases: bool = False) -> int:
     """The place of the first least row, or of the first largest."""
 
     def wins(at: int) -> Node:
@@ -139,7 +139,7 @@ def _extreme(numbers: list[Any], largest: bool) -> Any:
     if any(isinstance(each, float) for each in numbers):
         return result
     same = (each for each in numbers if isinstance(each, Sym) and each.node is result.node)
-    # Copies, for what is later settled about a candidate need not survive a merge of runs.
+    # Candidates are copied, since what is later settled of one need not survive a merge of runs.
     frozen = [
         Extreme(each.node, each.candidates, each.largest) if type(each) is Extreme else each
         for each in numbers
@@ -148,7 +148,7 @@ def _extreme(numbers: list[Any], largest: bool) -> Any:
 
 
 def extremum(builtin: Callable[..., Any], sign: int) -> Callable[..., Any]:
-    """`max` or `min`. Of numbers it is one term; otherwise it has one path for each winner."""
+    """Stand in for `max` or `min`. Numbers give one term, and keys one path for each winner."""
 
     def apply(*arguments: Any, key: Any = None, **options: Any) -> Any:
         if not arguments or set(options) - ({"default"} if len(arguments) == 1 else set()):
@@ -171,7 +171,7 @@ def ordered(items: Iterable[Any], /, *, key: Any = None, reverse: bool = False) 
 def pausing_sorted(
     pause: Pause, items: Iterable[Any], /, *, key: Any = None, reverse: bool = False
 ) -> list[Any]:
-    """Takes the first least each time, which is what a stable sort comes to."""
+    """Take the first least item each time, which is what a stable sort comes to."""
     pairs = _keyed(list(items), key)
     rows = rows_of([each for each, _ in pairs])
     if rows is None:
@@ -187,7 +187,7 @@ def pausing_sorted(
 
 
 def pausing_sort(pause: Pause, items: list[Any], /, **options: Any) -> None:
-    """`list.sort`, during which the list is empty too."""
+    """Stand in for `list.sort`, which also leaves the list empty while it works."""
     taken = items[:]
     items.clear()
     try:

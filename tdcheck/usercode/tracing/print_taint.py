@@ -13,15 +13,17 @@ import io
 import logging
 import math
 import sys
-from collections import ChainMap
-from collections.abc import Callable, Mapping
+from collections import ChainMap, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+from itertools import islice
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
 from tdcheck.usercode.memory import learned
-from tdcheck.usercode.origins import is_written_by_user
-from tdcheck.usercode.reach import reachable
-from tdcheck.usercode.sources import Source, name_in, source_of
+from tdcheck.usercode.origins import is_written_by_user, originals
+from tdcheck.usercode.reach import users_code_in
+from tdcheck.usercode.sources import Definition, SourceFile, defines, parents_in, source_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -35,8 +37,7 @@ _ADDING = ("append", "extend", "add")
 _WRAPPERS = (ast.JoinedStr, ast.FormattedValue, ast.List, ast.Tuple, ast.Starred, ast.keyword)
 
 
-def shows(function: F) -> F:
-    """Mark a stand-in for `print`."""
+def stands_for_print(function: F) -> F:
     _PRINTERS.append(function)
     return function
 
@@ -46,9 +47,9 @@ def is_outlet(file: object) -> bool:
 
 
 def is_only_shown(root: Callable[..., Any] | None, by_built_in: bool = False) -> bool:
-    """Of what the user's innermost frame is computing, in a run of the function `root`.
+    """Whether what the user's innermost frame computes, in a run of `root`, is only shown.
 
-    `by_built_in`: that frame itself calls a function that gives the value and keeps nothing.
+    `by_built_in` says that the frame itself calls a built-in for the value, which keeps nothing.
     """
     return root is not None and _shown_by(sys._getframe(), root, None, by_built_in)
 
@@ -56,36 +57,105 @@ def is_only_shown(root: Callable[..., Any] | None, by_built_in: bool = False) ->
 def _shown_by(frame: FrameType | None, root: Any, callee: CodeType | None, trusted: bool) -> bool:
     while frame and not is_written_by_user(frame.f_code):
         frame = frame.f_back
-    if frame is None or (source := source_of(frame.f_code)) is None:
+    if frame is None or (source := _index_of(frame.f_code)) is None:
         return False
     names = ChainMap(dict(frame.f_locals), frame.f_globals, frame.f_builtins)
     flow = _Flow(source, names, frame, root)
     trusted |= dis.opname[frame.f_code.co_code[frame.f_lasti]].startswith(("FORMAT", "CONVERT"))
     nodes = source.at(frame.f_code, frame.f_lasti)
-    return bool(nodes) and all(flow.made_for_show(node, callee, trusted) for node in nodes)
+    return bool(nodes) and all(flow.is_made_for_show(node, callee, trusted) for node in nodes)
 
 
 @learned(256)
-def names_outside(root: Any, file: str) -> set[str]:
+def _names_outside(root: Any, file: str) -> set[str]:
     """What the user's other files mention, as far as `root` reaches them."""
-    codes = (each for each in reachable(root) if isinstance(each, CodeType))
-    others = (code for code in codes if is_written_by_user(code) and code.co_filename != file)
+    others = (code for code in users_code_in(root) if code.co_filename != file)
     return {name for code in others for name in code.co_names}
 
 
 def _is_fresh(statement: ast.AST) -> bool:
     """Whether it assigns a new container to one name."""
     value = getattr(statement, "value", None)
-    made = isinstance(value, ast.Call) and name_in(value.func) in ("defaultdict", "Counter", "dict")
+    made = isinstance(value, ast.Call) and _name_in(value.func) in (
+        "defaultdict",
+        "Counter",
+        "dict",
+    )
     alone = len(getattr(statement, "targets", ())) <= 1
     return alone and (made or isinstance(value, ast.List | ast.Dict))
 
 
+def _name_in(node: Any) -> str:
+    """The name of a variable or an attribute. It is empty for any other node."""
+    return node.id if isinstance(node, ast.Name) else getattr(node, "attr", "")
+
+
+class _Index:
+    """A file's syntax, by name and by position.
+
+    `read_unseen` has the names that `getattr` or a dataclass's comparison may read.
+    """
+
+    def __init__(self, source: SourceFile) -> None:
+        self.file, self.parent = source.file, parents_in(source.tree)
+        self.reads_errors = any(isinstance(n, ast.ExceptHandler) and n.name for n in self.parent)
+        self.uses: dict[str, list[Any]] = defaultdict(list)
+        self.read_unseen: set[object] = set()
+        self._ending: dict[tuple[Any, Any], list[ast.expr]] = defaultdict(list)
+        for node, parent in self.parent.items():
+            if isinstance(node, ast.Name | ast.Attribute):
+                self.uses[_name_in(node)].append(node)
+            if isinstance(node, ast.Constant):
+                self.read_unseen.add(node.value)
+            elif isinstance(node, ast.AnnAssign) and isinstance(parent, ast.ClassDef):
+                self.read_unseen.add(_name_in(node.target))
+            elif isinstance(node, ast.expr):
+                self._ending[node.end_lineno, node.end_col_offset].append(node)
+
+    def at(self, code: CodeType, offset: int) -> list[ast.expr]:
+        """The expressions that an instruction may compute."""
+        line, end_line, column, end_column = next(islice(code.co_positions(), offset // 2, None))
+        ending = self._ending[end_line, end_column]
+        exact = [node for node in ending if (node.lineno, node.col_offset) == (line, column)]
+        # A call of a method over several lines starts at the method's name.
+        return exact or [node for node in ending if isinstance(node, ast.Call)]
+
+    def functions_around(self, node: ast.AST) -> Iterator[Definition]:
+        while node in self.parent:
+            if isinstance(node := self.parent[node], Definition):
+                yield node
+
+    def function_of(self, node: ast.AST) -> Definition | None:
+        return next(self.functions_around(node), None)
+
+    def local_scope(self, target: ast.AST) -> Definition | None:
+        """The function whose own variable is assigned. An attribute or a shared one has none."""
+        if not isinstance(target, ast.Name) or (scope := self.function_of(target)) is None:
+            return None
+        shared = (n for n in ast.walk(scope) if isinstance(n, ast.Global | ast.Nonlocal))
+        return None if any(target.id in each.names for each in shared) else scope
+
+    def is_parameter(self, node: ast.AST) -> bool:
+        declared = (n for function in self.functions_around(node) for n in ast.walk(function.args))
+        return isinstance(node, ast.Name) and node.id in {getattr(n, "arg", "") for n in declared}
+
+    def is_inside(self, node: ast.AST, code: CodeType) -> bool:
+        return any(defines(each, code) for each in self.functions_around(node))
+
+
+_indexed = lru_cache(maxsize=32)(_Index)
+
+
+def _index_of(code: CodeType) -> _Index | None:
+    source = source_of(originals.get(code, code))
+    return _indexed(source) if source else None
+
+
 class _Flow:
-    """Follows values in one source. `frame` is running it, if that is known."""
+    """This follows values through one file. `frame` is running its code, if that is known."""
 
     def __init__(
-        self, source: Source, names: Mapping[str, Any], frame: FrameType | None, root: Any
+        self, source: _Index, names: Mapping[str, Any], frame: FrameType | None, root: Any
     ) -> None:
         self._source, self._names, self._frame, self._root = source, names, frame, root
         self._seen: set[ast.AST] = set()
@@ -102,10 +172,11 @@ class _Flow:
         callee = self.value(call.func)
         if any(callee is each for each in _PRINTERS):
             return all(is_outlet(self.value(k.value)) for k in call.keywords if k.arg == "file")
-        if name_in(call.func) == "write":
+        if _name_in(call.func) == "write":
             return is_outlet(getattr(callee, "__self__", None))
         return (
-            name_in(call.func) in _LOGGING and getattr(callee, "__module__", 0) in _PRINTING_MODULES
+            _name_in(call.func) in _LOGGING
+            and getattr(callee, "__module__", 0) in _PRINTING_MODULES
         )
 
     def is_pure(self, call: ast.Call) -> bool:
@@ -114,8 +185,8 @@ class _Flow:
             return call.func.attr not in ("format", "join") or isinstance(owner, ast.Constant)
         return any(self.value(call.func) is each for each in _PURE)
 
-    def made_for_show(self, node: ast.AST, callee: CodeType | None, trusted: bool) -> bool:
-        """Of an expression that makes the value, itself or by calling `callee`."""
+    def is_made_for_show(self, node: ast.AST, callee: CodeType | None, trusted: bool) -> bool:
+        """Judge the expression that makes the value, by itself or by calling `callee`."""
         if isinstance(node, ast.Call):
             if self.prints(node):
                 return True
@@ -168,7 +239,7 @@ class _Flow:
             return not self._source.reads_errors
         if isinstance(call.func, ast.Attribute) and call.func.attr in _ADDING:
             return self._added(call.func.value)
-        if not isinstance(callee, FunctionType) or not (source := source_of(callee.__code__)):
+        if not isinstance(callee, FunctionType) or not (source := _index_of(callee.__code__)):
             return False
         try:
             named = {each.arg or "": each for each in call.keywords}
@@ -190,7 +261,7 @@ class _Flow:
 
     def _is_written_to(self, use: ast.AST) -> bool:
         parent: Any = self._source.parent[use]
-        writes = isinstance(getattr(parent, "ctx", 0), ast.Store) or name_in(parent) in _ADDING
+        writes = isinstance(getattr(parent, "ctx", 0), ast.Store) or _name_in(parent) in _ADDING
         return writes and getattr(parent, "value", None) is use
 
     def _stored(self, target: ast.AST) -> bool:
@@ -198,18 +269,18 @@ class _Flow:
             return self._added(target.value)
         if not isinstance(target, ast.Name | ast.Attribute):
             return False
-        source, name = self._source, name_in(target)
+        source, name = self._source, _name_in(target)
         scope = source.local_scope(target)
         if not self._is_running(scope):
             self._frame = None  # it outlasts this call, and a later one may return it elsewhere
         if scope is not None:
-            return self._loads_shown(name, lambda use: scope in source.around(use))
-        hidden = name in source.read_unseen or name in names_outside(self._root, source.file)
+            return self._loads_shown(name, lambda use: scope in source.functions_around(use))
+        hidden = name in source.read_unseen or name in _names_outside(self._root, source.file)
         return not hidden and self._loads_shown(name, source.function_of)
 
     def _added(self, container: ast.AST) -> bool:
         source = self._source
-        made = [use for use in source.uses[name_in(container)] if type(use.ctx) is ast.Store]
+        made = [use for use in source.uses[_name_in(container)] if type(use.ctx) is ast.Store]
         fresh = all(_is_fresh(source.parent[use]) for use in made)
         return (
             bool(made)
@@ -226,7 +297,7 @@ class _Flow:
 
     def _is_running(self, function: Any) -> bool:
         frame = self._running()
-        return bool(frame and function and self._source.defines(function, frame.f_code))
+        return bool(frame and defines(function, frame.f_code))
 
     def _returned(self, function: Any) -> bool:
         frame = self._running()

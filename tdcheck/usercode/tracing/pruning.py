@@ -7,7 +7,7 @@ from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Screen
 from tdcheck.symbolic.terms import Node
 
-# After each so many choices in a row with nothing to drop, one more is skipped between questions.
+# Each time this many choices in a row drop nothing, one more is skipped between questions.
 _FIRST_PATIENCE = 16
 _MOST_SKIPPED = 32
 
@@ -27,7 +27,7 @@ class Pruner:
         conflict = frozenset(found)
         for fact in conflict:
             self._conflicts[fact].append(conflict)
-        if self._streak >= self._patience:  # so it may have let others by
+        if self._streak >= self._patience:  # It may have skipped other conflicts.
             self._patience *= 4
         self._streak = self._to_skip = 0
         return True
@@ -35,7 +35,7 @@ class Pruner:
     def possible(
         self, facts: Sequence[Node], known: Set[Node], options: dict[int, Node]
     ) -> list[int]:
-        """Of options that cover all cases, at least one. `known` follows from the facts."""
+        """Drop impossible options, and keep at least one. `known` follows from the facts."""
         left = [at for at, option in options.items() if not self._conflicting(known, option)]
         if len(left) < 2:
             return left or [*options][:1]
@@ -48,7 +48,8 @@ class Pruner:
             is_forced = at == left[-1] and not kept
             if is_forced or not self.refutes([*facts, *terms.conjuncts(options[at])]):
                 kept.append(at)
-        self._to_skip = self._may_skip * min(self._streak // self._patience, _MOST_SKIPPED)
+        if self._may_skip:
+            self._to_skip = min(self._streak // self._patience, _MOST_SKIPPED)
         return kept
 
     def _conflicting(self, known: Set[Node], option: Node) -> bool:

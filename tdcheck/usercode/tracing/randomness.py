@@ -37,7 +37,7 @@ def _is_random(function: Any) -> bool:
 
 @learned(256)
 def may_be_unrepeatable(code: Callable[..., Any] | None) -> bool:
-    """Whether it so much as names a source of either. Then every run is watched closely."""
+    """Whether the code names randomness or a clock. If so, every run is watched closely."""
     return any(
         value in _SUSPECT_NAMES
         if isinstance(value, str)

@@ -10,24 +10,24 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from functools import lru_cache, partial, wraps
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from tdcheck.model.jobs import Job
 from tdcheck.symbolic.values import Sym, SymBool, only_shown, oracle, refuse
 from tdcheck.usercode.memory import learned
-from tdcheck.usercode.origins import is_users, is_written_by_user
+from tdcheck.usercode.origins import contents_of, is_users, is_users_function
 from tdcheck.usercode.reach import is_users_class, reachable
 from tdcheck.usercode.tracing.heaps import ON_HEAPS
 from tdcheck.usercode.tracing.orderings import extremum, ordered
-from tdcheck.usercode.tracing.print_taint import is_only_shown, is_outlet, shows
+from tdcheck.usercode.tracing.print_taint import is_only_shown, is_outlet, stands_for_print
 
 Function: TypeAlias = Callable[..., Any]
 CACHE: Any = type(lru_cache(abs))
 
 
 def _blind(builtin: Function) -> Function:
-    """A built-in that could tell a symbolic value from an exact one."""
+    """Guard a built-in that could tell a symbolic value from an exact one."""
 
     def apply(*arguments: Any) -> Any:
         if arguments and isinstance(arguments[0], Sym | SymBool):
@@ -49,7 +49,7 @@ def _by_identity(builtin: Function) -> Function:
     return apply
 
 
-@shows
+@stands_for_print
 def _print(*values: Any, file: Any = None, **options: Any) -> None:
     if file is not None and not is_outlet(file):  # the code can read it back
         print(*values, file=file, **options)
@@ -93,28 +93,24 @@ def uncached(function: Any) -> Any:
     return function.__wrapped__ if type(function) is CACHE else function
 
 
-def _is_users_function(value: object) -> bool:
-    return isinstance(value, FunctionType) and is_written_by_user(value.__code__)
-
-
 def _new_cache(function: Function, *options: Any) -> Any:
-    """For `functools`, when a function is decorated in the course of a run."""
+    """`functools` calls this when a function is decorated in the course of a run."""
     cache = CACHE(function, *options)
     cache.__wrapped__ = function
-    return _for_one_run(cache) if oracle.get() and _is_users_function(function) else cache
+    return _for_one_run(cache) if oracle.get() and is_users_function(function) else cache
 
 
 @learned(256)
-def survey(code: Function | None) -> tuple[list[Any], ...]:
-    """The user's globals; what else holds values by name; caches; and static methods of them."""
+def _survey(code: Function | None) -> tuple[list[Any], ...]:
+    """Find the user's globals, other holders of names, caches, and cached static methods."""
     found = list(reachable(code))
-    functions = [each for each in found if _is_users_function(each) or each is code]
+    functions = [each for each in found if is_users_function(each) or each is code]
     spaces = {id(names): names for each in functions if (names := getattr(each, "__globals__", 0))}
     holders = [cell for each in functions for cell in getattr(each, "__closure__", None) or ()]
     holders += [each for each in found if is_users(each) or is_users_class(each)]
     holders += [each for each in found if each is operator or each is heapq]
     caches = [each for each in found if type(each) is CACHE]
-    caches = [each for each in caches if _is_users_function(each.__wrapped__)]
+    caches = [each for each in caches if is_users_function(each.__wrapped__)]
     methods = [each for each in found if isinstance(each, staticmethod | classmethod)]
     cached = [each for each in methods if each.__func__ in caches]
     return list(spaces.values()), holders, caches, cached
@@ -123,16 +119,13 @@ def survey(code: Function | None) -> tuple[list[Any], ...]:
 def _members(holder: Any) -> dict[str, Any]:
     if isinstance(holder, ModuleType | type):
         return dict(vars(holder))
-    try:
-        return {"cell_contents": holder.cell_contents}
-    except ValueError:  # it is not assigned yet
-        return {}
+    return {"cell_contents": contents_of(holder)[0]} if contents_of(holder) else {}
 
 
 @contextmanager
 def symbolic_builtins(code: Function | None) -> Iterator[None]:
-    """Around one run of `code`, in its module and in those of its helpers."""
-    spaces, holders, caches, methods = survey(code)
+    """Put the stand-ins in place for one run of `code`, in its module and in its helpers'."""
+    spaces, holders, caches, methods = _survey(code)
     swaps = {id(each): _by_identity(each) for each in _WATCHED} | ON_HEAPS
     swaps |= {id(each): _for_one_run(each) for each in caches}
     swaps |= {id(each): type(each)(swaps[id(each.__func__)]) for each in methods}

@@ -37,9 +37,9 @@ MAX_BRANCHES = 400  # on one path
 MAX_PATHS = 200_000
 MAX_UNPRUNED_PATHS = 2_000
 _CLOSELY_WATCHED_RUNS = 8
-_SUSPECT_REPEATS = 2_000  # of questions on one path: it may be going round in a circle
+_SUSPECT_REPEATS = 2_000  # A path that repeats so many questions may be going round in a circle.
 
-# The places of functions that did not repeat themselves in the user's process.
+# These are the places of functions that did not repeat themselves in the user's process.
 unrepeatable_places: ContextVar[Collection[str]] = ContextVar("unrepeatable_places", default=())
 
 
@@ -78,7 +78,7 @@ class Decision(NamedTuple):
     question: Hashable
     taken: int
     facts: tuple[Node, ...]
-    forced: bool  # by the decisions before it
+    forced: bool  # The decisions before it left no other option.
 
 
 class TracedRun:
@@ -99,7 +99,7 @@ class TracedRun:
         self._repeats = 0
         self.decisions: list[Decision] = []
         self.alternatives: list[list[Decision]] = []
-        self.wanted = math.inf  # of alternatives; with fewer than all, paths are only a sample
+        self.wanted = math.inf  # A sample of the paths wants only so many alternatives.
         self.refusal: str | None = None
 
     def refuse(self, reason: str, kind: type[Untraceable] = Untraceable) -> NoReturn:
@@ -164,7 +164,7 @@ class TracedRun:
         return Decision(question, at, facts, False)
 
     def is_impossible(self) -> bool:
-        """The pruner may have let it by."""
+        """Ask the solver about the whole path, since the pruner skips some questions."""
         return self._pruner is not None and self._pruner.refutes(self.facts)
 
     def followed_script(self) -> bool:
@@ -213,7 +213,7 @@ def paths(
     assuming: Sequence[Condition] | None,
     sample: int = 0,
 ) -> Iterator[Path[T]]:
-    """One by one. A `sample` of so many takes early alternatives, and refuses long paths soon."""
+    """Yield each path. A `sample` of so many takes early alternatives, and refuses long paths."""
     pruner = None
     if assuming is not None:
         from tdcheck.usercode.tracing.pruning import Pruner
@@ -235,7 +235,10 @@ def paths(
 def attempt(
     run: Callable[[], Any], code: Callable[..., Any] | None, current: TracedRun, done: int
 ) -> tuple[Any, str | None] | None:
-    """The value and the error of one run, after `done` others; None if it went wrong in vain."""
+    """Return the value and the error of one run, or None if it failed on an impossible path.
+
+    `done` counts the runs before it.
+    """
     try:
         value, error = _watched(run, code, current, done)
     except Untraceable as refusal:

@@ -16,14 +16,16 @@ from tdcheck.proof.reading.interpreter.values import Parts, Seq
 @dataclass(eq=False)
 class Scope:
     repeats: bool = False
-    added: dict[Seq, Parts] | None = None  # to lists from outside, where that is allowed
+    added: dict[Seq, Parts] | None = (
+        None  # What it adds to outer lists is kept here, if it may add.
+    )
     seen: set[Hashable] = field(default_factory=set)
 
 
 class Effects:
     def __init__(self) -> None:
         self._scopes = [Scope(repeats=True)]
-        self._pending: dict[Seq, set[Hashable]] = {}  # what each unfinished iterator depends on
+        self._pending: dict[Seq, set[Hashable]] = {}  # An open iterator depends on these.
 
     @property
     def current(self) -> Scope:
@@ -71,7 +73,7 @@ class Effects:
 
     @contextmanager
     def reading(self, source: Seq) -> Iterator[Parts]:
-        """The parts, which must stay as they are meanwhile. An iterator is used up."""
+        """Give the parts, which must stay as they are within the block. An iterator is used up."""
         depends: set[Hashable] = {source}
         if source.kind is Iterator:
             if source.owner is not self._round:

@@ -1,4 +1,4 @@
-"""Reading expressions."""
+"""Computing the values of expressions, and assigning them."""
 
 import ast
 from dataclasses import dataclass, field
@@ -12,38 +12,37 @@ from tdcheck.model.numbers import Exact
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.interpreter.library import Library
 from tdcheck.proof.reading.interpreter.values import Label, Native, Num, Parts, Seq, View, constant
+from tdcheck.proof.reading.source import Frame, locals_of, quoted, variables_of
 from tdcheck.symbolic.values import Condition, E, negation
 from tdcheck.usercode.origins import is_library
+from tdcheck.usercode.sources import Definition
 
 _RELATIONS = {
     ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
 }  # fmt: skip
-# Of a class's special names, these leave its objects plain.
+# A class whose special names are all among these has plain objects.
 _PLAIN = {"init", "module", "doc", "dict", "weakref", "annotations", "firstlineno"}
 _PLAIN |= {"static_attributes", "annotate_func", "annotations_cache"}
 
 
 @dataclass(eq=False)
-class Frame:
-    """`own` names its local variables. Beyond the outermost frame lie those of `function`."""
+class NestedFrame(Frame):
+    """Other names are looked up in `parent`, and beyond the outermost frame in `function`."""
 
-    function: FunctionType
-    parent: "Frame | None"
-    own: set[str]
-    values: dict[str, Any] = field(default_factory=dict)
+    parent: "NestedFrame | None" = None
     yielded: Seq | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Closure:
-    node: ast.FunctionDef | ast.Lambda
-    frame: Frame
+    node: Definition
+    frame: NestedFrame
     defaults: dict[str, Any]
 
 
 @dataclass(eq=False)
-class Object:
-    """Of a user's plain class. Each attribute is set once, by the scope that builds it."""
+class UserObject:
+    """An object of a user's plain class. The scope that builds it sets each attribute once."""
 
     kind: type
     builder: object
@@ -80,7 +79,7 @@ class Expressions(Library):
             return value
         raise Stuck(f"{getattr(value, '__name__', f'a {kind.__name__}')} is not read")
 
-    def _variable(self, name: str, frame: Frame) -> Any:
+    def _variable(self, name: str, frame: NestedFrame) -> Any:
         while name not in frame.own and frame.parent is not None:
             frame = frame.parent
         if name in frame.own:
@@ -88,16 +87,9 @@ class Expressions(Library):
             if name not in frame.values:
                 raise Stuck(f"{name} has no value here that could be followed")
             return frame.values[name]
-        function = frame.function
-        cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
-        if name in cells:
-            return self.imported(cells[name].cell_contents)
-        builtins = function.__builtins__
-        return self.imported(
-            (function.__globals__ if name in function.__globals__ else builtins)[name]
-        )
+        return self.imported(variables_of(frame.function)[name])
 
-    def assign(self, target: ast.expr, value: Any, frame: Frame) -> None:
+    def assign(self, target: ast.expr, value: Any, frame: NestedFrame) -> None:
         match target:
             case ast.Name(id=name):
                 self.effects.change((frame, name))
@@ -109,7 +101,7 @@ class Expressions(Library):
                     self.assign(each, self.item(parts, Exact(at)), frame)
             case ast.Attribute(value=owner, attr=name) if not name.startswith("__"):
                 built = self.value(owner, frame)
-                if not isinstance(built, Object) or built.builder is not self.effects.current:
+                if not isinstance(built, UserObject) or built.builder is not self.effects.current:
                     raise Stuck("an attribute is set outside __init__")
                 if name in built.attributes or hasattr(built.kind, name):
                     raise Stuck("an attribute is set twice")
@@ -117,10 +109,10 @@ class Expressions(Library):
             case _:
                 raise Stuck("this kind of assignment is not read")
 
-    def holds(self, node: ast.expr, frame: Frame) -> bool:
+    def holds(self, node: ast.expr, frame: NestedFrame) -> bool:
         return self.paths.truth(self.test(self.value(node, frame)))
 
-    def value(self, node: ast.expr | None, frame: Frame) -> Any:
+    def value(self, node: ast.expr | None, frame: NestedFrame) -> Any:
         of = partial(self.value, frame=frame)
         match node:
             case None:
@@ -133,66 +125,74 @@ class Expressions(Library):
                 for each in node.values:
                     of(each.value if isinstance(each, ast.FormattedValue) else None)
                 return Label()
-            case ast.BinOp():
-                return self.combined(type(node.op), of(node.left), of(node.right))
-            case ast.UnaryOp(op=ast.USub()):
-                return self.negated(of(node.operand))
-            case ast.UnaryOp(op=ast.Not()):
-                return negation(self.test(of(node.operand)))
+            case ast.BinOp() | ast.UnaryOp(op=ast.USub() | ast.Not()):
+                return self._operation(node, frame)
             case ast.BoolOp():
-                for part in node.values[:-1]:
-                    if self.paths.truth(self.test(last := of(part))) == isinstance(node.op, ast.Or):
-                        return last
-                return of(node.values[-1])
+                return self._short_circuit(node, frame)
             case ast.Compare():
-                left, met = of(node.left), True
-                for op, side in zip(node.ops, node.comparators, strict=True):
-                    if not self.paths.truth(met):
-                        return False
-                    met = self._related(type(op), left, left := of(side))
-                return met
+                return self._comparison(node, frame)
             case ast.IfExp():
                 return of(node.body if self.holds(node.test, frame) else node.orelse)
-            case ast.Tuple():
-                return Seq(tuple, self.joined(self._spread(node.elts, frame)))
-            case ast.List():
-                return self.effects.new_list(self.joined(self._spread(node.elts, frame)))
-            case ast.ListComp():
+            case ast.Tuple() | ast.List():
+                parts = self.joined(self._spread(node.elts, frame))
+                return self.new_sequence(list if isinstance(node, ast.List) else tuple, parts)
+            case ast.ListComp() | ast.GeneratorExp():
                 source = of(node.generators[0].iter)
                 made = self.effects.iterator(lambda: self._comprehension(node, source, frame))
-                return self.effects.new_list(self.parts(made))
-            case ast.GeneratorExp():
-                source = of(node.generators[0].iter)
-                return self.effects.iterator(lambda: self._comprehension(node, source, frame))
-            case ast.Subscript(slice=ast.Slice(lower=low, upper=high, step=step)):
-                return self.sliced(self._sequence(of(node.value)), of(low), of(high), of(step))
+                return (
+                    self.new_sequence(list, self.parts(made))
+                    if type(node) is ast.ListComp
+                    else made
+                )
             case ast.Subscript():
-                return self.entry(self._sequence(of(node.value)), of(node.slice))
+                return self._subscript(node, frame)
             case ast.Attribute() if not node.attr.startswith("__"):
                 return self._attribute(of(node.value), node.attr)
             case ast.Lambda():
                 return self.closure(node, frame)
             case ast.Call() if all(each.arg for each in node.keywords):
-                function, arguments = of(node.func), self._spread(node.args, frame)
-                spread = [self.item(arguments, Exact(at)) for at in range(self._few(arguments))]
-                options = {str(each.arg): of(each.value) for each in node.keywords}
-                file = Path(frame.function.__code__.co_filename).name
-                self.calling = f"{file}:{node.lineno}"
-                return self.call(function, *spread, **options)
-        raise Stuck(f"{ast.unparse(node)[:40]!r} is not read")
+                return self._called(node, frame)
+        raise Stuck(f"{quoted(node)} is not read")
 
-    def _few(self, parts: Parts) -> int:
+    def _operation(self, node: ast.BinOp | ast.UnaryOp, frame: NestedFrame) -> Any:
+        if isinstance(node, ast.BinOp):
+            left, right = self.value(node.left, frame), self.value(node.right, frame)
+            return self.combined(type(node.op), left, right)
+        value = self.value(node.operand, frame)
+        return self.negated(value) if isinstance(node.op, ast.USub) else negation(self.test(value))
+
+    def _short_circuit(self, node: ast.BoolOp, frame: NestedFrame) -> Any:
+        for part in node.values[:-1]:
+            value = self.value(part, frame)
+            if self.paths.truth(self.test(value)) == isinstance(node.op, ast.Or):
+                return value
+        return self.value(node.values[-1], frame)
+
+    def _comparison(self, node: ast.Compare, frame: NestedFrame) -> Condition:
+        left, met = self.value(node.left, frame), True
+        for op, side in zip(node.ops, node.comparators, strict=True):
+            if not self.paths.truth(met):
+                return False
+            met = self._related(type(op), left, left := self.value(side, frame))
+        return met
+
+    def _subscript(self, node: ast.Subscript, frame: NestedFrame) -> Any:
+        if not isinstance(owner := self.value(node.value, frame), Seq):
+            raise Stuck("this is not a sequence")
+        if not isinstance(at := node.slice, ast.Slice):
+            return self.entry(owner, self.value(at, frame))
+        return self.sliced(owner, *(self.value(n, frame) for n in (at.lower, at.upper, at.step)))
+
+    def _called(self, node: ast.Call, frame: NestedFrame) -> Any:
+        function, parts = self.value(node.func, frame), self._spread(node.args, frame)
         if not isinstance(size := self.length(parts), Fraction) or size > len(parts):
             raise Stuck("the number of a call's arguments varies")
-        return int(size)
+        arguments = [self.item(parts, Exact(at)) for at in range(int(size))]
+        options = {str(each.arg): self.value(each.value, frame) for each in node.keywords}
+        self.calling = f"{Path(frame.file).name}:{node.lineno}"
+        return self.call(function, *arguments, **options)
 
-    @staticmethod
-    def _sequence(value: Any) -> Seq:
-        if not isinstance(value, Seq):
-            raise Stuck("this is not a sequence")
-        return value
-
-    def closure(self, node: ast.FunctionDef | ast.Lambda, frame: Frame) -> Closure:
+    def closure(self, node: Definition, frame: NestedFrame) -> Closure:
         names = [each.arg for each in (*node.args.posonlyargs, *node.args.args)]
         values = [self.value(each, frame) for each in node.args.defaults]
         return Closure(node, frame, dict(zip(names[::-1], values[::-1], strict=False)))
@@ -207,7 +207,7 @@ class Expressions(Library):
             raise Stuck("`is` is read only beside None")
         return (left is right) == (op is ast.Is)
 
-    def _spread(self, nodes: list[ast.expr], frame: Frame) -> Parts:
+    def _spread(self, nodes: list[ast.expr], frame: NestedFrame) -> Parts:
         parts: Parts = ()
         for node in nodes:
             if isinstance(node, ast.Starred):
@@ -217,10 +217,9 @@ class Expressions(Library):
         return parts
 
     def _comprehension(
-        self, node: ast.ListComp | ast.GeneratorExp, source: Any, outer: Frame
+        self, node: ast.ListComp | ast.GeneratorExp, source: Any, outer: NestedFrame
     ) -> Parts:
-        targets = (each for clause in node.generators for each in ast.walk(clause.target))
-        frame = Frame(outer.function, outer, {t.id for t in targets if isinstance(t, ast.Name)})
+        frame = NestedFrame(outer.function, locals_of(node), parent=outer)
 
         def from_clause(at: int, items: Any) -> Parts:
             clause, bound = node.generators[at], dict(frame.values)
@@ -246,9 +245,9 @@ class Expressions(Library):
                 return owner.attribute(name)
             case ModuleType():
                 return self.imported(getattr(owner, name))
-            case Object() if name in owner.attributes:
+            case UserObject() if name in owner.attributes:
                 return owner.attributes[name]
-            case Object():
+            case UserObject():
                 member = vars(owner.kind)[name]
                 if type(member) is property:
                     return self.call(self.imported(member.fget), owner)

@@ -137,13 +137,15 @@ class Library(Sequences):
         one, other = (left, right) if isinstance(left, Seq) else (right, left)
         if one.kind in (list, tuple) and kind is ast.Mult:
             repeated = self.parts(one)
-            return self.like(one, self.tabulated(ZERO, self.whole(other) - 1, lambda _: repeated))
-        if one.kind in (list, tuple) and kind is ast.Add and getattr(other, "kind", 0) is one.kind:
-            return self.like(one, self.joined(self.parts(left) + self.parts(right)))
+            parts = self.tabulated(ZERO, self.whole(other) - 1, lambda _: repeated)
+            return self.new_sequence(one.kind, parts)
+        is_alike = isinstance(other, Seq) and other.kind is one.kind
+        if one.kind in (list, tuple) and kind is ast.Add and is_alike:
+            return self.new_sequence(one.kind, self.joined(self.parts(left) + self.parts(right)))
         raise Stuck("this operation on sequences is not read")
 
-    def like(self, model: Seq, parts: Parts) -> Seq:
-        return self.effects.new_list(parts) if model.kind is list else Seq(model.kind, parts)
+    def new_sequence(self, kind: type, parts: Parts) -> Seq:
+        return self.effects.new_list(parts) if kind is list else Seq(kind, parts)
 
     def compared(self, relation: str, left: Any, right: Any) -> Condition:
         if relation in ("==", "!=") and isinstance(left, View) and isinstance(right, View):
@@ -179,7 +181,7 @@ class Library(Sequences):
         if step is not None:
             if low is not None or high is not None or (self.whole(step) == -1) is not True:
                 raise Stuck("the only slice with a step that is read is [::-1]")
-            return self.like(of, backwards(parts))
+            return self.new_sequence(of.kind, backwards(parts))
         size = self.length(parts)
 
         def clamped(limit: Number) -> Number:
@@ -189,7 +191,9 @@ class Library(Sequences):
 
         first = ZERO if low is None else clamped(self.whole(low))
         end = size if high is None else clamped(self.whole(high))
-        return self.like(of, self.tabulated(first, end - 1, lambda at: (self.item(parts, at),)))
+        return self.new_sequence(
+            of.kind, self.tabulated(first, end - 1, lambda at: (self.item(parts, at),))
+        )
 
     def _range(self, *limits: Any) -> Seq:
         values = list(map(self.whole, limits))

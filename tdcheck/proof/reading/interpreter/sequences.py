@@ -33,7 +33,7 @@ class Sequences:
             return parts
 
     def stored(self, value: Any) -> Parts:
-        """Of a sequence that has a length, as an iterator has not."""
+        """The parts of a sequence that has a length, which an iterator has not."""
         if isinstance(value, Seq) and value.kind is Iterator:
             raise Stuck("an iterator has no length or positions")
         return self.parts(value)
@@ -113,7 +113,7 @@ class Sequences:
         return tuple(made)
 
     def joined(self, parts: Parts) -> Parts:
-        """With a number taken into the block after it if it fits, as 0 does before a sum."""
+        """Take a leading number into the block after it if it fits, as 0 does before a sum."""
         if len(parts) == 2 and isinstance(parts[0], Num) and isinstance(parts[1], Block):
             head, block = parts
             item = block.cases[0][1][0] if block.is_plain and len(block.cases) == 1 else None
@@ -126,7 +126,7 @@ class Sequences:
         return parts
 
     def total(self, parts: Parts) -> Number:
-        """Of numbers."""
+        """The sum of the items, which are numbers."""
         result = ZERO
         for part in parts:
             if not isinstance(part, Block):
@@ -170,7 +170,7 @@ class Sequences:
         return next((parts for guard, parts in tested if self.paths.truth(guard)), last)
 
     def item(self, parts: Parts, position: Number) -> Any:
-        """At a position from 0 that is known to be in range."""
+        """The item at a position, which counts from 0 and is known to be in range."""
         if not parts or any(isinstance(part, Block) and not part.is_plain for part in parts):
             raise Stuck("a position is taken in a sequence that is empty, filtered or nested")
         for part in parts[:-1]:
@@ -197,7 +197,7 @@ class Sequences:
         return tuple(made)
 
     def greatest(self, parts: Parts) -> Number | None:
-        """Of numbers; None if there are none."""
+        """The largest of the items, which are numbers. It is None if there are none."""
         values = []
         for part in parts:
             if not isinstance(part, Block):
@@ -228,7 +228,7 @@ def backwards(parts: Parts) -> Parts:
 
 
 def items_in(parts: Parts) -> Iterator[Any]:
-    """Each item as it is written, once."""
+    """Yield each item once, as it is written in terms of its indices."""
     for part in parts:
         if isinstance(part, Block):
             yield from (item for _, inner in part.cases for item in items_in(inner))

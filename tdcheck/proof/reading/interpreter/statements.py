@@ -1,4 +1,4 @@
-"""Reading calls, statements and loops."""
+"""Interpreting calls, statements and loops. A loop of symbolic length is read once."""
 
 import ast
 from collections.abc import Callable, Sequence
@@ -11,18 +11,31 @@ from tdcheck.errors import InputError
 from tdcheck.model.numbers import Number
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.interpreter.effects import Scope
-from tdcheck.proof.reading.interpreter.expressions import Closure, Expressions, Frame, Object
+from tdcheck.proof.reading.interpreter.expressions import (
+    Closure,
+    Expressions,
+    NestedFrame,
+    UserObject,
+)
 from tdcheck.proof.reading.interpreter.values import Block, Native, Num, Parts, Seq, mapped
-from tdcheck.proof.reading.source import Placed, assigned_in, definition_of, own_nodes
+from tdcheck.proof.reading.source import (
+    CallDepth,
+    Placed,
+    assigned_in,
+    body_of,
+    definition_of,
+    locals_of,
+    own_nodes,
+    yields,
+)
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.proof.sizes.indexed.folds import summed
 from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.indexed.powers import raised
 from tdcheck.symbolic.values import Condition, Sym, all_of, first_case, real
 
-_MAX_CALLS = 12
 _MAX_STATEMENTS = 20_000
-# How a run of statements ends: None, or the statement that left it and its value.
+# A run of statements ends with None, or with the statement that left it and its value.
 Ending = tuple[ast.stmt, Any] | None
 Round = tuple[Condition, dict[Seq, Parts], dict[str, Any]]
 
@@ -30,7 +43,7 @@ Round = tuple[Condition, dict[Seq, Parts], dict[str, Any]]
 class Interpreter(Expressions):
     def __init__(self, paths: Paths) -> None:
         super().__init__(paths)
-        self._depth = self._statements = 0
+        self._calls, self._statements = CallDepth(), 0
 
     def read(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return self.call(self.imported(function), *arguments)
@@ -39,7 +52,7 @@ class Interpreter(Expressions):
         if isinstance(function, Native):
             return function.run(*arguments, **options)
         if isinstance(function, type):
-            built = Object(function, self.effects.current)
+            built = UserObject(function, self.effects.current)
             self.call(self.imported(vars(function)["__init__"]), built, *arguments, **options)
             built.builder = None
             return built
@@ -47,16 +60,11 @@ class Interpreter(Expressions):
             code = function.__code__
             names, given = code.co_varnames[: code.co_argcount], function.__defaults__ or ()
             defaults = dict(zip(names[::-1], map(self.imported, given[::-1]), strict=False))
-            function = Closure(definition_of(code), Frame(function, None, set()), defaults)
+            function = Closure(definition_of(code), NestedFrame(function, set()), defaults)
         if not isinstance(function, Closure):
             raise Stuck("this is not a function")
-        if self._depth >= _MAX_CALLS:
-            raise Stuck("calls are nested too deeply, as in a recursion")
-        self._depth += 1
-        try:
+        with self._calls:
             return self._enter(function, arguments, options)
-        finally:
-            self._depth -= 1
 
     def _enter(self, closure: Closure, arguments: Parts, options: dict[str, Any]) -> Any:
         node, takes = closure.node, closure.node.args
@@ -65,14 +73,11 @@ class Interpreter(Expressions):
         clash = len(arguments) > len(names) or set(options) - set(names[len(arguments) :])
         if takes.vararg or takes.kwarg or takes.kwonlyargs or clash or set(values) != set(names):
             raise Stuck("only calls with plain parameters are read")
-        inside = list(own_nodes(node))
-        if any(isinstance(each, ast.Global | ast.Nonlocal) for each in inside):
+        if any(isinstance(each, ast.Global | ast.Nonlocal) for each in own_nodes(node)):
             raise Stuck("a function keeps state between calls")
-        frame = Frame(closure.frame.function, closure.frame, {*names, *assigned_in(node)}, values)
-        body = node.body
-        if isinstance(body, ast.expr):
-            body = [ast.copy_location(ast.Return(body), body)]
-        if not any(isinstance(each, ast.Yield | ast.YieldFrom) for each in inside):
+        frame = NestedFrame(closure.frame.function, locals_of(node), values, closure.frame)
+        body = body_of(node)
+        if not yields(node):
             return (self._run(body, frame) or (None, None))[1]
 
         def generate() -> Parts:
@@ -82,7 +87,7 @@ class Interpreter(Expressions):
 
         return self.effects.iterator(generate)
 
-    def _run(self, body: Sequence[ast.stmt], frame: Frame) -> Ending:
+    def _run(self, body: Sequence[ast.stmt], frame: NestedFrame) -> Ending:
         for node in body:
             try:
                 if ending := self._statement(node, frame):
@@ -91,11 +96,10 @@ class Interpreter(Expressions):
                 raise
             except (Stuck, InputError, *_FAULTS) as error:
                 reason = error if isinstance(error, Stuck | InputError) else "this is not read"
-                place = f"{frame.function.__code__.co_filename}:{node.lineno}"
-                raise Placed(f"{place}: {reason}") from error
+                raise Placed(f"{frame.place(node)}: {reason}") from error
         return None
 
-    def _statement(self, node: ast.stmt, frame: Frame) -> Ending:
+    def _statement(self, node: ast.stmt, frame: NestedFrame) -> Ending:
         self._statements += 1
         if self._statements > _MAX_STATEMENTS:
             raise Stuck("the code is too long to read")
@@ -103,7 +107,7 @@ class Interpreter(Expressions):
             case ast.Expr(value=ast.Yield() | ast.YieldFrom() as given) if frame.yielded:
                 value = self.value(given.value, frame)
                 parts = (value,) if isinstance(given, ast.Yield) else self.parts(value)
-                # As copies: whoever receives them must not see what the generator does later.
+                # They are copied, for their receiver must not see what the generator does later.
                 self.effects.extend(frame.yielded, mapped(parts, lambda same: same))
             case ast.Expr():
                 self.value(node.value, frame)
@@ -139,7 +143,7 @@ class Interpreter(Expressions):
                 raise Stuck(f"a {type(node).__name__.lower()} statement of this kind is not read")
         return None
 
-    def _loop(self, node: ast.For, parts: Parts, frame: Frame) -> Ending:
+    def _loop(self, node: ast.For, parts: Parts, frame: NestedFrame) -> Ending:
         for part in parts:
             if isinstance(part, Block):
                 self._repeat(node, self.renamed(part), frame)
@@ -149,8 +153,8 @@ class Interpreter(Expressions):
                 return ending
         return None
 
-    def _repeat(self, node: ast.For, block: Block, frame: Frame) -> None:
-        """All rounds at once. A number that they hand on needs a closed form, which is checked."""
+    def _repeat(self, node: ast.For, block: Block, frame: NestedFrame) -> None:
+        """Read all rounds at once. A number that they hand on needs a checked closed form."""
         before = dict(frame.values)
         grown = [each.target for each in own_nodes(node) if isinstance(each, ast.AugAssign)]
         rebound = assigned_in(node, but=grown)
@@ -174,7 +178,7 @@ class Interpreter(Expressions):
             self.effects.extend(target, (self.renamed(replace(block, cases=cases)),))
 
     def _rounds(
-        self, node: ast.For, block: Block, frame: Frame, values: dict[str, Any]
+        self, node: ast.For, block: Block, frame: NestedFrame, values: dict[str, Any]
     ) -> list[Round]:
         scopes: list[Scope] = []
 
@@ -196,14 +200,15 @@ class Interpreter(Expressions):
         return rounds
 
     def _closed_forms(
-        self, node: ast.For, block: Block, frame: Frame, steady: dict[str, Any], start: Any
+        self, node: ast.For, block: Block, frame: NestedFrame, steady: dict[str, Any], start: Any
     ) -> dict[str, Callable[[Number], Num]]:
-        """A guess at each number after some rounds, where a round takes v to a·v + f(index)."""
+        """Guess each number after some rounds, where a round takes v to a·v + f(index)."""
         atoms, paths = self.atoms, self.paths
         old = {name: self.exactly(value) for name, value in start.items()}
         unknown = {name: real(atoms.unused(f"old.{name}"), False) for name in old}
         duties, new = len(paths.duties), dict[str, Number]()
-        for _ in range(2 * bool(old)):  # the second time with the types that the first has shown
+        # The second pass uses the types that the first has shown.
+        for _ in range(2 if old else 0):
             trial = {name: Num(unknown[name], old[name].types) for name in old}
             rounds = self._rounds(node, block, frame, steady | trial)
             for name in list(old):
@@ -216,7 +221,7 @@ class Interpreter(Expressions):
                 old[name] = Num(old[name].value, types)
         del paths.duties[duties:]
         forms: dict[str, Callable[[Number], Num]] = {}
-        for name in [*old] * len(old):
+        for _, name in pairs(old, old):  # A form may need another that comes later.
             known = [(unknown[n], f(block.steps_to(block.index)).value) for n, f in forms.items()]
             step = atoms.substitution(*known)(new[name])
             added, once = (atoms.substitution((unknown[name], v))(step) for v in (0, 1))
@@ -242,5 +247,5 @@ class Interpreter(Expressions):
 
 
 _CLOSED = "a number that a loop hands on has its closed form"
-# What a call with the wrong arguments, or the use of a missing name, raises.
+# A call with the wrong arguments, or the use of a missing name, raises one of these.
 _FAULTS = (TypeError, AttributeError, LookupError, ValueError, ArithmeticError)

@@ -18,7 +18,7 @@ from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.indexed.powers import raised, rounded
 from tdcheck.symbolic.values import Condition, Sym, SymBool
 
-# Items and blocks, in order.
+# A sequence consists of items and blocks, in order.
 Parts: TypeAlias = tuple[Any, ...]
 Put: TypeAlias = Callable[[Any], Any]
 
@@ -57,7 +57,7 @@ def rational(number: Num) -> Number:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """For each index from low to high ≥ low - 1, the parts of the one case that applies."""
+    """For each index from low to high ≥ low - 1, it has the parts of the one case that applies."""
 
     index: Sym
     low: Number

@@ -24,18 +24,10 @@ from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.purity import allowed
 from tdcheck.proof.reading.purity.allowed import is_among
 from tdcheck.proof.reading.purity.writes import Writes
-from tdcheck.proof.reading.source import (
-    Definition,
-    NoSource,
-    Placed,
-    definition_in,
-    definition_of,
-    free_reads,
-    variables_of,
-)
+from tdcheck.proof.reading.source import NoSource, Placed, definition_of, free_reads, variables_of
 from tdcheck.specification.functions import UserLaw, UserObjective
 from tdcheck.usercode.calls import place_of
-from tdcheck.usercode.origins import nested_code
+from tdcheck.usercode.origins import names_in
 from tdcheck.usercode.tracing.sandbox import CACHE
 
 _CONSTRUCTORS = ("__init__", "__post_init__")
@@ -56,7 +48,7 @@ def needs_pure(what: str, code: Any) -> None:
 
 
 class Purity:
-    """Collects what some code reaches and does. `settle` judges the two together.
+    """It collects what some code reaches and does. `settle` judges the two together.
 
     Each dict maps what was found to the place, as file:line, where it was first found.
     """
@@ -118,12 +110,7 @@ class Purity:
             self._mutable.add(kind)
             return [*value, *value.values()] if isinstance(value, Mapping) else value
         if kind in (operator.attrgetter, operator.itemgetter, operator.methodcaller):
-            maker, arguments = value.__reduce__()
-            if maker is not kind:  # It holds keyword arguments.
-                self._unknown(value, place)
-            if kind is not operator.itemgetter:
-                self._named(arguments[:1] if kind is operator.methodcaller else arguments, place)
-            return arguments
+            return self._getter_parts(value, place)
         match value:
             case FunctionType() if value.__code__.co_name in _CONSTRUCTORS:
                 self._unknown(value, place)  # It would change an object that exists.
@@ -143,6 +130,22 @@ class Purity:
             case CACHE():
                 self.keeps_results = True
                 return [value.__wrapped__]
+        return self._object_parts(value, place)
+
+    def _getter_parts(self, getter: Any, place: str) -> Collection[Any]:
+        maker, arguments = getter.__reduce__()
+        if maker is not type(getter):  # It holds keyword arguments.
+            self._unknown(getter, place)
+        if maker is not operator.itemgetter:
+            for path in arguments[:1] if maker is operator.methodcaller else arguments:
+                for name in path.split("."):
+                    self._attributes.setdefault(name, place)
+                    self._by_name.setdefault(name, place)
+        return arguments
+
+    def _object_parts(self, value: Any, place: str) -> Collection[Any]:
+        kind = type(value)
+        match value:
             case UserLaw() | UserObjective():
                 self._defined.add("function")
                 return [value.function]
@@ -215,23 +218,19 @@ class Purity:
             parts += kind
         return [each for each in parts if each is not dataclasses.MISSING]
 
-    def definition(self, code: CodeType) -> Definition:
-        tree = self.trees.get(code)
-        return definition_in(tree, code) if tree else definition_of(code)
-
     def _function(self, function: FunctionType) -> list[Any]:
         """Read a function's body, and return its defaults."""
         self._holders.append(function)
         code, variables = function.__code__, variables_of(function)
         try:
-            node = self.definition(code)
+            node = definition_of(code, self.trees.get(code))
         except NoSource as missing:
             if not _uses_only_its_job(function):
                 raise Placed(f"{code.co_filename}:{code.co_firstlineno}: {missing}") from None
         else:
             # Its decorators and defaults were evaluated once, when it was defined.
             self.code(node, code.co_filename, variables, is_defined=True)
-        return [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+        return _defaults_of(function)
 
     def code(
         self, node: Any, file: str, variables: Mapping[str, Any], is_defined: bool = False
@@ -248,11 +247,6 @@ class Purity:
         self._sources.append(writes)
         self._defined |= writes.initialised
         self._iterators += writes.kept_iterators()
-
-    def _named(self, paths: Collection[str], place: str) -> None:
-        for name in (name for path in paths for name in path.split(".")):
-            self._attributes.setdefault(name, place)
-            self._by_name.setdefault(name, place)
 
 
 def _is_plain(kind: type) -> bool:
@@ -282,13 +276,16 @@ def _is_users_method(member: Any, name: str) -> bool:
     return not (generated or home in _CLASS_MAKERS or name.startswith("__annotate"))
 
 
+def _defaults_of(function: FunctionType) -> list[Any]:
+    return [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+
+
 def _uses_only_its_job(function: FunctionType) -> bool:
     """Code without source is pure if it has no name but a job's attributes and `min` or `max`."""
-    names = {name for code in nested_code(function.__code__) for name in code.co_names}
-    defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    names = set(names_in(function.__code__))
     return (
         names <= allowed.OF_A_JOB | {"min", "max", "abs"}
         and names.isdisjoint(function.__globals__)
         and not function.__closure__
-        and all(type(each) in allowed.CONSTANTS for each in defaults)
+        and all(type(each) in allowed.CONSTANTS for each in _defaults_of(function))
     )

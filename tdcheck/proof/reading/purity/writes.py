@@ -3,18 +3,20 @@
 import ast
 from collections.abc import Collection, Iterator, Mapping
 from copy import copy
-from types import ModuleType
+from functools import partial
 from typing import Any
 
 from tdcheck.proof.reading.purity import allowed
 from tdcheck.proof.reading.purity.allowed import is_among
 from tdcheck.proof.reading.source import (
-    Definition,
     Placed,
     free_reads,
     imported_by,
     parameters_of,
+    quoted,
+    resolved,
 )
+from tdcheck.usercode.sources import Definition
 
 _IN_PLACE = {
     ast.Add: "__iadd__", ast.Sub: "__isub__", ast.Mult: "__imul__",
@@ -28,16 +30,17 @@ _NEW = (
 
 
 class Writes:
-    """Refuses at once any syntax that is not allowed, and any assignment to a shared place."""
+    """It refuses at once any syntax that is not allowed, and any assignment to a shared place."""
 
     def __init__(self, node: Any, file: str, variables: Mapping[str, Any], is_defined: bool):
         if is_defined:
             node = copy(node)
             node.decorator_list, node.args = [], copy(node.args)
             node.args.defaults, node.args.kw_defaults = [], []
-        self.tree, self._file, self._variables = node, file, variables
+        self.tree, self._file = node, file
         self._parent = dict(_descendants(node))
         self._free = set(free_reads(node))
+        self._resolved = partial(resolved, free=self._free, variables=variables)
         self.initialised: set[str] = set()  # A constructor gives its object these attributes.
         for each in (node, *self._parent):
             self._check(each)
@@ -50,7 +53,7 @@ class Writes:
         if isinstance(node, ast.Global | ast.Nonlocal):
             reason = f"{node.names[0]} is kept from one call to the next"
         elif not isinstance(node, allowed.SYNTAX):
-            reason = f"{ast.unparse(node).splitlines()[0][:40]!r} is not read"
+            reason = f"{quoted(node)} is not read"
         elif isinstance(node, ast.NamedExpr) and node.target in self._free:
             reason = None if isinstance(self.tree, Definition) else "this assignment is not read"
         elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
@@ -104,14 +107,6 @@ class Writes:
         if isinstance(node, ast.Call):
             return is_among(self._resolved(node.func), (list, dict, set, sorted))
         return isinstance(node, _NEW) or (isinstance(node, ast.Attribute) and node.attr in numbers)
-
-    def _resolved(self, node: ast.AST) -> Any:
-        """The value of a name from outside, or of a module's member; otherwise None."""
-        if isinstance(node, ast.Attribute):
-            module = self._resolved(node.value)
-            return vars(module).get(node.attr) if type(module) is ModuleType else None
-        is_outer = isinstance(node, ast.Name) and node in self._free
-        return self._variables.get(node.id) if is_outer else None  # type: ignore[attr-defined]
 
     def _names_given(self, function: ast.AST) -> list[str] | None:
         """The attributes that a call of `getattr` or its like reads, if they are fixed."""

@@ -8,24 +8,24 @@ from typing import Any
 
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.rounds.shapes import (
+    Atomic,
     Column,
     Count,
-    Kind,
     Position,
-    Row,
     Shape,
-    Step,
+    ShapeTuple,
+    SortStep,
     described,
     is_local,
 )
 
 _TOTALS = {
-    **dict.fromkeys(("total_completion", "total_alpha"), Kind.SUM),
-    **dict.fromkeys(("makespan", "max_release", "max_alpha"), Kind.EXTREME),
+    **dict.fromkeys(("total_completion", "total_alpha"), Atomic.SUM),
+    **dict.fromkeys(("makespan", "max_release", "max_alpha"), Atomic.EXTREME),
 }
 _COLUMNS = {
-    **{"jobs": Kind.JOB, "starts": Kind.OWN, "completions": Kind.OWN},
-    "pieces": Row((Kind.JOB, Kind.OWN, Kind.OWN)),
+    **{"jobs": Atomic.JOB, "starts": Atomic.OWN, "completions": Atomic.OWN},
+    "pieces": ShapeTuple((Atomic.JOB, Atomic.OWN, Atomic.OWN)),
 }
 
 
@@ -50,8 +50,8 @@ class Columns:
             (filter, self._filter),
             (sum, self._sum),
             (print, lambda *_: None),
-            (all, partial(self._quantified, Kind.ALL)),
-            (any, partial(self._quantified, Kind.ANY)),
+            (all, partial(self._quantified, Atomic.ALL)),
+            (any, partial(self._quantified, Atomic.ANY)),
         ]
 
     def of_schedule(self, name: str) -> Any:
@@ -65,8 +65,8 @@ class Columns:
 
     def read(self, value: Any) -> Column:
         """The sequence that a loop or a function goes through. An iterator is then used up."""
-        if value is Kind.SCHEDULE:
-            return Column(Kind.JOB)
+        if value is Atomic.SCHEDULE:
+            return Column(Atomic.JOB)
         if not isinstance(value, Column):
             raise Stuck(f"{described(value)} is used as a sequence over the jobs")
         if value.is_iterator:
@@ -93,13 +93,13 @@ class Columns:
 
     def turned(self, of: Any) -> Column:
         column = self.listed(self.stored(of))
-        return replace(column, order=(*column.order, Step(turns=True)))
+        return replace(column, order=(*column.order, SortStep(turns=True)))
 
     def _sorted(self, of: Any, *, key: Any = None, reverse: Any = False) -> Column:
         column = self.listed(of)
-        if self.depth or column.item not in (Kind.JOB, Kind.OWN) or _any_shape(key, reverse):
+        if self.depth or column.item not in (Atomic.JOB, Atomic.OWN) or _any_shape(key, reverse):
             raise Stuck("only jobs or their own values are sorted, and only by a fixed key")
-        return replace(column, order=(*column.order, Step(key, bool(reverse))))
+        return replace(column, order=(*column.order, SortStep(key, bool(reverse))))
 
     def in_place(self, of: Column, method: str, options: dict[str, Any]) -> None:
         if self.depth or of.is_read or of.is_iterator:
@@ -113,7 +113,8 @@ class Columns:
 
     def _enumerate(self, of: Any) -> Column:
         (column,) = self._aligned(of)
-        return self.iterator(replace(column, item=Row((Position(column.order), column.item))), of)
+        item = ShapeTuple((Position(column.order), column.item))
+        return self.iterator(replace(column, item=item), of)
 
     def _aligned(self, *sequences: Any) -> list[Column]:
         columns = list(map(self.read, sequences))
@@ -125,11 +126,12 @@ class Columns:
 
     def _zip(self, *of: Any, strict: Any = False) -> Column:
         columns = self._aligned(*of)
-        return self.iterator(replace(columns[0], item=Row(tuple(c.item for c in columns))), *of)
+        item = ShapeTuple(tuple(each.item for each in columns))
+        return self.iterator(replace(columns[0], item=item), *of)
 
     def _map(self, function: Any, *of: Any) -> Column:
         column = self._zip(*of) if of[1:] else self.read(*of)
-        return self.iterator(replace(self._applied(function, column), item=Kind.OWN), *of)
+        return self.iterator(replace(self._applied(function, column), item=Atomic.OWN), *of)
 
     def _filter(self, function: Any, of: Any) -> Column:
         return self.iterator(replace(self._applied(function, self.read(of)), is_ragged=True), of)
@@ -147,12 +149,12 @@ class Columns:
         if type(repeat) is not int:
             raise Stuck("the size of the tuples is not fixed")
         items = tuple(self.read(each).item for each in of)
-        return self.iterator(Column(Row(items * repeat), of_tuples=True))
+        return self.iterator(Column(ShapeTuple(items * repeat), of_tuples=True))
 
-    def folded(self, kind: Kind) -> Kind:
+    def folded(self, kind: Atomic) -> Atomic:
         if self.depth:
             raise Stuck(f"{described(kind)} is used for a single job")
-        self.extremes += kind is Kind.EXTREME
+        self.extremes += kind is Atomic.EXTREME
         return kind
 
     def _terms(self, of: Any, *constants: Any) -> None:
@@ -160,15 +162,15 @@ class Columns:
         if column.of_tuples or not is_local(column.item) or _any_shape(*constants):
             raise Stuck("a term depends on more than one job, or on a position")
 
-    def _sum(self, of: Any, start: Any = 0) -> Kind:
+    def _sum(self, of: Any, start: Any = 0) -> Atomic:
         self._terms(of, start)
-        return self.folded(Kind.SUM)
+        return self.folded(Atomic.SUM)
 
-    def _extreme(self, of: Any, *, default: Any = None) -> Kind:
+    def _extreme(self, of: Any, *, default: Any = None) -> Atomic:
         self._terms(of, default)
-        return self.folded(Kind.EXTREME)
+        return self.folded(Atomic.EXTREME)
 
-    def _quantified(self, kind: Kind, of: Any) -> Kind:
+    def _quantified(self, kind: Atomic, of: Any) -> Atomic:
         item = self.read(of).item
         if not is_local(item) and item is not kind:
             raise Stuck(f"{described(item)} is used within {described(kind)}")

@@ -13,8 +13,8 @@ class Shape:
     """The base of all that stands for values that depend on the jobs."""
 
 
-class Kind(Shape, Enum):
-    """Each comes with the words by which a refusal names it."""
+class Atomic(Shape, Enum):
+    """These shapes have no parts. Each comes with the words by which a refusal names it."""
 
     JOB = "a job"
     OWN = "a value of one job"
@@ -29,7 +29,7 @@ class Kind(Shape, Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class SortStep:
     """A stable sort by a key. With `turns`, it is a reversal instead."""
 
     key: Any = None
@@ -37,15 +37,15 @@ class Step:
     turns: bool = False
 
 
-# The steps that lead from the given order of the jobs to another.
-Order: TypeAlias = tuple[Step, ...]
+# These steps lead from the given order of the jobs to another.
+Reordering: TypeAlias = tuple[SortStep, ...]
 
 
 @dataclass(frozen=True)
 class Count(Shape):
     """The number of jobs, as the length of a list in this order."""
 
-    order: Order
+    order: Reordering
     value = "the number of jobs"
 
 
@@ -53,12 +53,12 @@ class Count(Shape):
 class Position(Shape):
     """Where the round's job is in this order. It serves only to look up that job's values."""
 
-    order: Order
+    order: Reordering
     value = "a job's position"
 
 
 @dataclass(frozen=True, eq=False)
-class Row(Shape):
+class ShapeTuple(Shape):
     """A tuple, such as `zip` gives."""
 
     items: tuple[Any, ...]
@@ -73,7 +73,7 @@ class Column(Shape):
     """
 
     item: Any
-    order: Order = ()
+    order: Reordering = ()
     is_ragged: bool = False
     of_tuples: bool = False  # An item depends on several jobs.
     is_iterator: bool = False
@@ -88,9 +88,9 @@ class Column(Shape):
 
 def is_local(value: Any) -> bool:
     """Whether it depends on no job but those of the present rounds."""
-    if isinstance(value, Row):
+    if isinstance(value, ShapeTuple):
         return all(map(is_local, value.items))
-    return not isinstance(value, Shape) or value in (Kind.JOB, Kind.OWN)
+    return not isinstance(value, Shape) or value in (Atomic.JOB, Atomic.OWN)
 
 
 def described(value: Any) -> str:

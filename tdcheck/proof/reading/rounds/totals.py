@@ -1,28 +1,30 @@
 """Showing that a property uses nothing of its schedules but their totals."""
 
 import ast
-import inspect
 from collections.abc import Collection
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import Any
 
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.purity.reached import needs_pure
-from tdcheck.proof.reading.rounds.shapes import Kind
+from tdcheck.proof.reading.rounds.shapes import Atomic
 from tdcheck.proof.reading.rounds.statements import unwrapped
 from tdcheck.proof.reading.source import (
-    Placed,
+    bound,
     definition_of,
     free_reads,
+    refusing_at,
+    resolved,
     variables_of,
 )
+from tdcheck.usercode.sources import parents_in
 
 _POSITIONS = "it speaks of single positions, and the induction follows running totals only"
 
 
 def needs_only_totals(function: Any, count: int, totals: Collection[str]) -> None:
     """Raise Stuck unless a function of `count` schedules is pure and reads only these totals."""
-    _follow(function, (Kind.SCHEDULE,) * count, {}, totals, set())
+    _follow(function, (Atomic.SCHEDULE,) * count, {}, totals, set())
     needs_pure("the property", function)
 
 
@@ -37,31 +39,20 @@ def _follow(
     function, arguments, options = unwrapped(function, arguments, options)
     if not isinstance(function, FunctionType):
         raise Stuck(_POSITIONS)
-    try:
-        given = inspect.signature(function, follow_wrapped=False).bind(*arguments, **options)
-    except TypeError:
-        raise Stuck(f"{function.__name__} is not read with these arguments") from None
-    names = {name for name, value in given.arguments.items() if value is Kind.SCHEDULE}
+    given = bound(function, function.__name__, arguments, options)
+    names = {name for name, value in given.arguments.items() if value is Atomic.SCHEDULE}
     node = definition_of(function.__code__)
     # The parameters *args and **options may hold several schedules.
     packed = {each.arg for each in (node.args.vararg, node.args.kwarg) if each}
     if (function, *sorted(names)) in followed:
         return
     followed.add((function, *sorted(names)))
-    parent = {child: each for each in ast.walk(node) for child in ast.iter_child_nodes(each)}
+    parent = parents_in(node)
     looped = _looped_over(node, names, packed)
     free, variables = set(free_reads(node)), variables_of(function)
 
-    def resolved(callee: ast.expr) -> Any:
-        if (
-            isinstance(callee, ast.Attribute)
-            and type(module := resolved(callee.value)) is ModuleType
-        ):
-            return getattr(module, callee.attr, None)
-        return variables.get(callee.id) if isinstance(callee, ast.Name) and callee in free else None
-
-    def shape(argument: ast.expr) -> Kind | None:
-        return Kind.SCHEDULE if isinstance(argument, ast.Name) and argument.id in names else None
+    def shape(argument: ast.expr) -> Atomic | None:
+        return Atomic.SCHEDULE if isinstance(argument, ast.Name) and argument.id in names else None
 
     for use in ast.walk(node):
         if not isinstance(use, ast.Name) or use.id not in names | packed:
@@ -70,15 +61,12 @@ def _follow(
         is_total = isinstance(user, ast.Attribute) and user.attr in totals
         if is_total or use in looped or isinstance(use.ctx, ast.Store):
             continue
-        try:
+        with refusing_at(f"{function.__code__.co_filename}:{use.lineno}"):
             if not isinstance(user, ast.Call) or use.id in packed or _spreads(user):
                 raise Stuck(_POSITIONS)
             named = {str(each.arg): shape(each.value) for each in user.keywords}
-            _follow(resolved(user.func), tuple(map(shape, user.args)), named, totals, followed)
-        except Placed:
-            raise
-        except Stuck as stuck:
-            raise Placed(f"{function.__code__.co_filename}:{use.lineno}: {stuck}") from None
+            callee = resolved(user.func, free, variables)
+            _follow(callee, tuple(map(shape, user.args)), named, totals, followed)
 
 
 def _looped_over(node: ast.AST, names: set[str], packed: set[str]) -> set[ast.AST]:
