@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from tdcheck.model.numbers import exact_text
 
-Table = Mapping[Fraction, Mapping[int, Fraction]]  # β -> n -> ratio
+Table = Mapping[Fraction, Mapping[int, Fraction]]  # It has the ratio for each β and n.
 _Point = TypeVar("_Point", int, Fraction)
 
 _SHAPES: dict[str, Callable[[int, Fraction], Fraction]] = {
@@ -32,7 +32,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Term:
-    """factor·β^i·(shift + β)^j."""
+    """Its value is factor·β^i·(shift + β)^j."""
 
     factor: Fraction
     i: int = 0
@@ -45,15 +45,15 @@ class _Term:
     @property
     def size(self) -> int:
         top, bottom = abs(self.factor).as_integer_ratio()
-        return 2 + abs(self.i) + abs(self.j) + top + bottom - 2 + 2 * (self.shift != 1)
+        return abs(self.i) + abs(self.j) + top + bottom + (0 if self.shift == 1 else 2)
 
     def text(self, shape: str = "") -> str:
         def powers(sign: int) -> list[str]:
             pairs = (("beta", sign * self.i), (f"({exact_text(self.shift)} + beta)", sign * self.j))
-            return [base + f"^{power}" * (power > 1) for base, power in pairs if power > 0]
+            return [f"{base}^{power}" if power > 1 else base for base, power in pairs if power > 0]
 
         size = abs(self.factor)
-        above = [exact_text(size)] * (size != 1) + powers(1) + [shape] * bool(shape)
+        above = filter(None, ["" if size == 1 else exact_text(size), *powers(1), shape])
         return ("- " if self.factor < 0 else "+ ") + "/".join(["*".join(above) or "1", *powers(-1)])
 
 
@@ -78,17 +78,14 @@ def _as_terms(values: Mapping[Fraction, Fraction]) -> list[_Term] | None:
     sums = [[by_values[wanted]]] if wanted in by_values else []
     for own, term in by_values.items():
         rest = tuple(total - part for total, part in zip(wanted, own, strict=True))
-        sums += (
-            [sorted([term, by_values[rest]], key=lambda each: each.size)]
-            if rest in by_values
-            else []
-        )
+        if rest in by_values:
+            sums.append(sorted([term, by_values[rest]], key=lambda each: each.size))
     sums = sums or list(_hyperbolas(values))
     return min(sums, key=lambda terms: sum(term.size for term in terms), default=None)
 
 
 def _hyperbolas(values: Mapping[Fraction, Fraction]) -> Iterator[list[_Term]]:
-    """a + b/(c + β) for a small c. Two values give a and b, and the others must bear them out."""
+    """Fit a + b/(c + β) for a small c. Two values give a and b, and the others must agree."""
     for shift in _SHIFTS if len(values) > 2 else ():
         if pair := _coefficients(values, lambda beta: 1 / (shift + beta)):  # noqa: B023
             yield [term for term in (_Term(pair[0]), _Term(pair[1], 0, -1, shift)) if term.factor]
@@ -107,7 +104,7 @@ def _coefficients(
 
 def fits(table: Table) -> Iterator[Fit]:
     """Formulas that reproduce whole columns of the table, those that cover most first."""
-    found: list[tuple[int, int, int, Fit]] = []
+    found: list[tuple[int, int, Fit]] = []
     for name, shape in _SHAPES.items():
         columns = {
             beta: pair
@@ -116,18 +113,16 @@ def fits(table: Table) -> Iterator[Fit]:
         }
         betas = list(columns)
         # A formula may hold only from some β on, or only up to some β.
-        ranges = [betas[at:] for at in range(len(betas))] + [
-            betas[:at] for at in range(1, len(betas))
-        ]
-        for chosen in ranges:
+        tails = [betas[at:] for at in range(len(betas))]
+        for chosen in tails + [betas[:at] for at in range(1, len(betas))]:
             if 0 in chosen and len(chosen) > 1:
                 continue
             level, slope = (_as_terms({b: columns[b][side] for b in chosen}) for side in (0, 1))
             if level is not None and slope is not None:
                 size = sum(term.size for term in (*level, *slope))
                 fit = Fit(_text(level, slope, name), tuple(chosen), len(chosen) > 1)
-                found.append((-len(chosen), size, len(found), fit))
-    return iter(dict.fromkeys(fit for *_, fit in sorted(found, key=lambda each: each[:3])))
+                found.append((-len(chosen), size, fit))
+    return iter(dict.fromkeys(fit for *_, fit in sorted(found, key=lambda each: each[:2])))
 
 
 def _text(level: Sequence[_Term], slope: Sequence[_Term], shape: str) -> str:

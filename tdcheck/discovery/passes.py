@@ -12,7 +12,7 @@ from tdcheck.findings.problem import Problem
 from tdcheck.usercode.calls import Endless
 
 HINT_EFFORT = 24
-_SOLVED_RUNGS = 5
+_LARGEST_SOLVED = 5
 
 
 def wants_hints(problem: Problem) -> bool:
@@ -23,7 +23,7 @@ def wants_hints(problem: Problem) -> bool:
 def solve(
     problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
 ) -> Iterator[WorstCase | str]:
-    """Text, if any, says why the solver cannot be used."""
+    """Yield what the solver finds, or a text that says why it cannot be used."""
     from tdcheck.exact.supremum import worst_case
 
     try:
@@ -35,18 +35,18 @@ def solve(
 def solve_upwards(
     problem: Problem, hints: Sequence[Witness], cube: Sequence[bool]
 ) -> Iterator[WorstCase | str]:
-    """As `solve`. Arbitrary code may take long to trace, so smaller sizes give a bound first."""
+    """Solve smaller sizes first for a bound, since arbitrary code may take long to trace."""
     if problem.algorithm.may_be_slow and not hints:
         with suppress(InputError):  # the code may insist on its size
-            for rung in solved_rungs(problem, range(2, problem.n)):
-                if isinstance(rung, WorstCase) and rung.witness:
-                    grown = problem.padded(rung.witness)
+            for small in solve_sizes(problem, range(2, problem.n)):
+                if isinstance(small, WorstCase) and small.witness:
+                    grown = problem.padded(small.witness)
                     yield WorstCase(grown.ratio if grown else None, "lower-bound", None, grown)
     yield from solve(problem, hints, cube)
 
 
-def solved_rungs(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase | str]:
-    """Small sizes, solved exactly, for a search to grow from."""
+def solve_sizes(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase | str]:
+    """Solve small sizes exactly, for a search to grow from."""
     for n in sizes:
         for outcome in solve(replace(problem, n=n), (), ()):
             if isinstance(outcome, str) or outcome.status != "lower-bound":
@@ -55,25 +55,25 @@ def solved_rungs(problem: Problem, sizes: Sequence[int]) -> Iterator[WorstCase |
                 return
 
 
-def rungs_to_solve(problem: Problem) -> range:
-    return range(2, min(problem.n, _SOLVED_RUNGS) + 1)
+def small_sizes(problem: Problem) -> range:
+    return range(2, min(problem.n, _LARGEST_SOLVED) + 1)
 
 
 def climb(
-    problem: Problem, known: Sequence[Witness], strangers: Sequence[Witness], seed: str, effort: int
+    problem: Problem, known: Sequence[Witness], stored: Sequence[Witness], seed: str, effort: int
 ) -> Iterator[Witness]:
-    """One pass up the ladder of sizes."""
+    """Search once at each size, from the smallest up. `stored` may come from other problems."""
     from tdcheck.exact.encoding.programs import check_ends
     from tdcheck.local_search.ladder import Ladder
 
     for part in problem.parts:
         if isinstance(part, Program):
             check_ends(part, min(problem.n, 2), problem.beta, problem.space)
-    largest = _SOLVED_RUNGS if problem.algorithm.may_be_slow else problem.n
-    strangers = [each for each in strangers if each.size <= largest]
+    largest = _LARGEST_SOLVED if problem.algorithm.may_be_slow else problem.n
+    stored = [each for each in stored if each.size <= largest]
     valid = [
         each
-        for each in strangers
+        for each in stored
         if each.objective == problem.objective and replace(problem, n=each.size).replays(each)
     ]
     yield from valid
@@ -81,7 +81,7 @@ def climb(
     sizes = range(min(2, problem.n), problem.n + 1)
     try:
         ladder = Ladder(problem, best, seed)
-        yield from ladder.adopt(strangers)
+        yield from ladder.adopt(stored)
         yield from ladder.climb(sizes, effort)
     except InputError as error:
         # A loop that counts time in small steps may just be slow on the search's large values.
@@ -90,7 +90,7 @@ def climb(
 
 
 def solve_alone(problem: Problem, known: Sequence[Witness] = ()) -> Iterator[WorstCase | str]:
-    """The whole of `worst` as one task, for a cell of a sweep."""
+    """Do the whole of `worst` as one task, for a cell of a sweep."""
     hints = list(known)
 
     def searched() -> Iterator[WorstCase]:
@@ -100,8 +100,8 @@ def solve_alone(problem: Problem, known: Sequence[Witness] = ()) -> Iterator[Wor
             yield WorstCase(best.ratio, "lower-bound", None, best)
 
     if wants_hints(problem):
-        rungs = solved_rungs(problem, rungs_to_solve(problem)[:3])
-        hints += [each.witness for each in rungs if isinstance(each, WorstCase) and each.witness]
+        solved = solve_sizes(problem, small_sizes(problem)[:3])
+        hints += [each.witness for each in solved if isinstance(each, WorstCase) and each.witness]
         yield from searched()
     for outcome in solve_upwards(problem, hints, ()):
         yield outcome

@@ -16,18 +16,18 @@ from tdcheck.tasks.pool import INTERRUPTED, OUT_OF_TIME, Pool, Task
 
 MAX_SIZE = 400
 DEFAULT_SECONDS = 30.0
-_RUNG_SECONDS = 3.0
-_MAX_STRANGERS = 30
+_SMALL_SIZE_SECONDS = 3.0
+_MAX_STORED = 30
 _MAX_LOST_PASSES = 3
 
 
 def efforts() -> Iterable[int]:
-    """Tries at each size in each pass: few at first, for an early answer."""
+    """Count the tries at each size in each pass. They are few at first, for an early answer."""
     return chain((2, 8, 12, 16, 24, 32), repeat(48))
 
 
 class Search:
-    """Keeps every worker busy with passes until `efforts` or the time runs out."""
+    """It keeps every worker busy with passes until `efforts` or the time runs out."""
 
     def __init__(
         self,
@@ -45,12 +45,12 @@ class Search:
         self.note = ""
         self.unbounded: WorstCase | None = None
         fitting = (each for each in stored if each.size <= problem.n and len(each.schedules) == 2)
-        self._strangers = sorted(fitting, key=lambda each: (each.beta != problem.beta, -each.size))
+        self._stored = sorted(fitting, key=lambda each: (each.beta != problem.beta, -each.size))
 
     def start(self) -> None:
-        sizes = passes.rungs_to_solve(self._problem)
+        sizes = passes.small_sizes(self._problem)
         for share in (sizes[:-1], sizes[-1:]):
-            self._submit("solving small sizes", passes.solved_rungs, (share,), _RUNG_SECONDS)
+            self._submit("solving small sizes", passes.solve_sizes, (share,), _SMALL_SIZE_SECONDS)
 
     def _submit(
         self,
@@ -62,10 +62,10 @@ class Search:
         self._open += 1
         full = (self._problem, *arguments)
         self._pool.submit(
-            Task(label, function, full, self._hear, self._ended, seconds=seconds, owner=self)
+            Task(label, function, full, self._receive, self._ended, seconds=seconds, owner=self)
         )
 
-    def _hear(self, found: Witness | WorstCase | str) -> None:
+    def _receive(self, found: Witness | WorstCase | str) -> None:
         if isinstance(found, str):
             self.note = found
             return
@@ -76,22 +76,20 @@ class Search:
             known = self.best.get(witness.size, witness)
             self.best[witness.size] = max(witness, known, key=ratio_of)
             top = max(self.best.values(), key=ratio_of)
-            self._pool.headline = (
-                f"best ratio {rounded_text(ratio_of(top), 7)} with {top.size} jobs"
-            )
+            ratio = rounded_text(ratio_of(top), 7)
+            self._pool.headline = f"best ratio {ratio} with {top.size} jobs"
 
-    def _ended(self, problem: str | None) -> None:
+    def _ended(self, reason: str | None) -> None:
         self._open -= 1
-        if problem not in (None, OUT_OF_TIME, INTERRUPTED):
-            self.note, self._lost = problem or "", self._lost + 1
+        if reason is not None and reason not in (OUT_OF_TIME, INTERRUPTED):
+            self.note, self._lost = reason, self._lost + 1
         if self._pool.stopping or (self._open and not self.best):
             return
-        wanted = (
-            0 if self.unbounded or self._lost > _MAX_LOST_PASSES else self._pool.size - self._open
-        )
-        for turn, effort in islice(self._passes, max(0, wanted)):
-            strangers = self._strangers[: _MAX_STRANGERS * (turn == 0)]
-            arguments = (list(self.best.values()), strangers, f"{self._seed}/{turn}", effort)
+        if self.unbounded or self._lost > _MAX_LOST_PASSES:
+            return
+        for turn, effort in islice(self._passes, max(0, self._pool.size - self._open)):
+            stored = self._stored[:_MAX_STORED] if turn == 0 else []
+            arguments = (list(self.best.values()), stored, f"{self._seed}/{turn}", effort)
             self._submit(f"pass {turn + 1}", passes.climb, arguments, self._pass_seconds)
 
     def result(self) -> WorstCase:

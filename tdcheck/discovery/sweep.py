@@ -11,7 +11,7 @@ from tdcheck.claims.base import leaves
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.discovery import closed_form, family_guess, passes
-from tdcheck.discovery.worst import Heard, merged
+from tdcheck.discovery.worst import Outcomes, merged
 from tdcheck.files.catalogue import catalogue
 from tdcheck.files.cells import CellFolder
 from tdcheck.findings.kinds import Proof, WorstCase
@@ -34,7 +34,7 @@ _SAMPLING_SECONDS = 0.5  # for all cells together
 class SweepCell:
     problem: Problem
     worst: WorstCase
-    bounds: dict[str, Number]  # the claimed bounds that speak of this cell, by their claims
+    bounds: dict[str, Number]  # Each claim that speaks of this cell has its bound here.
     reused: bool = False
 
 
@@ -94,9 +94,8 @@ class Sweeper:
     def sweep(self, problems: Sequence[Problem]) -> Sweep:
         cells = _with_samples(self._cells(problems))
         cells = [_raised_by_smaller(cell, cells) for cell in cells]
-        result = Sweep(
-            cells, [name for name in self._claims if any(name in c.bounds for c in cells)]
-        )
+        claims = [name for name in self._claims if any(name in cell.bounds for cell in cells)]
+        result = Sweep(cells, claims)
         least = least_fitted(problems[0])
         exact = [c for c in result.cells if c.worst.status == "exact" and c.problem.n >= least]
         covered = exact
@@ -111,40 +110,34 @@ class Sweeper:
         cells: dict[Problem, SweepCell] = {}
         bounds = {problem: self._bounds(problem) if keep else {} for problem in problems}
 
-        def ended(problem: Problem, heard: Heard, reason: str | None) -> None:
-            cells[problem] = SweepCell(problem, merged([[*heard, reason]]), bounds[problem])
+        def ended(problem: Problem, outcomes: Outcomes, reason: str | None) -> None:
+            worst = merged([[*outcomes, reason]])
+            cells[problem] = SweepCell(problem, worst, bounds[problem])
             # A lower bound is saved as having had its time, so it must have had it.
             had_its_time = reason in (None, OUT_OF_TIME) and not self._pool.stopping
-            if folder is not None and (
-                had_its_time or cells[problem].worst.status != "lower-bound"
-            ):
-                folder.save(problem, cells[problem].worst, self._seconds)
+            if folder is not None and (had_its_time or worst.status != "lower-bound"):
+                folder.save(problem, worst, self._seconds)
 
         for problem in problems:
             if folder is not None and (stored := folder.load(problem, self._seconds)):
                 cells[problem] = SweepCell(problem, stored, bounds[problem], reused=True)
                 continue
             leads = folder.leads(problem) if folder is not None else []
-            heard: Heard = [WorstCase(each.ratio, "lower-bound", None, each) for each in leads]
-            label, on_end = f"n = {problem.n}, β = {problem.beta}", partial(ended, problem, heard)
-            self._pool.submit(
-                Task(
-                    label,
-                    passes.solve_alone,
-                    (problem, leads),
-                    heard.append,
-                    on_end,
-                    problem.n,
-                    self._seconds,
-                )
-            )
+            outcomes: Outcomes = [
+                WorstCase(each.ratio, "lower-bound", None, each) for each in leads
+            ]
+            label = f"n = {problem.n}, β = {problem.beta}"
+            task = Task(label, passes.solve_alone, (problem, leads), outcomes.append)
+            task.on_end = partial(ended, problem, outcomes)
+            task.priority, task.seconds = problem.n, self._seconds
+            self._pool.submit(task)
         if folder is not None:
             folder.explain()
         self._pool.run()
         return [cells[problem] for problem in problems]
 
     def _formulas(self, cells: Sequence[SweepCell]) -> Iterator[tuple[Conjecture, list[SweepCell]]]:
-        """Each is fitted without the largest size, and tested there and at new values of β."""
+        """Fit formulas without the largest size, and test them there and at new values of β."""
         table: dict[Fraction, dict[int, Fraction]] = {}
         for cell in cells:
             assert cell.problem.beta is not None and cell.worst.ratio is not None
@@ -171,7 +164,7 @@ class Sweeper:
             if _agrees(formula, probes):
                 tested = len(fit.betas) + len(probes)
                 fitted = len(covered) - len(fit.betas)
-                when = _range_text(fit.betas) + f" and n >= {least}" * (least > 2)
+                when = _range_text(fit.betas) + (f" and n >= {least}" if least > 2 else "")
                 yield Conjecture(fit.text, when, fitted, tested), covered
 
     def _with_proof(self, conjecture: Conjecture, problem: Problem) -> Conjecture:
@@ -183,10 +176,12 @@ class Sweeper:
             objective=problem.objective,
             over=problem.space,
         )
-        heard: list[object] = []
-        self._pool.submit(Task("induction", prove, (claim,), heard.append, seconds=10))
+        outcomes: list[object] = []
+        self._pool.submit(Task("induction", prove, (claim,), outcomes.append, seconds=10))
         self._pool.run()
-        return replace(conjecture, proved_as_bound=any(isinstance(each, Proof) for each in heard))
+        return replace(
+            conjecture, proved_as_bound=any(isinstance(each, Proof) for each in outcomes)
+        )
 
 
 def _with_samples(cells: Sequence[SweepCell]) -> list[SweepCell]:
@@ -227,7 +222,7 @@ def _range_text(fitted: Sequence[Fraction]) -> str:
 
 
 def _family(cells: Sequence[SweepCell], when: str) -> Conjecture | None:
-    """Fitted to the witnesses of one size, and run on every other cell."""
+    """Fit a family to the witnesses of one size, and run it on every other cell."""
     cells = [cell for cell in cells if cell.problem.n <= _MEMBER_SIZE]
     for size in sorted({cell.problem.n for cell in cells} - {2}, reverse=True):
         witnesses = [c.worst.witness for c in cells if c.problem.n == size and c.worst.witness]
@@ -238,8 +233,8 @@ def _family(cells: Sequence[SweepCell], when: str) -> Conjecture | None:
     return None
 
 
-def _reaches(family: family_guess.Family, cell: SweepCell) -> bool:
-    """Whether the member has the cell's ratio; within 1% where no instance attains that."""
+def _reaches(family: family_guess.GuessedFamily, cell: SweepCell) -> bool:
+    """Whether the member has the cell's ratio, or is within 1% where no instance attains that."""
     problem, worst = cell.problem, cell.worst
     assert problem.beta is not None and worst.ratio is not None
     instance = family.member(problem.n, problem.beta)

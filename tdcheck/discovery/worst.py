@@ -20,7 +20,7 @@ _CUBES_FROM = 8
 _PASS_SECONDS = 8.0
 _FALLBACK_PASSES = (8, 16, 32, 64)
 
-Heard = list[WorstCase | str | None]
+Outcomes = list[WorstCase | str | None]
 
 
 def find_worst(problem: Problem, pool: Pool) -> WorstCase:
@@ -42,26 +42,18 @@ def _solved(problem: Problem, pool: Pool) -> WorstCase:
         if problem.algorithm.may_be_slow and pool.size > 1:
             return _solved_beside_search(problem, pool)
         search = _searched(problem, pool, [passes.HINT_EFFORT // 2] * 2 + [passes.HINT_EFFORT] * 2)
-    depth = 0
-    large = problem.n * len(problem.parts) >= _CUBES_FROM
-    if (
-        search
-        and search.best
-        and pool.size > 1
-        and large
-        and not search.note
-        and problem.beta is not None
-    ):
-        depth = min(pool.size.bit_length(), problem.n - 2)
     hints = list(search.best.values()) if search else []
-    shares: list[Heard] = []
+    is_large = problem.n * len(problem.parts) >= _CUBES_FROM and problem.beta is not None
+    depth = 0
+    if search and hints and not search.note and is_large and pool.size > 1:
+        depth = min(pool.size.bit_length(), problem.n - 2)
+    shares: list[Outcomes] = []
     for cube in product((False, True), repeat=depth):
-        heard: Heard = []
-        shares.append(heard)
+        outcomes: Outcomes = []
+        shares.append(outcomes)
         label = f"solving part {len(shares)} of {2**depth}"
-        pool.submit(
-            Task(label, passes.solve_upwards, (problem, hints, cube), heard.append, heard.append)
-        )
+        arguments = problem, hints, cube
+        pool.submit(Task(label, passes.solve_upwards, arguments, outcomes.append, outcomes.append))
     pool.run()
     worst = merged(shares)
     if worst.status == "lower-bound" and search is None and not pool.stopping:
@@ -71,18 +63,18 @@ def _solved(problem: Problem, pool: Pool) -> WorstCase:
 
 def _solved_beside_search(problem: Problem, pool: Pool) -> WorstCase:
     """Hints on arbitrary code cost more than they save, so the search is only a fallback."""
-    heard: Heard = []
+    outcomes: Outcomes = []
     search = Search(problem, pool, [passes.HINT_EFFORT] * 3, pass_seconds=_PASS_SECONDS)
 
     def ended(reason: str | None) -> None:
-        heard.append(reason)
-        if any(isinstance(each, WorstCase) and each.status != "lower-bound" for each in heard):
+        outcomes.append(reason)
+        if any(isinstance(each, WorstCase) and each.status != "lower-bound" for each in outcomes):
             pool.cancel(search)
 
-    pool.submit(Task("solving", passes.solve, (problem, (), ()), heard.append, ended))
+    pool.submit(Task("solving", passes.solve, (problem, (), ()), outcomes.append, ended))
     search.start()
     pool.run()
-    return _raised(merged([heard]), search)
+    return _raised(merged([outcomes]), search)
 
 
 def _raised(worst: WorstCase, search: Search | None) -> WorstCase:
@@ -97,16 +89,16 @@ def _searched(problem: Problem, pool: Pool, efforts: Sequence[int]) -> Search:
     return search
 
 
-def merged(shares: Sequence[Heard]) -> WorstCase:
-    """One answer from what each share of the solutions gave. It is exact only if all are."""
-    cases = [[each for each in heard if isinstance(each, WorstCase)] for heard in shares]
+def merged(shares: Sequence[Outcomes]) -> WorstCase:
+    """Join the answers for the shares of the solutions. The result is exact only if all are."""
+    cases = [[each for each in outcomes if isinstance(each, WorstCase)] for outcomes in shares]
     every = [case for listed in cases for case in listed]
     if unbounded := next((case for case in every if case.status == "unbounded"), None):
         return unbounded
     if all(listed and listed[-1].status == "exact" for listed in cases):
         last = (listed[-1] for listed in cases)
         return max(last, key=lambda case: (case.ratio or 0, bool(case.attained)))
-    reasons = [each for heard in shares for each in heard if isinstance(each, str)]
+    reasons = [each for outcomes in shares for each in outcomes if isinstance(each, str)]
     note = next(iter(reasons + [case.note for case in every if case.note]), "Z3 gave no answer")
     witness = max((case.witness for case in every if case.witness), key=ratio_of, default=None)
     witness = witness and witness.against_optimum()

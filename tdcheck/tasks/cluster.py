@@ -23,7 +23,7 @@ _idle = threading.local()
 
 
 def _relay(payload: bytes, topic: str) -> list[bytes]:
-    """On a Dask worker: run one task, and both stream and return its numbered messages."""
+    """Run one task on a Dask worker, and both stream and return its numbered messages."""
     from distributed import get_worker
 
     worker = get_worker()
@@ -114,13 +114,13 @@ class DaskSlot:
                 self._deliver(pickle.loads(message))
 
     def _await(self, future: Any, deliver: Deliver) -> None:
-        staffed = time.monotonic()
+        had_workers = time.monotonic()
         while future is self._future:
             try:
                 messages = future.result(timeout=1)
             except TimeoutError:
-                staffed = time.monotonic() if self._cluster.threads() else staffed
-                if time.monotonic() - staffed < _DESERTED_SECONDS:
+                had_workers = time.monotonic() if self._cluster.threads() else had_workers
+                if time.monotonic() - had_workers < _DESERTED_SECONDS:
                     continue
                 deliver(("failed", "the cluster has no workers"))
             except BaseException as error:

@@ -12,22 +12,24 @@ import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.probes import Observer, Probe, parts_of, probes_of
+from tdcheck.claims.probes import Observer, Probe, parts_of
 from tdcheck.specification.instances import Instances
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.shipping.pickling import received, shipped
 from tdcheck.usercode.tracing.tracer import UNREPEATABLE, unrepeatable_places
 
+Work: TypeAlias = tuple[Callable[..., Any], tuple[Any, ...]]  # A function and its arguments.
+
 _WAIT_SECONDS = 120.0
 _REHEARSAL_SECONDS = 0.5
-# The probes that this worker has passed, by their tickets.
+# These are the tickets of the probes that this worker has passed.
 _passed: set[bytes] = set()
 
 
-class Difference(Exception):
+class WorkerDiffers(Exception):
     """What a worker would run is not known to be what the user has."""
 
 
@@ -35,27 +37,22 @@ class Packer:
     def __init__(self, deadline: float = math.inf) -> None:
         self._observer = Observer(deadline)
         self._tickets: dict[Probe, bytes] = defaultdict(lambda: uuid.uuid4().bytes)
-        self._rehearsed: dict[int, object] = {}  # held, so that no id is used again
+        self._rehearsed: dict[int, object] = {}  # The code is held, so that no id is used again.
 
-    def rehearsal(self, arguments: tuple[Any, ...], label: str) -> bytes | None:
-        """Calls for a worker to try first: code that crashes must not take this process along."""
-        calls = [
-            probe
-            for probe in probes_of(*arguments)
-            if id(probe.code) not in self._rehearsed and not probe.traced
-        ]
-        return pickle.dumps(shipped((_rehearse, (calls,), [], set()), label)) if calls else None
+    def untried(self, probes: list[Probe]) -> list[Probe]:
+        """A worker rehearses these first, for code that crashes must not end this process."""
+        return [each for each in probes if id(each.code) not in self._rehearsed and not each.traced]
 
-    def survived(self, arguments: tuple[Any, ...]) -> None:
-        self._rehearsed |= {id(probe.code): probe.code for probe in probes_of(*arguments)}
+    def survived(self, calls: list[Probe]) -> None:
+        self._rehearsed |= {id(probe.code): probe.code for probe in calls}
 
-    def packed(self, function: Callable[..., Any], arguments: tuple[Any, ...], label: str) -> bytes:
-        shown, doubts = self._observer.observed(probes_of(*arguments))
+    def packed(self, work: Work, probes: list[Probe], label: str) -> bytes:
+        shown, unrepeatable = self._observer.observed(probes)
         expected = [(self._tickets[probe], probe, seen) for probe, seen in shown.items()]
-        return pickle.dumps(shipped((function, arguments, expected, doubts), label))
+        return pickle.dumps(shipped((*work, expected, unrepeatable), label))
 
 
-def _rehearse(calls: list[Probe]) -> tuple[()]:
+def rehearse(calls: list[Probe]) -> tuple[()]:
     deadline = time.monotonic() + _REHEARSAL_SECONDS
     for probe in calls:
         if (left := deadline - time.monotonic()) > 0:
@@ -64,19 +61,19 @@ def _rehearse(calls: list[Probe]) -> tuple[()]:
 
 
 @contextmanager
-def unpacked(payload: bytes) -> Iterator[tuple[Callable[..., Any], tuple[Any, ...]]]:
-    with received(pickle.loads(payload)) as (function, arguments, expected, doubts):
+def unpacked(payload: bytes) -> Iterator[Work]:
+    with received(pickle.loads(payload)) as (function, arguments, expected, unrepeatable):
         for ticket, probe, seen in expected:
             if ticket not in _passed and probe.behaviour(_WAIT_SECONDS) != seen:
-                raise Difference(
+                raise WorkerDiffers(
                     f"{place_of(probe.code)}: it behaves differently in a worker than in your "
                     "process (keep its settings in your own modules, and refer to them by name)"
                 )
             _passed.add(ticket)
-        # Doubted code may still be run but not traced, and only a family holds without a trace.
-        if doubts and any(isinstance(each, FamilyClaim) for each in arguments):
-            raise Difference(f"{min(doubts)}: {UNREPEATABLE}")
-        unrepeatable_places.set(doubts)
+        # Such code may still be run but not traced, and only a family holds without a trace.
+        if unrepeatable and any(isinstance(each, FamilyClaim) for each in arguments):
+            raise WorkerDiffers(f"{min(unrepeatable)}: {UNREPEATABLE}")
+        unrepeatable_places.set(unrepeatable)
         yield function, arguments
 
 

@@ -8,12 +8,12 @@ import queue
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from types import TracebackType
 from typing import Any, Self
 
+from tdcheck.claims.probes import Probe, probes_of
 from tdcheck.errors import InputError
-from tdcheck.tasks.payload import Packer
-from tdcheck.tasks.process import LocalSlot, Message, Slot, Started
+from tdcheck.tasks.payload import Packer, rehearse
+from tdcheck.tasks.process import LocalSlot, Message, Started, WorkerSlot
 from tdcheck.usercode.reads import HeldFieldRead
 
 OUT_OF_TIME = "out of time"
@@ -23,7 +23,7 @@ _TRIES = 2
 
 @dataclass(frozen=True)
 class Resources:
-    """timeout: seconds for the whole command. scheduler: a Dask address, in place of processes."""
+    """`timeout` is in seconds, for the whole command. A Dask `scheduler` replaces processes."""
 
     timeout: float | None = None
     workers: int | None = None
@@ -38,7 +38,7 @@ class Resources:
 
 @dataclass(eq=False)
 class Task:
-    """Runs `function(*arguments)`, a generator, in a worker.
+    """A task runs `function(*arguments)`, a generator, in a worker.
 
     `on_item` gets each value. `on_end` gets None, or why the task did not finish; it is not
     called for a cancelled task. Both run in the caller's thread and may submit or cancel tasks.
@@ -51,10 +51,10 @@ class Task:
     arguments: tuple[Any, ...]
     on_item: Callable[[Any], None]
     on_end: Callable[[str | None], None] = lambda _: None
-    priority: float = 0  # the lowest goes first
+    priority: float = 0  # The lowest goes first.
     seconds: float = math.inf
     owner: object = None
-    about: str = ""  # what an error should name
+    about: str = ""  # An error names this.
     on_read: Callable[[frozenset[str]], None] | None = None
     tries: int = field(default=0, init=False)
 
@@ -62,17 +62,17 @@ class Task:
 @dataclass(eq=False)
 class _Running:
     task: Task
-    slot: Slot
+    slot: WorkerSlot
     turn: int
-    is_rehearsal: bool
-    deadline: float = math.inf  # until the task has started
+    rehearsed: list[Probe]  # If there are any, these calls run in place of the task.
+    deadline: float = math.inf  # It is set when the task starts.
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _slots(resources: Resources) -> tuple[list[Slot], Callable[[], None]]:
+def _slots(resources: Resources) -> tuple[list[WorkerSlot], Callable[[], None]]:
     """The places to run tasks in, and what closes them."""
     if resources.scheduler is None:
         return [LocalSlot() for _ in range(resources.workers or cores())], lambda: None
@@ -92,7 +92,7 @@ class Pool:
         self.deadline = time.monotonic() + (resources.timeout or math.inf)
         self.interrupted = self.cut_short = False
         self._watch = watch
-        self.headline = ""  # what progress shows in place of the running task
+        self.headline = ""  # Progress shows this in place of the running task.
         self._slots, self._close = _slots(resources)
         self._waiting: list[tuple[float, int, Task]] = []
         self._running: list[_Running] = []
@@ -112,7 +112,7 @@ class Pool:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+    def __exit__(self, *error: object) -> None:
         for slot in self._slots:
             slot.stop()
         self._close()
@@ -128,7 +128,7 @@ class Pool:
             self._running.remove(running)
 
     def run(self) -> None:
-        """Until no task is left, time is up, or Ctrl-C. A user's error is raised from here."""
+        """Work until no task is left, time is up, or Ctrl-C is pressed. Raise a user's error."""
         try:
             while (self._waiting or self._running) and not self.stopping:
                 self._dispatch()
@@ -148,9 +148,12 @@ class Pool:
             if not self._waiting:
                 break
             _, turn, task = self._waiting[0]
-            rehearsal = self._packer.rehearsal(task.arguments, task.label)
-            running = _Running(task, slot, turn, rehearsal is not None)
-            payload = rehearsal or self._packer.packed(task.function, task.arguments, task.label)
+            probes = probes_of(*task.arguments)
+            if untried := self._packer.untried(probes):
+                payload = self._packer.packed((rehearse, (untried,)), [], task.label)
+            else:
+                payload = self._packer.packed((task.function, task.arguments), probes, task.label)
+            running = _Running(task, slot, turn, untried)
             self._running.append(running)
             heapq.heappop(self._waiting)
             task.tries += 1
@@ -175,8 +178,8 @@ class Pool:
     def _handle(self, running: _Running, kind: str, value: Any) -> None:
         if isinstance(value, Started):
             running.deadline = time.monotonic() + running.task.seconds
-        elif kind == "done" and running.is_rehearsal:
-            self._packer.survived(running.task.arguments)
+        elif kind == "done" and running.rehearsed:
+            self._packer.survived(running.rehearsed)
             self._running.remove(running)
             running.task.tries -= 1
             heapq.heappush(self._waiting, (running.task.priority, running.turn, running.task))

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol, TypeAlias
 
-# ("item", value) any number of times, and then one of ("done", None), ("rejected", message),
-# ("read", held fields), ("failed", reason) and ("lost", reason). Only a lost task is tried again.
+# A task sends ("item", value) any number of times. It ends with ("done", None), ("rejected", why),
+# ("read", held fields), ("failed", why) or ("lost", why). Only a lost task is tried again.
 Message: TypeAlias = tuple[str, Any]
 Deliver: TypeAlias = Callable[[Message], None]
 
@@ -27,10 +27,10 @@ class Started:
 
 
 def _import_path() -> list[str]:
-    return [entry for entry in sys.path if isinstance(entry, str)]  # as Python itself reads it
+    return [entry for entry in sys.path if isinstance(entry, str)]  # Python ignores the others.
 
 
-class Slot(Protocol):
+class WorkerSlot(Protocol):
     """A place that runs one task at a time."""
 
     def start(self, payload: bytes, deliver: Deliver) -> None: ...

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from tdcheck.errors import InputError, clip, debugging
-from tdcheck.tasks.payload import Difference, held_in, unpacked
+from tdcheck.tasks.payload import WorkerDiffers, held_in, unpacked
 from tdcheck.tasks.process import READY, Started
 from tdcheck.usercode.reads import HeldFieldRead, holding
 
@@ -33,7 +33,7 @@ def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
                 yield "item", item
     except HeldFieldRead as read:
         yield "read", read.names
-    except Difference as difference:
+    except WorkerDiffers as difference:
         yield "failed", str(difference)
     except InputError as error:
         yield "rejected", str(error)

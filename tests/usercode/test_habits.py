@@ -8,6 +8,7 @@ from writing import write
 
 from tdcheck import ScheduleClaim
 from tdcheck.algorithms.registry import resolve
+from tdcheck.claims.probes import probes_of
 from tdcheck.errors import Untraceable
 from tdcheck.tasks.payload import Packer, unpacked
 from tdcheck.usercode.loading.files import load_file
@@ -66,7 +67,8 @@ def written(body):
     write(
         {"helper.py": HELPER, "mine.py": f"{HEAD}{textwrap.indent(body, '    ')}\n    return order"}
     )
-    with unpacked(Packer().packed(iter, (resolve("mine.py:mine"),), "")) as (_, (mine,)):
+    sent = resolve("mine.py:mine")
+    with unpacked(Packer().packed((iter, (sent,)), probes_of(sent), "")) as (_, (mine,)):
         found = supremum(mine, 2, 1)
     return found.ratio, found.status
 

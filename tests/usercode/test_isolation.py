@@ -22,7 +22,8 @@ from tdcheck import (
     worst,
 )
 from tdcheck.algorithms.registry import resolve
-from tdcheck.tasks.payload import Difference, Packer, unpacked
+from tdcheck.claims.probes import probes_of
+from tdcheck.tasks.payload import Packer, WorkerDiffers, unpacked
 from tdcheck.usercode.loading.files import load_file
 
 HEAD = "from tdcheck import *\n"
@@ -34,6 +35,10 @@ CLAIM = "claim = RatioClaim('c', rule, '1 + 1/beta')\n"
 CHARGED = Instance([(0, 1), (5, 0)], beta=1)
 
 
+def packed(objects):
+    return Packer().packed((iter, objects), probes_of(*objects), "")
+
+
 def verdicts(*files):
     done = document("verify", *files, "-n", 2, "--beta", 1, "--workers", 1, code=1)
     return [each["verdict"] for each in done["results"]]
@@ -41,7 +46,7 @@ def verdicts(*files):
 
 def delivered(*objects):
     """As a worker gets them."""
-    return unpacked(Packer().packed(iter, objects, ""))
+    return unpacked(packed(objects))
 
 
 @pytest.mark.parametrize(
@@ -173,9 +178,9 @@ def test_a_difference_is_seen_in_each_kind_of_function(task, monkeypatch):
     monkeypatch.setenv("CHARGE", "0")
     with delivered(*task) as (_, arguments):
         assert len(arguments) == len(task)
-    payload = Packer().packed(iter, tuple(task), "")
+    payload = packed(tuple(task))
     monkeypatch.setenv("CHARGE", "1")
-    with pytest.raises(Difference), unpacked(payload):
+    with pytest.raises(WorkerDiffers), unpacked(payload):
         pass
 
 
@@ -189,7 +194,7 @@ def test_the_comparison_leaves_the_users_variables_alone(capsys):
         seen[jobs[0]] = best = max(best, jobs[0].alpha)
         return jobs
 
-    Packer().packed(iter, (keeping_notes,), "")
+    packed((keeping_notes,))
     assert (seen, best, capsys.readouterr().out) == ({}, 0, "")
 
 
