@@ -14,8 +14,8 @@ from tdcheck.model.shop import MAX_MACHINES
 TIMES = ("release", "alpha")
 CORE = (*TIMES, "beta")
 
-# Each field's names, in ranks: its own, the usual ones, and others. A subscript i or j may follow.
 _BURSTS = "burst bursts bursttime bursttimes burstlength bt cpuburst cpubursttime cpuburstlength"
+# A field's own name ranks first, then the usual ones, then others. A subscript i or j may follow.
 _NAMES = {
     "release": (
         "release",
@@ -137,7 +137,7 @@ def assign(titles: Sequence[str], holds_ids: Callable[[int], bool] | None = None
 def columns_of(
     titles: Sequence[str], holds_ids: Callable[[int], bool], reading: Reading
 ) -> dict[str, int]:
-    """As `assign`, and says what is left out or in doubt."""
+    """Assign the columns, and say what is left out or in doubt."""
     columns = assign(titles, holds_ids)
     unused = [title.strip() for at, title in enumerate(titles) if at not in columns.values()]
     unused = list(filter(None, unused))
@@ -145,7 +145,7 @@ def columns_of(
         return columns
     if "release" not in columns:
         check_no_release(unused)
-    plural = "s" * (len(unused) > 1)
+    plural = "s" if len(unused) > 1 else ""
     reading.note(f"ignoring the column{plural} {clip(', '.join(map(repr, unused)))}")
     taken = titles[columns["alpha"]].strip()
     if "alpha" in map(field_of, unused) or (_known(taken) == "p" and holds_ids(columns["alpha"])):

@@ -59,13 +59,12 @@ def _sizes_and_times(lines: Sequence[Row]) -> tuple[str | None, list[Row]] | Non
         sizes = [value for _, values in lines[:head] for value in values]
         times = [(n, [value]) for n, values in lines[head:] for value in values]
         in_line = len(lines) - head in (1, len(times))
-        if not (
-            times and in_line and _is_count(sizes, 2) and all(is_number(t) for _, (t,) in times)
-        ):
+        are_numbers = all(is_number(time) for _, (time,) in times)
+        if not (times and in_line and _is_count(sizes, 2) and are_numbers):
             continue
         if head == 1 and len(sizes) == len(lines[1][1]):
             continue  # Rows of one width are a table.
-        if head == 1:  # On one row, n and m come in either order, and n is the larger.
+        if head == 1:  # On one row, n and m come in as_wide_as_jobs order, and n is the larger.
             sizes.sort(key=int)
         if int(sizes[-1]) == len(times):
             return (sizes[0] if sizes[1:] else None), times
@@ -98,7 +97,7 @@ def _counted_blocks(
         return [] if has_header else _ambiguous_blocks(lines, counts, reading)
     given = reading.columns is not None
     try:
-        blocks = _blocks(lines, counts, either=False)
+        blocks = _blocks(lines, counts, as_wide_as_jobs=False)
     except _Miscount as error:
         if data[0] is not top and (given or has_header or not error.sure):
             return []
@@ -119,7 +118,7 @@ def _ambiguous_blocks(lines: Sequence[Row], counts: set[int], reading: Reading) 
     if not given and top[1:] not in ([], ["2"]):
         return []
     try:
-        blocks = _blocks(lines, counts, either=True)
+        blocks = _blocks(lines, counts, as_wide_as_jobs=True)
     except _Miscount:
         return []
     if given and not any(is_label(values) for _, values in lines):
@@ -162,7 +161,7 @@ def _parts(
 
 
 class _Miscount(InputError):
-    """`sure`: the file is in the benchmark layout, since some count is right."""
+    """If some other count is right, it is `sure` that the file is in the benchmark layout."""
 
     def __init__(self, message: str, sure: bool) -> None:
         super().__init__(message)
@@ -174,16 +173,18 @@ def _is_count(values: Sequence[str], longest: int) -> bool:
     return whole and int(values[0]) > 0
 
 
-def _blocks(lines: Sequence[Row], counts: set[int], either: bool) -> list[range]:
-    """The lines under each count. Stray jobs pass only under another kind of label, as results."""
+def _blocks(lines: Sequence[Row], counts: set[int], as_wide_as_jobs: bool) -> list[range]:
+    """Find the lines under each count. Other numbers pass only under another kind of label."""
     blocks: list[range] = []
-    strays: list[tuple[str, int, str]] = []  # the kind of label above, how many numbers, the fault
+    # Each stray row has the kind of label above it, its count of numbers, and a complaint.
+    strays: list[tuple[str, int, str]] = []
     kinds, kind, at = {""}, "", 0
     while at < len(lines):
         (number, values), end = lines[at], at + 1
         if at in counts:
-            wanted, shortest = int(values[0]), len(values) + (not either)
-            last = min(len(lines), end + wanted) if either else len(lines)
+            wanted, shortest, last = int(values[0]), len(values) + 1, len(lines)
+            if as_wide_as_jobs:
+                shortest, last = len(values), min(last, end + wanted)
             while end < last and _could_be_job(lines[end][1], shortest):
                 end += 1
         if found := end - at - 1:

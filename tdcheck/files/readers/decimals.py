@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tdcheck.errors import InputError
 from tdcheck.files.readers.columns import CORE
-from tdcheck.files.readers.listings import Reading, Record
+from tdcheck.files.readers.listings import JobText, Reading
 from tdcheck.model.jobs import OPTIONAL
 
 _OTHER = {",": ".", ".": ","}
@@ -14,11 +14,11 @@ _GROUPS = r"[-+]?[1-9][0-9]{0,2}(?:[%s][0-9]{3})+"
 
 
 def settle_decimals(
-    records: Sequence[Record], delimiter: str | None, reading: Reading
+    records: Sequence[JobText], delimiter: str | None, reading: Reading
 ) -> tuple[tuple[str, InputError], ...]:
     """Rewrite numbers with a decimal point. `1,000` is read only if the file shows which it is.
 
-    Gives the fields with a default in which a number stays ambiguous.
+    Return the fields with a default in which a number stays ambiguous.
     """
     texts = _texts(records, CORE)
     decimal, pointed = reading.decimal, [text for text in texts if "." in text]
@@ -35,7 +35,7 @@ def settle_decimals(
     return tuple(flaws)
 
 
-def _texts(records: Sequence[Record], fields: Sequence[str]) -> list[str]:
+def _texts(records: Sequence[JobText], fields: Sequence[str]) -> list[str]:
     return [each.fields[field] for each in records for field in fields if field in each.fields]
 
 
@@ -44,7 +44,7 @@ def _grouped(text: str, mark: str) -> bool:
 
 
 def _settle(
-    records: Sequence[Record],
+    records: Sequence[JobText],
     fields: Sequence[str],
     decimal: str | None,
     delimiter: str | None,
@@ -70,7 +70,7 @@ def _settle(
 
 
 def _ungrouped(text: str, decimal: str | None) -> str:
-    """Without thousands separators, where it is certain that they are such."""
+    """Remove thousands separators, where it is certain that they are such."""
     if text.isdigit():
         return text
     if re.fullmatch(_GROUPS % "\u00a0\u202f\u2009'’" + r"([.,][0-9]+)?", text):

@@ -62,7 +62,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
 
 
 def _code_page(data: bytes) -> str:
-    """Greek, if an α stands alone as a column's name would; otherwise Western."""
+    """Guess Greek if an α stands alone as a column's name would, and otherwise Western."""
     for name in ("cp1253", "cp437"):
         alpha = "α".encode(name)
         words = data[:4000].translate(bytes.maketrans(b',;|"_=', b"      ")).split()

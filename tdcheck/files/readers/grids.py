@@ -19,21 +19,21 @@ SPACES = " "
 
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
-# Titles of several words, which a table split at spaces must keep whole.
+# A table that is split at spaces must keep these titles of several words whole.
 _LONG_TITLE = re.compile(
     r"(?i)\b(?:(?:release|arrival|ready|due) (?:time|date)s?|(?:fixed |basic )?processing times?|"
     r"(?:cpu )?burst (?:times?|length)|cpu (?:burst|time)|fixed (?:time|part)|deterioration rate|"
     r"(?:delivery|execution|run|service|waiting|turnaround|completion) times?|"
     r"(?:job|process|task) (?:name|id))\b|\S+ \([^)]*\)"
 )
-# `p = [5, 3];` as in a program or a modelling language, or `p: 5, 3`.
+# This matches `p = [5, 3];` as in a program or a modelling language, or `p: 5, 3`.
 _ARRAY = re.compile(r"\s*([^\W\d][\w ]*?)\s*[=:]\s*(?:[\[({](.*)[\])}]|([-+.\d][^=:]*?))\s*;?\s*")
 
 
 @dataclass(frozen=True)
 class Grid:
     rows: list[Row]
-    delimiter: str | None = None  # None for a spreadsheet
+    delimiter: str | None = None  # A spreadsheet has none.
 
 
 def filled(cells: Sequence[str]) -> list[str]:
@@ -50,7 +50,7 @@ def filled(cells: Sequence[str]) -> list[str]:
 
 
 def is_rule(cells: Sequence[str]) -> bool:
-    """A blank row, or a line drawn under a header."""
+    """Whether the row is blank, or is a line drawn under a header."""
     return all(re.fullmatch(r"[-=:+ ]{3,}|", cell.strip()) for cell in cells)
 
 
@@ -66,16 +66,15 @@ def find_header(rows: Sequence[Row]) -> int | None:
     # A title may name the columns too. The header is the last such row before any number.
     header = plain[0]
     for at in plain[1:]:
-        if any(
-            re.match(r"\s*[-+.]?\d", cell) for _, cells in rows[header + 1 : at] for cell in cells
-        ):
+        between = (cell for _, cells in rows[header + 1 : at] for cell in cells)
+        if any(re.match(r"\s*[-+.]?\d", cell) for cell in between):
             break
         header = at
     return header
 
 
 def _is_prose(cells: Sequence[str]) -> bool:
-    """A sentence about the columns, split at its spaces."""
+    """Whether this is a sentence about the columns, split at its spaces."""
     return not {"and", "are", "is", "of", "the", "then", "with"}.isdisjoint(cells)
 
 
@@ -102,7 +101,7 @@ def _header_without_release(rows: Sequence[Row]) -> int | None:
 
 
 def text_grid(text: str, width: int | None) -> Grid:
-    """Split at the delimiter that reveals a header, or else rows of numbers, `width` if given."""
+    """Split at the delimiter that reveals a header, or else rows of `width` numbers."""
     lines = text.split("\n")
     if len(lines) > MAX_ROWS:
         raise InputError(f"it has more than {MAX_ROWS:,} lines")
@@ -134,7 +133,7 @@ def text_grid(text: str, width: int | None) -> Grid:
 
 
 def _arrays(lines: Sequence[str]) -> list[Row] | None:
-    """Each line as a name and its values, if alpha is given in that way."""
+    """Read each line as a name and its values, if alpha is given in that way."""
     rows = list(_split(lines, SPACES))
     named = False
     for at, line in enumerate(lines):

@@ -19,7 +19,7 @@ from tdcheck.model.jobs import OPTIONAL, Instance, Job
 from tdcheck.model.numbers import ZERO, Exact, exact, non_negative, short_text
 
 MAX_JOBS = 100_000
-_FENCE = re.compile(r"(?m)^```\w*$")  # around text that was pasted from Markdown
+_FENCE = re.compile(r"(?m)^```\w*$")  # Text that is pasted from Markdown has these around it.
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -142,9 +142,8 @@ def _instance(
         keeps_own = override is None and (own or shared is None)
         rate = non_negative(own, f"{where}: beta") if keeps_own else shared
         jobs.append(Job(release, alpha, rate, name=fields.get("name", ""), **more))
-    return Instance(
-        jobs, machines=_machines(listing.machines, reading), speeds=listing.speeds
-    ), gaps
+    machines = _machines(listing.machines, reading)
+    return Instance(jobs, machines=machines, speeds=listing.speeds), gaps
 
 
 def _machines(stated: str | None, reading: Reading) -> Any:

@@ -20,7 +20,7 @@ from tdcheck.files.readers.columns import (
     is_number,
     overridden,
 )
-from tdcheck.files.readers.listings import Listing, Reading, Record
+from tdcheck.files.readers.listings import JobText, Listing, Reading
 from tdcheck.model.jobs import OPTIONAL
 
 _JOB_LISTS = ("jobs", "tasks", "processes")
@@ -106,7 +106,7 @@ def _is_job_list(key: str) -> bool:
 
 
 def _instances(value: Any, label: str = "") -> Iterator[tuple[str, Any, list[dict[str, Any]]]]:
-    """Each instance in lists and objects of them, with its name and the settings around it.
+    """Yield each instance in nested lists and objects, with its name and the settings around it.
 
     The settings of the innermost object come first.
     """
@@ -125,7 +125,7 @@ def _instances(value: Any, label: str = "") -> Iterator[tuple[str, Any, list[dic
 
 
 def _jobs(instance: dict[str, Any], reading: Reading) -> tuple[list[Any], dict[str, Any]]:
-    """Each job as an object or a list, and the instance's other members.
+    """Return each job as an object or a list, and the instance's other members.
 
     The file may also have one list for each field.
     """
@@ -184,7 +184,7 @@ def _stated(scopes: list[dict[str, Any]], what: str) -> str | None:
     return None
 
 
-def _records(jobs: list[Any], reading: Reading) -> list[Record]:
+def _records(jobs: list[Any], reading: Reading) -> list[JobText]:
     once = replace(reading, note=cache(reading.note), doubt=cache(reading.doubt))
 
     @cache
@@ -216,7 +216,7 @@ def _records(jobs: list[Any], reading: Reading) -> list[Record]:
             }
         except InputError as error:
             raise InputError(f"job {number}: {error}") from None
-        records.append(Record(f"job {number}", fields))
+        records.append(JobText(f"job {number}", fields))
     return records
 
 

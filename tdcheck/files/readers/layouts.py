@@ -18,9 +18,9 @@ _UNIT = re.compile(r"(?i)-|\(\D*\)|\[\D*\]|(1/)?(m?s|sec|second|min|minute|h|hou
 
 @dataclass
 class Part:
-    """One group of jobs. remarks: the text that belongs to it. labelled: a label begins it.
+    """One group of jobs, with the text around it as `remarks`.
 
-    machines: their number, where the layout itself gives it.
+    It is `labelled` if a label begins it. `machines` is set where the layout gives their number.
     """
 
     label: str
@@ -50,7 +50,7 @@ def is_label(values: Sequence[str]) -> bool:
 
 
 def is_data(values: Sequence[str]) -> bool:
-    """Mostly numbers, and neither a label nor a stated rate."""
+    """Whether the row is mostly numbers, and is neither a label nor a stated rate."""
     rate = len(values) <= 3 and field_of(values[0]) == "beta" and len(values[0]) > 1
     mostly = 2 * sum(map(is_number, values)) >= len(values)
     return mostly and not rate and not is_label(values)
@@ -63,7 +63,7 @@ def label_of(rows: Sequence[Row]) -> str:
 def listed_parts(
     rows: Sequence[Row], header: Sequence[str], columns: dict[str, int], reading: Reading
 ) -> list[Part]:
-    """Jobs in groups, which labels, comments, gaps or the header again set apart."""
+    """Split the jobs into groups at labels, comments, gaps and repeated headers."""
     parts: list[Part] = []
     between: list[Row] = []
     gap = labelled = False
@@ -116,7 +116,7 @@ def _is_title(cells: Sequence[str], columns: dict[str, int]) -> bool:
 
 
 def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | None:
-    """If each row is a field, the table turned, with the place of its header. Jobs count from 1."""
+    """Transpose a table whose rows are fields. Return its rows, and the place of its header."""
     lines = [(n, _with_gaps(cells)) for n, cells in rows if not is_rule(cells)]
     named = [row for row in lines if not is_number(row[1][0]) and not row[1][0].startswith(COMMENT)]
     widths = [len(values) for _, values in named if field_of(values[0]) == "alpha"]
@@ -142,7 +142,7 @@ def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | 
     taken = {n for n, _ in fields}
     above = [row for row in rows if row[0] not in taken]
     size = titles.index(titles[0], 1) if titles[0] in titles[1:] else len(titles)
-    turned: list[Row] = [*above, (0, titles[:size])]
+    transposed: list[Row] = [*above, (0, titles[:size])]
     for start in range(0, len(fields), size):
         group = fields[start : start + size]
         if titles[start : start + size] != titles[:size]:
@@ -153,14 +153,16 @@ def by_fields(rows: Sequence[Row], reading: Reading) -> tuple[list[Row], int] | 
                     f"row {number}: {clip(values[0])} has {len(values) - 1} values, and "
                     f"{clip(titles[0])} has {len(group[0][1]) - 1}"
                 )
-        turned += [(0, [f"set {start // size + 1}:"])]
-        turned += enumerate(map(list, zip(*(values[1:] for _, values in group), strict=True)), 1)
+        transposed += [(0, [f"set {start // size + 1}:"])]
+        transposed += enumerate(
+            map(list, zip(*(values[1:] for _, values in group), strict=True)), 1
+        )
     reading.note("each row is read as one field of all jobs")
-    return turned, len(above)
+    return transposed, len(above)
 
 
 def _with_gaps(cells: Sequence[str]) -> list[str]:
-    """As `filled`, with the empty cells in between, so that each job keeps its place."""
+    """Keep the empty cells between the filled ones, so that each job keeps its place."""
     values = filled(cells)
     places = [at for at, cell in enumerate(cells) if cell.strip()]
     kept = dict(zip(places, values, strict=False))

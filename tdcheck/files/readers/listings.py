@@ -8,7 +8,7 @@ from tdcheck.errors import InputError, clip
 
 
 @dataclass(frozen=True)
-class Record:
+class JobText:
     """One job's fields as text, and where they stand."""
 
     where: str
@@ -50,7 +50,7 @@ class Reading:
             self.note(f"reading instance {listed[found[0]]} of {count}")
         return found[0]
 
-    def among(self, records: list[Record]) -> list[Record]:
+    def among(self, records: list[JobText]) -> list[JobText]:
         """The jobs to read, where each may name its instance."""
         keys = [each.fields.get("instance") for each in records]
         labels = [label for label in dict.fromkeys(keys) if label is not None]
@@ -61,20 +61,20 @@ class Reading:
             chosen = self.instance if self.instance in labels else labels[self.choose(labels)]
             return [each for each, key in zip(records, keys, strict=True) if key == chosen]
         if labels[1:]:
-            self.merged(f"jobs that name {len(labels)} instances")
+            self.tell_merged(f"jobs that name {len(labels)} instances")
         return records
 
-    def merged(self, what: str) -> None:
+    def tell_merged(self, what: str) -> None:
         self.doubt(f"{what} are read as one instance; --instance chooses among them")
 
 
 @dataclass(frozen=True)
 class Listing:
-    records: list[Record]
-    # What is stated for the whole instance.
+    records: list[JobText]
+    # These are stated for the whole instance.
     beta: str | None = None
     machines: str | None = None
-    # What cannot be read, in a field that has a default.
+    # These optional fields cannot be read, each for the reason given.
     flaws: tuple[tuple[str, InputError], ...] = ()
     # In tdcheck's own format, a job leaves out a field that has its default.
     omits_defaults: bool = False

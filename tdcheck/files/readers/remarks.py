@@ -9,7 +9,7 @@ from tdcheck.files.readers.grids import COMMENT, Row
 from tdcheck.files.readers.layouts import is_label
 from tdcheck.files.readers.listings import Reading
 
-# The whole word after `beta =`, so that 2^-3 is an error and is not taken for 2.
+# The whole word after `beta =` is taken, so that 2^-3 is an error and is not read as 2.
 _STATED_RATE = re.compile(
     r"(?i)[\s(](?:beta|β)\s*[=:\s]\s*([-+.]?[0-9][^\s;)]*?)[.,]?(?:[\s;)]|$|,\D)"
 )
@@ -23,7 +23,7 @@ _SUSPECT = re.compile(r"(?i)machine|processor|preempt|pmtn|\bP[0-9m]* ?\||\w ?="
 
 
 def stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
-    """From a line such as `# beta = 6`, or a row of the two cells `beta` and `6`."""
+    """Read a line such as `# beta = 6`, or a row of the two cells `beta` and `6`."""
     stated = {}
     for number, cells in remarks:
         values = [cell.strip() for cell in cells if cell.strip()]
@@ -37,7 +37,7 @@ def stated_rate(remarks: Sequence[Row], delimiter: str | None) -> str | None:
 
 
 def stated_machines(remarks: Sequence[Row]) -> str | None:
-    """From a line such as `m = 2`, `# 2 machines` or `Number of machines: 2`."""
+    """Read a line such as `m = 2`, `# 2 machines` or `Number of machines: 2`."""
     stated = {
         value: number
         for number, cells in remarks
@@ -80,7 +80,7 @@ def _text(cells: Sequence[str]) -> str:
 
 
 def _settings(text: str) -> Iterator[tuple[str, str]]:
-    """Each name with its number. A unit or a symbol in brackets is no part of the name."""
+    """Yield each name with its number. A unit or a symbol in brackets is no part of the name."""
     text = re.sub(r" ?\(\w+\)", "", text)
     if found := _SETTING.findall(text):
         yield from found

@@ -23,11 +23,11 @@ from tdcheck.files.readers.layouts import (
     joined,
     listed_parts,
 )
-from tdcheck.files.readers.listings import Listing, Reading, Record
+from tdcheck.files.readers.listings import JobText, Listing, Reading
 from tdcheck.files.readers.remarks import stated_machines, stated_rate, tell_unread
 
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
-# The columns of the benchmark files, which have a count in place of a header.
+# Benchmark files have a count in place of a header, and these columns.
 _BENCHMARK = {1: ["alpha"], 2: ["release", "alpha"], 3: ["release", "alpha", "delivery"]}
 
 
@@ -36,8 +36,8 @@ def table_listing(grid: Grid, reading: Reading) -> Listing:
     if not any(filled(cells) for _, cells in rows):
         raise InputError("it is empty")
     at = find_header(rows)
-    if at is None and (turned := by_fields(rows, reading)):
-        (rows, at), unit = turned, "job"
+    if at is None and (transposed := by_fields(rows, reading)):
+        (rows, at), unit = transposed, "job"
     above, header, body = ([], [], rows) if at is None else (rows[:at], rows[at][1], rows[at + 1 :])
     header = header[: max((i + 1 for i, title in enumerate(header) if title.strip()), default=0)]
     parts = counted_parts(body, header, reading) if unit == "row" else []
@@ -85,14 +85,14 @@ def _machines(part: Part, stated: str | None, reading: Reading) -> str | None:
 
 
 def _listing(
-    records: list[Record],
+    records: list[JobText],
     beta: str | None,
     machines: str | None,
     delimiter: str | None,
     reading: Reading,
 ) -> Listing:
     """The rate is read with the same decimal mark as the jobs."""
-    stated = [Record("beta", {"beta": beta})] if beta else []
+    stated = [JobText("beta", {"beta": beta})] if beta else []
     if beta:
         reading.note(f"it states beta = {clip(beta)} outside the table")
     flaws = settle_decimals([*records, *stated], delimiter, reading)
@@ -112,7 +112,8 @@ def _benchmark_titles(rows: Sequence[Row], reading: Reading) -> list[str]:
     titles = _BENCHMARK.get(len(cells) - named)
     if titles is None or (named and titles[2:]):
         raise InputError(f"row {number}: no header names its {len(cells)} columns; give --columns")
-    titles = ["name"] * named + titles
+    if named:
+        titles = ["name", *titles]
     reading.doubt(f"it has no header, and is read as --columns {','.join(titles)}")
     return titles
 
@@ -124,7 +125,7 @@ def _chosen(parts: Sequence[Part], unit: str, reading: Reading) -> Part:
     # A gap after every row is only a wide spacing.
     if parts[1:] and any(len(each.rows) > 1 or each.label for each in parts):
         starts = clip(", ".join(str(each.rows[0][0]) for each in parts), 30)
-        reading.merged(f"{len(parts)} groups of jobs, from {unit}s {starts},")
+        reading.tell_merged(f"{len(parts)} groups of jobs, from {unit}s {starts},")
     return joined(parts)
 
 
@@ -134,7 +135,7 @@ def _column(rows: Sequence[Row], at: int) -> Iterator[str]:
 
 def _records(
     rows: Sequence[Row], width: int, columns: dict[str, int], exact_width: bool, unit: str
-) -> Iterator[Record]:
+) -> Iterator[JobText]:
     """With `exact_width` an empty cell leaves no trace, and would shift the others."""
     for number, raw in rows:
         cells = _without_remark([cell.strip() for cell in raw], columns, width)
@@ -146,7 +147,7 @@ def _records(
             )
         if any(cell.casefold().rstrip(":") in _SUMMARIES for cell in cells[:2]):
             raise InputError(f"{where}: this looks like a summary and not a job; remove it")
-        yield Record(where, {f: cells[at] if at < len(cells) else "" for f, at in columns.items()})
+        yield JobText(where, {f: cells[at] if at < len(cells) else "" for f, at in columns.items()})
 
 
 def _without_remark(cells: list[str], columns: dict[str, int], width: int) -> list[str]:

@@ -69,7 +69,7 @@ def _sheet_rows(values: Any, formulas: Any, pending: bool) -> Iterator[Row]:
 
 
 def _cell_text(cell: Any, written: Any, pending: bool) -> str:
-    """`pending`: the workbook asks to be computed when opened, so a result of 0 is a stand-in."""
+    """A `pending` workbook asks to be computed when opened, so a result of 0 is a stand-in."""
     value = cell.value
     stand_in = (value is None and cell.data_type != "str") or (pending and value == 0)
     if written.data_type == "f" and stand_in:
