@@ -175,6 +175,12 @@ ENDS = "for end in s.completions"
             "no plain sum",
             f"def f(s): | >t = 0 | >{ENDS}: | >>t += end | >>if end > 10**9: t = 0 | >return t",
         ),
+        (
+            3,
+            "assignment is not read",
+            "def f(s): | >n = 0 | >return sum(end * sum(k if (n := n + 1) <= 30 else -k"
+            f" for k in (1,)) {ENDS})",
+        ),
         (2, "'try:'", "def f(s): | >try: return sum(s.completions) | >except OSError: return 0"),
         (
             3,
@@ -230,6 +236,19 @@ BY_SIZE = "sorted(jobs, key=lambda job: job.alpha)"
             "| >return sorted(jobs, key=rank)",
         ),
         (2, "'try:'", f"def f(jobs): | >try: return {BY_SIZE} | >except OSError: return jobs"),
+        *(
+            (
+                3,
+                "assignment is not read",
+                f"def f(jobs): | >t = 0 | >{change}"
+                "| >return sorted(jobs, key=lambda job: abs(job.alpha - t))",
+            )
+            for change in (
+                "marks = [t := t + gap for gap in (400, 600)]",
+                "g = lambda a=(t := 1000): a",
+                "def g(a=(t := 1000)): return a",
+            )
+        ),
         (1, "slice", f"f = lambda jobs: {BY_SIZE}[:8] + {BY_SIZE}[8:][::-1]"),
         (1, "number of jobs", f"f = lambda jobs: {BY_SIZE} if len(jobs) < 8 else jobs"),
         (1, "index", "f = lambda jobs: sorted(jobs, key=lambda j: j.alpha if j.index < 8 else 0)"),
@@ -265,6 +284,7 @@ def test_no_part_of_a_key_counts_from_the_index_on(key):
 
 
 PURE = [
+    "def g(job): return sum([t for k in (1, 2) if (t := k * job.alpha) >= 0]) + t",
     "RATES = {'a': [2, 3]} | def g(job): | >t = job.alpha | >t *= RATES['a'][0] | >return t",
     "def g(job): | >print('ranking', file=sys.stderr) | >return math.floor(2.5) * job.alpha",
     "class P(NamedTuple): | >k: int | >def of(self, job): return self.k * job.alpha | g = P(2).of",
@@ -289,6 +309,7 @@ STATEFUL = [
     (2, "g.calls is changed", "def g(job): | >g.calls += 1 | >return g.calls | g.calls = 0"),
     (2, "change a list", "def g(job, seen=[]): | >seen += [1] | >return len(seen)"),
     (4, "change a list", "S = [0] | def g(job): | >s = S | >s[0] += 1 | >return s[0]"),
+    (2, "change a list", "S = [0] | def g(job): return [S[0] for S[0] in [S[0] + 1]][0]"),
     (2, "change a dict", "S = {} | def g(job): return S.setdefault(len(S), len(S))"),
     (2, "change a list", "S = [] | def g(job): return getattr(S, 'append')(1) or len(S)"),
     (3, "append is not known", "S = [] | add = S.append | def g(job): return add(1) or len(S)"),

@@ -94,11 +94,13 @@ def body_of(node: Definition) -> list[ast.stmt]:
 
 
 def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
-    """What lies inside a node, short of the functions and comprehensions in it."""
+    """What belongs to a node's scope. The targets of comprehensions do not, but their `:=` does."""
+    target = node.target if isinstance(node, ast.comprehension) else None
     for child in ast.iter_child_nodes(node):
-        yield child
-        if not isinstance(child, Definition | Comprehension):
-            yield from own_nodes(child)
+        if child is not target:
+            yield child
+            if not isinstance(child, Definition):
+                yield from own_nodes(child)
 
 
 def yields(node: Definition) -> bool:
@@ -120,7 +122,7 @@ def locals_of(node: Definition | Comprehension) -> set[str]:
     if isinstance(node, Definition):
         return {*parameters_of(node), *assigned_in(node)}
     targets = (each for clause in node.generators for each in ast.walk(clause.target))
-    return {each.id for each in targets if isinstance(each, ast.Name)}
+    return {n.id for n in targets if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
 
 
 def free_reads(node: ast.AST, defined: Collection[str] = ()) -> Iterator[ast.Name]:
@@ -139,8 +141,8 @@ def free_reads(node: ast.AST, defined: Collection[str] = ()) -> Iterator[ast.Nam
         case _ if isinstance(node, Comprehension):
             first = node.generators[0]
             outside = [first.iter]
-            inside = [*first.ifs, *(n for n in ast.iter_child_nodes(node) if n is not first)]
-            own = assigned_in(node)
+            others = (each for each in ast.iter_child_nodes(node) if each is not first)
+            inside, own = [first.target, *first.ifs, *others], locals_of(node)
         case ast.AnnAssign():
             outside = [node.target, *filter(None, [node.value])]
         case _:

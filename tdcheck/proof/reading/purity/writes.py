@@ -55,7 +55,7 @@ class Writes:
         elif not isinstance(node, allowed.SYNTAX):
             reason = f"{quoted(node)} is not read"
         elif isinstance(node, ast.NamedExpr) and node.target in self._free:
-            reason = None if isinstance(self.tree, Definition) else "this assignment is not read"
+            reason = "this assignment is not read"
         elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
             if not self._initialises(node):
                 reason = f"{ast.unparse(node)} is changed, and may be kept for the next call"
