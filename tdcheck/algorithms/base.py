@@ -1,4 +1,4 @@
-"""What every kind of algorithm can do on exact instances."""
+"""This module says what every kind of algorithm can do on exact instances."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +14,7 @@ from tdcheck.usercode.calls import patience, place_of, reporting
 from tdcheck.usercode.memory import forget
 from tdcheck.usercode.reads import in_users_code
 
-# Picks one of several equally good options.
+# A tie-break picks one of several equally good options.
 TieBreak: TypeAlias = Callable[[Sequence[Any]], Any]
 
 # Up to this size, a run that takes seconds is taken for a loop without end.
@@ -34,34 +34,34 @@ def keeping_to(order: Sequence[int]) -> TieBreak:
 
 
 class Algorithm(ABC):
-    """Something that schedules jobs. Where it has ties, it has several runs."""
+    """An algorithm schedules jobs. Where it has ties, it has several runs."""
 
     name: str
 
     @property
     def code(self) -> Callable[..., Any] | None:
-        """The user's function behind it, if there is one."""
+        """Return the user's function behind it, if there is one."""
         return None
 
     @property
     def may_be_slow(self) -> bool:
-        """Whether a run may take exponential time, as arbitrary code may."""
+        """Return whether a run may take exponential time, as arbitrary code may."""
         return False
 
     @property
     def holds_back(self) -> bool:
-        """Whether it is, or has for a part, a priority rule with `not_before`."""
+        """Return whether it is, or has for a part, a priority rule with `not_before`."""
         return False
 
     @property
     def preempts(self) -> bool:
-        """Whether its own schedule may interrupt a job."""
+        """Return whether its own schedule may interrupt a job."""
         return False
 
     def __call__(
         self, jobs: Instance | Sequence[Job], objective: Objective | str = "makespan"
     ) -> Schedule:
-        """The schedule, with ties broken by input order. Works inside other algorithms too."""
+        """Schedule the jobs, with ties broken by input order. Other algorithms may call this."""
         if not in_users_code():
             forget()
         listed = jobs.jobs if isinstance(jobs, Instance) else tuple(jobs)
@@ -71,14 +71,14 @@ class Algorithm(ABC):
     def run(
         self, jobs: Sequence[Job], objective: Objective = MAKESPAN, ties: TieBreak = first
     ) -> Schedule:
-        """One run."""
+        """Run once, and let `ties` choose wherever several options are equally good."""
 
     @abstractmethod
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
-        """Every run, up to the exchange of equal jobs."""
+        """Yield every run, up to the exchange of equal jobs."""
 
     def produces(self, schedule: Schedule, jobs: Sequence[Job], objective: Objective) -> bool:
-        """Whether some way to break ties gives this schedule."""
+        """Return whether some way to break ties gives this schedule."""
         return schedule in self.runs(jobs, objective)
 
     def worst_run(self, jobs: Sequence[Job], objective: Objective) -> Schedule:
@@ -90,7 +90,7 @@ class Algorithm(ABC):
 
 @contextmanager
 def running(code: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[None]:
-    """Around a call of a user's code. Inside a trace, the tracer does the reporting."""
+    """Report errors and endless loops in a user's code. Inside a trace, the tracer does that."""
     if oracle.get() is not None:
         yield
         return

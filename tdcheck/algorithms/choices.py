@@ -30,7 +30,7 @@ def _cheapest(schedules: Sequence[Schedule], objective: Objective) -> list[Sched
 
 
 class BestOf(Algorithm):
-    """The cheapest of several algorithms' schedules, by the objective at hand."""
+    """This runs several algorithms, and keeps the cheapest schedule by the objective at hand."""
 
     def __init__(self, parts: Sequence[Algorithm], name: str) -> None:
         if any(part.preempts for part in parts):
@@ -63,8 +63,14 @@ class BestOf(Algorithm):
         )
 
 
+def components(algorithms: Sequence[Algorithm]) -> Iterator[Algorithm]:
+    """Yield the algorithms, with each `best_of` replaced by its parts at any depth."""
+    for each in algorithms:
+        yield from components(each.parts) if isinstance(each, BestOf) else [each]
+
+
 class AnyOrder(Algorithm):
-    """Stands for every order at once; with `may_wait`, for every feasible schedule."""
+    """This stands for every order at once or, with `may_wait`, for every feasible schedule."""
 
     def __init__(self, name: str, may_wait: bool) -> None:
         self.name, self.may_wait = name, may_wait
@@ -81,7 +87,7 @@ class AnyOrder(Algorithm):
         return retimed(early, early, [ties(holds) for _ in order])
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
-        """The runs that do not wait; those that do are infinitely many."""
+        """Return only the runs that do not wait, since those that do are infinitely many."""
         if self.may_wait:
             return map(assigned, assignments(jobs))
         return map(placed, permutations(jobs))
@@ -91,7 +97,7 @@ class AnyOrder(Algorithm):
 
 
 class Optimal(Algorithm):
-    """Any order of least cost, by its own objective or else by the one at hand."""
+    """This takes any order of least cost, by its own objective or else by the one at hand."""
 
     def __init__(self, name: str, objective: Objective | None = None) -> None:
         self.name, self.objective = name, objective

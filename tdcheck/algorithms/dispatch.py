@@ -24,7 +24,7 @@ from tdcheck.usercode.tracing.tracer import TracedRun
 
 
 def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
-    """The order that the rule gives with ties by input order, or None if it has no such form."""
+    """Return the rule's order with ties by input order, or None if no fast method fits its key."""
     if rule.yields_to is None and (constant := _constant_keys(rule, jobs)) is not None:
         return [jobs[at] for at in sorted(range(len(jobs)), key=constant.__getitem__)]
     shop = jobs[0].shop
@@ -54,15 +54,13 @@ def fast_order(rule: Keyed, jobs: Sequence[Job]) -> list[Job] | None:
     if shop.machines > 1 or rule.not_before or beta is None or key_fails is not False:
         return None
     by_start = len(keys) == 1 and slopes[0] > 0 and not rests[0].children
-    return (
-        list(_Yielding(rule, jobs).order())
-        if by_start and _yields_to_shorter(traced, job, other, now)
-        else None
-    )
+    if by_start and _yields_to_shorter(traced, job, other, now):
+        return list(_YieldingRun(rule, jobs).order())
+    return None
 
 
 def _constant_keys(rule: Keyed, jobs: Sequence[Job]) -> list[tuple[Number, ...]] | None:
-    """Each job's key, if it is seen to be the same at every time and in every position.
+    """Return each job's key, if it is seen to be the same at every time and in every position.
 
     The jobs are exact, so the key may do with them what no trace could follow.
     """
@@ -95,7 +93,7 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
     arrivals = sorted(range(len(jobs)), key=lambda at: jobs[at].release, reverse=True)
     future = sorted(entry(at, ZERO) for at in arrivals)
     released: list[tuple[tuple[Number, ...], int]] = []
-    gone = [False] * len(jobs)  # from `future`
+    gone = [False] * len(jobs)  # A job that is gone is skipped in `future`.
     state = jobs[0].shop.initial()
     for _ in jobs:
         now = state.place().now
@@ -115,7 +113,7 @@ def _by_two_heaps(rule: Keyed, jobs: Sequence[Job]) -> Iterator[Job]:
 
 
 def _yields_to_shorter(traced: TracedRule, job: Job, other: Job, now: Number) -> bool:
-    """Whether a job yields to exactly the shorter ones released before some deadline.
+    """Return whether a job yields to exactly the shorter ones released before some deadline.
 
     The deadline must lie past the job's start whenever its α is positive.
     """
@@ -136,8 +134,8 @@ def _is_deadline(poly: Node, job: Job, other: Job, now: Number) -> bool:
 
 
 @dataclass
-class _Yielding:
-    """Of the released jobs only the shortest can be free. A tree finds what it may yield to."""
+class _YieldingRun:
+    """Jobs yield to shorter ones here, so a segment tree finds what the shortest may yield to."""
 
     rule: Keyed
     jobs: Sequence[Job]
@@ -147,7 +145,8 @@ class _Yielding:
         rank = {alpha: at for at, alpha in enumerate(sorted({job.alpha for job in self.jobs}))}
         self._rank = [rank[job.alpha] for job in self.jobs]
         self._leaves = 1 << len(self.jobs).bit_length()
-        self._least = [len(rank)] * (2 * self._leaves)  # the least rank of α below each node
+        # Each node holds the least rank of α below it.
+        self._least = [len(rank)] * (2 * self._leaves)
         self._leaf = {at: self._leaves + place for place, at in enumerate(self._by_release)}
         for at, rank_of in enumerate(self._rank):
             self._set(at, rank_of)
@@ -159,7 +158,7 @@ class _Yielding:
             self._least[node] = min(self._least[2 * node], self._least[2 * node + 1])
 
     def _is_free(self, at: int, now: Number) -> bool:
-        """Ask the rule itself, about the first shorter job to be released."""
+        """Ask the rule whether the job is free of the first shorter job to be released."""
         if self._least[1] >= self._rank[at]:
             return True
         node = 1

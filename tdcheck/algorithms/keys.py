@@ -1,4 +1,4 @@
-"""What a priority rule is made of."""
+"""The functions that make up a priority rule, and how their results are read."""
 
 import math
 from collections.abc import Callable
@@ -28,17 +28,17 @@ class Keyed(Protocol):
 
 
 def hold_of(rule: Keyed, job: Job) -> Number:
-    """The time before which the rule does not start the job."""
+    """Return the time before which the rule does not start the job."""
     return number_from(rule.not_before(job), "not_before") if rule.not_before else ZERO
 
 
 def dispatched(rule: Keyed, state: ShopState, job: Job) -> ShopState:
-    """The machines once the rule has chosen this job."""
+    """Return the state of the machines once the rule has chosen this job."""
     return job.shop.step(state, job, hold=hold_of(rule, job) if rule.not_before else None)[0]
 
 
 def key_parts(key: Any) -> tuple[Number, ...]:
-    """A key as a tuple of numbers, of which only the infinite ones are floats."""
+    """Return a key as a tuple of numbers, of which only the infinite ones are floats."""
     if type(key) is Exact:
         return (key,)
     parts = tuple(key) if isinstance(key, tuple | list) else (key,)

@@ -14,7 +14,7 @@ from tdcheck.usercode.tracing.sandbox import uncached
 
 
 class PreemptiveRule(Algorithm):
-    """It is no `PriorityRule`, so that nothing that is known of those is assumed of it."""
+    """This is not a `PriorityRule`, so that no engine assumes of it what holds of those."""
 
     yields_to: Yielding | None = None
     not_before: Hold | None = None
@@ -43,7 +43,7 @@ class PreemptiveRule(Algorithm):
             chosen = ties(self._candidates(list(waiting.values()), now))
             return next(at for at, job in waiting.items() if job is chosen)
 
-        has_fixed_times(jobs)  # a refusal is no fault of the key's
+        has_fixed_times(jobs)  # This comes first, so that its error is not blamed on the key.
         with running(self.key, jobs):
             return preempted(jobs, choose)
 

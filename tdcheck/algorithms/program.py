@@ -3,9 +3,10 @@
 import inspect
 import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral
-from typing import Any
+from typing import Any, NoReturn
 
 from tdcheck.algorithms.base import Algorithm, TieBreak, first, running
 from tdcheck.errors import InputError
@@ -17,12 +18,23 @@ from tdcheck.specification.functions import check_parameters, name_of
 from tdcheck.symbolic.values import Sym, oracle
 
 
+@contextmanager
+def fixed_seed() -> Iterator[None]:
+    """Seed `random`, so that a witness against a randomised algorithm can be replayed."""
+    state = random.getstate()
+    random.seed(0)
+    try:
+        yield
+    finally:
+        random.setstate(state)
+
+
 class Program(Algorithm):
-    """It has one run for each input order, and so no ties of its own."""
+    """A program has one run for each input order, and so no ties of its own."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.takes_machines = _takes_machines(function)
-        check_parameters(function, "jobs", *["machines"] * self.takes_machines)
+        check_parameters(function, *(["jobs", "machines"] if self.takes_machines else ["jobs"]))
         self.function, self.name = function, name_of(function)
 
     @property
@@ -34,9 +46,10 @@ class Program(Algorithm):
         return True
 
     def order(self, jobs: Sequence[Job], twin: Callable[..., Any] | None = None) -> list[Delayed]:
-        """What the function, or a traced twin of it, returns; checked to be each job once."""
+        """Call the function, or its instrumented `twin`, and check that each job comes once."""
         machines = jobs[0].shop.machines if jobs else 1
-        result = (twin or self.function)(list(jobs), *[machines] * self.takes_machines)
+        function = twin or self.function
+        result = function(list(jobs), machines) if self.takes_machines else function(list(jobs))
         if isinstance(result, Schedule):
             entries = _as_scheduled(result, machines)
         else:
@@ -50,22 +63,16 @@ class Program(Algorithm):
         return placed(self.order(jobs) if oracle.get() is not None else self.plan(jobs))
 
     def plan(self, jobs: Sequence[Job]) -> list[Delayed]:
-        """The order, on exact jobs."""
-        # A fixed seed lets a witness against a randomised algorithm be replayed.
-        state = random.getstate()
-        random.seed(0)
-        try:
-            with running(self.function, jobs):
-                return self.order(jobs)
-        finally:
-            random.setstate(state)
+        """Return the order for exact jobs, and report any error with the user's line."""
+        with fixed_seed(), running(self.function, jobs):
+            return self.order(jobs)
 
     def runs(self, jobs: Sequence[Job], objective: Objective) -> Iterator[Schedule]:
         yield self.run(jobs, objective)
 
 
 def _takes_machines(function: Callable[..., Any]) -> bool:
-    """A second parameter with a default of its own and another name is left alone."""
+    """Return whether a second parameter is named `machines`, or has no default."""
     try:
         _, second, *_ = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -79,7 +86,7 @@ def _is_list(item: object) -> bool:
 
 
 def _items(result: Any, n: int, machines: int) -> list[tuple[Any, int | None]]:
-    """The items of an order, or of one list for each machine; each with its machine."""
+    """Pair each item of the result with its machine, which is None in a plain order."""
     if isinstance(result, Mapping) and all(map(_is_list, result.values())):
         result = result.values()
     if not isinstance(result, Iterable):
@@ -96,13 +103,13 @@ def _items(result: Any, n: int, machines: int) -> list[tuple[Any, int | None]]:
 
 
 def _entry(item: Any, machine: int | None, jobs: Sequence[Job]) -> Delayed:
-    """A whole number stands for the job at that place in the input."""
+    """Read one item of the result. A whole number stands for the job at that input position."""
     job, time = job_of(item), item.time if isinstance(item, Delayed) else ZERO
     if isinstance(job, Integral) and not isinstance(job, bool):
         if not 0 <= int(job) < len(jobs):
             raise InputError(f"the result holds {job}, which is no index of {len(jobs)} jobs")
         job = jobs[int(job)]
-        _ = job.index  # so that a trace notices that the input order matters
+        _ = job.index  # Reading it tells a trace that the input order matters.
     return Delayed(
         job, time if isinstance(time, Sym) else exact(time, "the time to wait for"), machine
     )
@@ -124,24 +131,21 @@ def _as_scheduled(result: Schedule, machines: int) -> list[Delayed]:
 
 def _check_permutation(listed: list[Any], jobs: Sequence[Job]) -> None:
     places, seen = {id(job): at for at, job in enumerate(jobs)}, set()
-    problem = None
+
+    def refuse(problem: str) -> NoReturn:
+        raise InputError(f"the result is no permutation of the jobs: {problem}; return each once")
+
     for entry in listed:
         if not isinstance(entry, Job):
             kind = "number" if isinstance(entry, Sym) else type(entry).__name__
-            problem = f"it holds a value of type {kind}, which is no job"
-        elif id(entry) not in places and entry not in jobs:
-            problem = "it holds a job that was not in the input"
-        elif (at := places[id(entry)] if id(entry) in places else jobs.index(entry)) in seen:
-            problem = f"{default_name(entry.index)} comes twice"
-        else:
-            seen.add(at)
-            continue
-        break
-    if problem is None and len(seen) < len(jobs):
-        missing = next(job for at, job in enumerate(jobs) if at not in seen)
-        problem = f"{default_name(missing.index)} is missing"
-    if problem:
-        raise InputError(f"the result is no permutation of the jobs: {problem}; return each once")
+            refuse(f"it holds a value of type {kind}, which is no job")
+        if id(entry) not in places and entry not in jobs:
+            refuse("it holds a job that was not in the input")
+        if (at := places[id(entry)] if id(entry) in places else jobs.index(entry)) in seen:
+            refuse(f"{default_name(entry.index)} comes twice")
+        seen.add(at)
+    if missing := [job for at, job in enumerate(jobs) if at not in seen]:
+        refuse(f"{default_name(missing[0].index)} is missing")
 
 
 def algorithm(function: Callable[..., Any]) -> Program:

@@ -14,19 +14,19 @@ ANY_ORDER = AnyOrder("any-order", may_wait=False)
 ANY_SCHEDULE = AnyOrder("any-schedule", may_wait=True)
 OPTIMAL_FOR = {each: Optimal(f"optimal-{name}", each) for name, each in OBJECTIVES.items()}
 
-# What is run side by side where no algorithm is named.
+# These are run side by side where no algorithm is named.
 COMPARED = (paper.ectf, paper.non_idling, paper.non_interfering, paper.best_of_two, OPTIMAL)
 ALGORITHMS: dict[str, Algorithm] = {
     each.name: each for each in (*COMPARED, paper.delayed_shortest_first)
 }
-# What a property of schedules may range over.
+# A property of schedules may range over these.
 SCHEDULES = ALGORITHMS | {
     each.name: each for each in (ANY_ORDER, ANY_SCHEDULE, *OPTIMAL_FOR.values())
 }
 
 
 def resolve(algorithm: Algorithm | str, known: Mapping[str, Algorithm] = ALGORITHMS) -> Algorithm:
-    """An algorithm itself, a built-in's name, or `file.py:name`."""
+    """Return the algorithm that is given itself, by a built-in's name, or as `file.py:name`."""
     if isinstance(algorithm, Algorithm):
         return algorithm
     if not isinstance(algorithm, str):
@@ -41,7 +41,7 @@ def resolve(algorithm: Algorithm | str, known: Mapping[str, Algorithm] = ALGORIT
 
 
 def best_of(*algorithms: Algorithm | str, name: str | None = None) -> Algorithm:
-    """The algorithm that runs all of these and keeps the cheapest schedule."""
+    """Return the algorithm that runs all of these and keeps the cheapest schedule."""
     if not algorithms:
         raise InputError("best_of needs at least one algorithm")
     parts = [resolve(each) for each in algorithms]
@@ -49,5 +49,5 @@ def best_of(*algorithms: Algorithm | str, name: str | None = None) -> Algorithm:
 
 
 def builtin(name: str) -> Algorithm:
-    """A built-in algorithm, to call on jobs: `builtin("ectf")(instance)`."""
+    """Return a built-in algorithm, to call on jobs: `builtin("ectf")(instance)`."""
     return resolve(name)

@@ -43,7 +43,7 @@ class PriorityRule(Algorithm):
         return self.not_before is not None
 
     def candidates(self, waiting: Sequence[Job], place: Place) -> list[Job]:
-        """The jobs that tie for this place, in input order."""
+        """Return the jobs that tie for this place, in input order."""
         now, *where = place
         keyed = [(key_parts(self.key(job.at(*where), now)), job) for job in waiting]
         if self.yields_to is not None:
@@ -60,7 +60,7 @@ class PriorityRule(Algorithm):
         return any(self.yields_to(job.at(*where), other, now) for other in others)
 
     def timed(self, order: Sequence[Job]) -> Schedule:
-        """The schedule, if the rule takes the jobs in this order."""
+        """Return the schedule that results if the rule takes the jobs in this order."""
         if self.not_before is None:
             return placed(order)
         with running(self.not_before, order):

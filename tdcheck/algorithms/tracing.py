@@ -48,17 +48,17 @@ class TracedRule:
     key_fails: Condition
     yielding: Condition
     yielding_fails: Condition
-    starts_with_end: bool  # the key's first part is the job's completion time
+    starts_with_end: bool  # This says that the key's first part is the job's completion time.
     holding: Template
 
     @property
     def looks_ahead(self) -> bool:
-        """Whether the key's first part depends on both α and the time, as a completion does."""
+        """Return whether the key's first part depends on both α and the time, as an end does."""
         names = {node.args[0] for node in walk(map(term, self.parts[:1])) if node.op == "var"}
         return {"this.alpha", "key.now"} <= names
 
     def key(self, job: Job, now: Number) -> tuple[list[Number], Condition]:
-        """The job's key as finite numbers, and when computing it raises an error."""
+        """Return the job's key as finite numbers, and when computing it raises an error."""
         put = substitution(_bindings(now, this=job))
         return [put(part) for part in self.parts], put(self.key_fails)
 
@@ -67,12 +67,12 @@ class TracedRule:
         return put(self.yielding), put(self.yielding_fails)
 
     def hold(self, job: Job) -> tuple[Number, Condition]:
-        """The time that the rule waits for to start the job, and when asking raises an error."""
+        """Return the job's `not_before` time, and when computing it raises an error."""
         return self.holding.at(bindings(this=job))
 
 
 def precedes(left: Sequence[Number], right: Sequence[Number]) -> Condition:
-    """`left <= right` for tuples of one length."""
+    """Return the condition that `left <= right` lexicographically, for tuples of one length."""
     result: Condition = True
     for a, b in reversed(list(zip(left, right, strict=True))):
         result = a <= b if result is True else all_of([a <= b, any_of([a < b, result])])
@@ -82,7 +82,7 @@ def precedes(left: Sequence[Number], right: Sequence[Number]) -> Condition:
 def traced_rule(
     rule: Keyed, beta: Number, shop: Shop = ONE_MACHINE, position: int = 1, machine: int = 0
 ) -> TracedRule:
-    """`beta` is the rate of every job if it is exact; any other value leaves rates open."""
+    """Trace the rule. An exact `beta` is the rate of every job; any other leaves rates open."""
     return _traced_rule(rule, exact_or_none(beta), shop, position, machine)
 
 
@@ -115,7 +115,7 @@ def _traced_rule(
 
 
 def _merged(keys: Trace[tuple[Number, ...]]) -> tuple[Number, ...]:
-    """One tuple of finite terms that orders as the keys do.
+    """Merge the keys of all paths into one tuple of finite terms that orders as they do.
 
     A part becomes (tier, value) where needed: tiers order absent < -inf < finite < inf.
     """

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from typing import Literal
 
 from tdcheck.claims.base import Checkable, Judgement
 from tdcheck.claims.family import FamilyClaim
@@ -30,11 +31,11 @@ class OutOfTime(Exception):
 
 
 class TooNonlinear(OutOfTime):
-    """It gave none in the time allowed to a question in which variables are multiplied."""
+    """The solver gave no answer in the shorter time that a nonlinear question is allowed."""
 
 
 class _Unreplayable(Exception):
-    """The solver has a solution, and no exact case near it does what it does."""
+    """The solver has a solution, and no exact case near it reproduces it."""
 
 
 def decide(
@@ -54,23 +55,23 @@ def decide(
     obligations: list[Obligation] = []
     met: bool | None = False
     for query in queries(claim, n, beta):
-        seeker = _Seeker(claim, query, n, deadline, nonlinear_seconds)
+        solver = _QuerySolver(claim, query, n, deadline, nonlinear_seconds)
         try:
-            seeker.raise_faults()
-            witness = seeker.seek(query.violation, lambda judgement: bool(judgement.failure))
+            solver.raise_faults()
+            witness = solver.find(query.violation, lambda judgement: bool(judgement.failure))
         except _Unreplayable:
             return Undecided(
                 f"at {where} Z3 has a solution that no exact case reproduces", unexplained=True
             )
         if export and (witness or query.violation is not False):
-            obligations.append(seeker.obligation(f"a counterexample at {where}", witness))
+            obligations.append(solver.obligation(f"a counterexample at {where}", witness))
         if witness is not None:
             witness, detail = presentable(claim, witness)
             return Found(witness, ENGINE, detail, tuple(obligations[-1:]))
         if not met:
-            met = seeker.premise_met(met)
+            met = solver.premise_met(met)
             if export and met is not None and query.premise is not False:
-                obligations.append(seeker.obligation(f"the premises at {where}", met))
+                obligations.append(solver.obligation(f"the premises at {where}", met))
     return Exhausted(n, beta, met, tuple(obligations))
 
 
@@ -85,8 +86,8 @@ def _run_family(claim: FamilyClaim, k: int, beta: Exact) -> Found | Exhausted:
     return Exhausted(k, beta, met)
 
 
-class _Seeker:
-    """Finds solutions of one query, and believes only those that replay."""
+class _QuerySolver:
+    """This finds solutions of one query, and believes only those that replay."""
 
     def __init__(
         self, claim: Checkable, query: Query, n: int, deadline: float | None, nonlinear: float
@@ -96,7 +97,7 @@ class _Seeker:
         self._last: Sequence[Node] = ()
 
     def _solutions(self, goal: Condition) -> Iterator[Point]:
-        """Solutions of ever tighter over-approximations. It ends when one has no solution."""
+        """Yield a solution of each of ever tighter relaxations, until one of them has none."""
         if goal is False:
             return
         conditions = [*map(formula, self._query.constraints), formula(goal)]
@@ -125,7 +126,7 @@ class _Seeker:
             raise TooNonlinear
         return answer
 
-    def seek(self, goal: Condition, wanted: Callable[[Judgement], bool]) -> Witness | None:
+    def find(self, goal: Condition, wanted: Callable[[Judgement], bool]) -> Witness | None:
         for point in self._solutions(goal):
             for witness in self._exact_cases(point, goal is self._query.premise):
                 if wanted(self._claim.judge(witness)):
@@ -133,10 +134,10 @@ class _Seeker:
         return None
 
     def _exact_cases(self, point: Point, premise: bool) -> Iterator[Witness]:
-        """With β symbolic its value may be unwieldy or irrational, so try simple ones near it."""
+        """Yield cases at simple rates near the solution's β, which may be irrational, and at it."""
         for beta in _simple_near(point.values.get(BETA)):
             for query in queries(self._claim, self._n, beta):
-                fixed = _Seeker(self._claim, query, self._n, self._deadline, math.inf)
+                fixed = _QuerySolver(self._claim, query, self._n, self._deadline, math.inf)
                 near = next(fixed._solutions(query.premise if premise else query.violation), None)
                 if near is not None:
                     yield query.decode(near)
@@ -144,7 +145,7 @@ class _Seeker:
 
     def premise_met(self, so_far: bool | None) -> bool | None:
         try:
-            return bool(self.seek(self._query.premise, lambda j: j.applies)) or so_far
+            return bool(self.find(self._query.premise, lambda j: j.applies)) or so_far
         except (_Unreplayable, OutOfTime):
             return None
 
@@ -158,10 +159,9 @@ class _Seeker:
             )
 
     def obligation(self, name: str, solvable: object) -> Obligation:
-        """The problem that was decided last."""
-        if solvable:
-            return Obligation(name, "sat", script(self._last, name, "sat"))
-        return Obligation(name, "unsat", script(self._last, name, "unsat"))
+        """Export the problem that was decided last, with the answer that it had."""
+        status: Literal["sat", "unsat"] = "sat" if solvable else "unsat"
+        return Obligation(name, status, script(self._last, name, status))
 
 
 def _simple_near(value: Fraction | bool | None) -> list[Exact]:

@@ -27,7 +27,7 @@ def has_own_rates(claim: Checkable) -> bool:
 
 
 def betas_for(claim: Checkable, size: int) -> tuple[Exact, ...]:
-    """The defaults that the premise allows, with its boundaries and enough others inside it."""
+    """Return the default rates that `when` allows, its boundaries, and enough others inside it."""
     if claim.listed_betas:
         return claim.listed_betas
     try:
@@ -52,7 +52,7 @@ def betas_for(claim: Checkable, size: int) -> tuple[Exact, ...]:
 
 
 def allows_only(claim: Checkable, size: int, betas: Sequence[Exact | None]) -> bool:
-    """Whether the premise is shown to allow no other β, up to this size."""
+    """Return whether the premise is shown to allow no other β, up to this size."""
     try:
         allowed = any_of(_allowed(claim, n) for n in range(1, size + 1))
     except Untraceable:
@@ -70,7 +70,7 @@ def _allowed(claim: Checkable, n: int) -> Condition:
 
 
 def _boundaries(allowed: Condition) -> Iterator[Exact]:
-    """The roots of the comparisons that are linear in β alone."""
+    """Yield the roots of the comparisons that are linear in β alone."""
     beta = terms.variable(BETA).children
     for node in walk([formula(allowed)]):
         if node.op in terms.COMPARISONS:

@@ -1,4 +1,4 @@
-"""The best ratio within one region of decisions, which is a linear program."""
+"""Maximising the ratio within one region of decisions, which is a linear program."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _SCALE = "region.scale"
 
 
 @dataclass(frozen=True)
-class Summit:
+class RegionMaximum:
     """The ratio tends to `ratio` (None: grows without bound) from `inside` toward `edge`.
 
     `edge` lies in the region's closure, so every point short of it lies in the region.
@@ -23,10 +23,10 @@ class Summit:
     ratio: Fraction | None
     inside: Point
     edge: Point
-    reference: Fraction  # the reference's cost at `inside`
+    reference: Fraction  # This is the reference's cost at `inside`.
 
     def near(self, distance: Fraction) -> Point | None:
-        """The point at this fraction of the way back from the edge, if it is finite."""
+        """Return the point at this fraction of the way back from the edge, if it is finite."""
         weight, rest = distance / self.reference, 1 - distance
         # Where no constant occurs, any scale will do.
         scale = weight + rest * self.edge.values.get(_SCALE, 1)
@@ -40,8 +40,10 @@ class Summit:
         return Point(mixed)
 
 
-def summit(conditions: Sequence[Node], own: Node, reference: Node, point: Point) -> Summit | None:
-    """The supremum of own/reference over the region of a solution; None if Z3 does not find it."""
+def region_maximum(
+    conditions: Sequence[Node], own: Node, reference: Node, point: Point
+) -> RegionMaximum | None:
+    """Maximise own/reference over the region of a solution. Return None if Z3 fails to."""
     region = Polyhedron(point)
     for condition in conditions:
         region.keep(condition)
@@ -54,12 +56,12 @@ def summit(conditions: Sequence[Node], own: Node, reference: Node, point: Point)
     # Optimize answers with some point even when there is no maximum, so first look for a ray.
     endless = Solver([*closure, _equals(bottom, 0), _equals(top, 1)]).check().point
     if endless is not None:
-        return Summit(None, point, endless, point(reference))
+        return RegionMaximum(None, point, endless, point(reference))
     program = [*closure, _equals(bottom, 1)]
     edge = maximize(top, program)
     if edge is None or not all(map(edge, program)):
         return None
-    return Summit(edge(top), point, edge, point(reference))
+    return RegionMaximum(edge(top), point, edge, point(reference))
 
 
 def _homogeneous(poly: Node) -> Node:

@@ -12,7 +12,7 @@ from tdcheck.claims.schedules import negative_cost
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.exact.encoding.runs import Encoding
-from tdcheck.exact.regions import Summit, summit
+from tdcheck.exact.regions import RegionMaximum, region_maximum
 from tdcheck.findings.kinds import WorstCase
 from tdcheck.findings.problem import Problem
 from tdcheck.model.numbers import ZERO, Exact
@@ -27,7 +27,7 @@ CLOSE = Fraction(995, 1000)
 # A witness of an unbounded ratio reaches this.
 LARGE = Fraction(1000)
 _LEMMA_SECONDS = 20.0
-# Where terms are not linear: the solver's time for one question, and the questions asked.
+# Where terms are not linear, each question gets this long, and so many rounds are run.
 _NONLINEAR_SECONDS = 5.0
 _NONLINEAR_ROUNDS = 16
 _NONLINEAR = "variables are multiplied, so the supremum may be irrational or out of reach"
@@ -36,7 +36,7 @@ _NONLINEAR = "variables are multiplied, so the supremum may be irrational or out
 def worst_case(
     problem: Problem, hints: Sequence[Witness] = (), cube: Sequence[bool] = (), plain: bool = False
 ) -> Iterator[WorstCase]:
-    """Ever better lower bounds, and at last the exact answer if there is one to be had.
+    """Yield ever better lower bounds, and at last the exact answer if there is one to be had.
 
     `hints` are good witnesses of this size or smaller; they only save time. With a `cube`, "exact"
     means that nothing in that share of the solutions is worse, and the cubes of one length cover
@@ -91,8 +91,8 @@ class _Climb:
                 self._encoding.rerun(answer.point)
             if answer.status != "unsat":
                 raise Untraceable("the traced code may raise an error, on no exact case found")
-        if not self._problem.is_home and (free := self._with_free_optimum()):
-            yield free
+        if not self._problem.is_home and (unbounded := self._with_zero_optimum()):
+            yield unbounded
             return
         floor = self._problem.best_padded(self._hints)
         first = self._ask(self._resembling(floor)) if floor else None
@@ -104,10 +104,10 @@ class _Climb:
             climb = self._by_bisection if self._solver is None else self._by_regions
             yield from climb(first.point, floor)
 
-    def _with_free_optimum(self) -> WorstCase | None:
-        """The answer, if the algorithm can pay where the reference does not.
+    def _with_zero_optimum(self) -> WorstCase | None:
+        """Return an unbounded ratio if the algorithm can pay where the reference pays nothing.
 
-        If it cannot, only positive costs are left to look at.
+        If it cannot, restrict the search to positive costs.
         """
         own, reference, objective = self._own, self._reference, self._problem.objective
         for goal in (reference < 0, all_of([reference <= 0, own > 0])):
@@ -142,7 +142,7 @@ class _Climb:
             while point := (
                 answer := self._ask(reference <= 1, own > ratio, seconds=_LEMMA_SECONDS)
             ).point:
-                top = point(term(reference)) and summit(
+                top = point(term(reference)) and region_maximum(
                     self._conditions, term(own), term(reference), point
                 )
                 if not top or top.ratio is None or top.ratio > most:
@@ -158,7 +158,7 @@ class _Climb:
         if floor:
             self._add_prefix_lemmas(ratio)
         while point is not None:
-            top = summit(self._conditions, term(self._own), term(self._reference), point)
+            top = region_maximum(self._conditions, term(self._own), term(self._reference), point)
             if top is None:
                 raise Untraceable("Z3 did not solve the linear program of a region")
             if top.ratio is None:
@@ -172,7 +172,7 @@ class _Climb:
                     self._approach(top, ratio * CLOSE),
                     key=ratio_of,
                 )
-                ratio = max(ratio, ratio_of(witness))  # the encoding's costs may have slack
+                ratio = max(ratio, ratio_of(witness))  # The encoding's costs may have slack.
             so_far = witness.against_optimum()
             yield WorstCase(so_far.ratio, "lower-bound", None, so_far)
             # Until the ratio is attained, one question settles both that and whether it is beaten.
@@ -184,8 +184,8 @@ class _Climb:
             witness = self._problem.polished(witness, ratio if attained else ratio * CLOSE)
             yield WorstCase(ratio, "exact", attained, witness)
 
-    def _approach(self, top: Summit, least: Fraction) -> Witness:
-        """A case of the region with at least this ratio: at its edge, or else close to it."""
+    def _approach(self, top: RegionMaximum, least: Fraction) -> Witness:
+        """Return a case of the region with at least this ratio, at its edge or else close to it."""
         distance = Fraction(0)
         for _ in range(200):
             witness = self._witness(top.near(distance))
@@ -195,7 +195,7 @@ class _Climb:
         return _replayed(None)
 
     def _by_bisection(self, point: Point, floor: Witness | None) -> Iterator[WorstCase]:
-        """Products of variables leave no linear program: close in, and guess simple fractions."""
+        """Bisect with simple fractions, since products of variables leave no linear program."""
         best = _replayed(floor or self._witness(point))
         upper: Fraction | None = None
         for _ in range(_NONLINEAR_ROUNDS):
@@ -223,7 +223,7 @@ def _replayed(witness: Witness | None) -> Witness:
 
 
 def _simplest_inside(low: Fraction, high: Fraction) -> Fraction:
-    """A fraction with a small denominator in the middle half of an interval."""
+    """Return a fraction with a small denominator in the middle half of an interval."""
     middle, slack = (low + high) / 2, (high - low) / 4
     denominator = 1
     while abs((near := Fraction(middle).limit_denominator(denominator)) - middle) > slack:

@@ -1,4 +1,4 @@
-"""Runs that are one of several: a program's paths, and the best of some algorithms."""
+"""Encoding a choice among runs: the paths of a program, or the best of several algorithms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from tdcheck.algorithms.program import Program
 from tdcheck.exact.encoding.layout import (
     Layout,
-    Order,
     PlacedJob,
+    SymbolicOrder,
     SymbolicSchedule,
     equal,
     mixed,
@@ -17,22 +17,13 @@ from tdcheck.exact.encoding.machines import timed
 from tdcheck.exact.encoding.programs import input_values, traced_program
 from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.schedule import Schedule
-from tdcheck.symbolic.values import (
-    Condition,
-    all_of,
-    any_of,
-    exactly,
-    flag,
-    implies,
-    real,
-    substitution,
-)
+from tdcheck.symbolic.values import Condition, all_of, any_of, flag, implies, real, substitution
 
 
 def program_run(
-    program: Program, layout: Layout, order: Order, listing: Order, label: str
+    program: Program, layout: Layout, order: SymbolicOrder, listing: SymbolicOrder, label: str
 ) -> tuple[Schedule, Condition]:
-    """Each path, with its inputs renamed to the positions that it gives them; and when it fails."""
+    """Constrain the order to follow some path of the program. Also return when it raises."""
     traced = traced_program(program, layout)
     n = layout.n
     listed = listing.jobs
@@ -44,8 +35,8 @@ def program_run(
                 implies(all_of([came_from[k][p], mine]), theirs)
                 for mine, theirs in zip(here.picks, there.picks, strict=True)
             ]
-    layouts = list(dict.fromkeys(machines for _, machines in traced.outcomes)) or [()]
-    taken = _one_of(layout, len(layouts), f"{label}.machines")
+    assignments = list(dict.fromkeys(machines for _, machines in traced.outcomes)) or [()]
+    taken = layout.one_of([f"{label}.machines{at + 1}" for at in range(len(assignments))])
     paths = []
     for (places, machines), outcomes in traced.outcomes.items():
         put = substitution(input_values([order.jobs[places.index(p)] for p in range(n)]))
@@ -56,12 +47,12 @@ def program_run(
             for each in outcomes
         ]
         moves = (came_from[k][p] for k, p in enumerate(places))
-        paths.append(all_of([any_of(cases), *moves, taken[layouts.index(machines)]]))
+        paths.append(all_of([any_of(cases), *moves, taken[assignments.index(machines)]]))
     fails = substitution(input_values(listed))(traced.fails)
     layout.constraints.append(any_of([fails, *paths]))
     runs = [
         timed(layout, order.jobs, f"{label}.{at + 1}", holds, machines, taken[at])
-        for at, machines in enumerate(layouts)
+        for at, machines in enumerate(assignments)
     ]
     return layout.schedule(order.jobs, *_mixed_columns(taken, runs)), fails
 
@@ -72,21 +63,21 @@ class _Best(SymbolicSchedule):
 
 
 def runs_behind(schedule: Schedule) -> list[Schedule]:
-    """The runs of which this is the best; itself, if there is no choice."""
+    """Return the runs that a `best_of` schedule is the best of, or else the schedule itself."""
     if not isinstance(schedule, _Best):
         return [schedule]
     return [each for run in schedule.runs for each in runs_behind(run)]
 
 
 def best_run(layout: Layout, runs: Sequence[Schedule], label: str, any_tie: bool) -> Schedule:
-    """Without `any_tie` it is the first of the best, which takes no constraint."""
+    """Return the cheapest run. Without `any_tie` the first one wins, which needs no constraint."""
     costs = list(map(layout.objective, runs))
     kept = [
         all_of(own < cost if i < j and not any_tie else own <= cost for i, cost in enumerate(costs))
         for j, own in enumerate(costs)
     ]
     if any_tie:
-        cheapest, kept = kept, _one_of(layout, len(runs), f"{label}.keeps")
+        cheapest, kept = kept, layout.one_of([f"{label}.keeps{at + 1}" for at in range(len(runs))])
         layout.constraints += map(implies, kept, cheapest)
     jobs = []
     for rivals in zip(*(run.jobs for run in runs), strict=True):
@@ -98,13 +89,7 @@ def best_run(layout: Layout, runs: Sequence[Schedule], label: str, any_tie: bool
     return _Best(**vars(layout.schedule(jobs, *_mixed_columns(kept, runs))), runs=runs)
 
 
-def _one_of(layout: Layout, count: int, label: str) -> list[Condition]:
-    flags = [count == 1 or flag(f"{label}{at + 1}") for at in range(count)]
-    layout.constraints.append(exactly(1, flags))
-    return flags
-
-
 def _mixed_columns(picks: Sequence[Condition], runs: Sequence[Schedule]) -> list[Sequence[Number]]:
-    """The starts, completions and machines of the run that is picked."""
+    """Return the starts, completions and machines of the run that is picked."""
     columns = zip(*((run.starts, run.completions, run.on) for run in runs), strict=True)
     return [mixed(picks, column) for column in columns]

@@ -1,6 +1,6 @@
 """Symbolic jobs, and symbolic orders of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import pairwise, product
@@ -35,14 +35,14 @@ from tdcheck.symbolic.values import (
 )
 
 BETA = "beta"
-# When a job is at each position of its machine. Position 1 alone stands for all that are alike.
+# This says when a job is at each position. If positions are alike, 1 stands for them all.
 Positions: TypeAlias = dict[int, Condition]
-# When it is at each position and machine. Machine 0 alone stands for all that are alike.
+# This says when it is at each position and machine. If machines are alike, 0 stands for them all.
 Places: TypeAlias = dict[tuple[int, int], Condition]
 
 
 class PlacedJob(AnonymousJob):
-    """The job at one position of a symbolic order: it is job j when `picks[j]` holds."""
+    """This is the job at one position of a symbolic order. It is job j when `picks[j]` holds."""
 
     picks: Sequence[Condition]
     is_unique = False
@@ -61,7 +61,7 @@ class PlacedJob(AnonymousJob):
         return any_of(map(all_of, zip(self.picks, other.picks, strict=True)))
 
     def number(self, point: Point) -> int:
-        """Which job it is at a solution."""
+        """Return the number of the job that this is at a solution."""
         return next(j for j, pick in enumerate(self.picks) if value_at(point, pick))
 
     __hash__ = refusal("a job is hashed in a property; use a list, or schedule.position(job)")
@@ -69,7 +69,7 @@ class PlacedJob(AnonymousJob):
 
 @dataclass(frozen=True, eq=False)
 class SymbolicSchedule(AnonymousSchedule):
-    rates: tuple[Number, Number]  # the least and the largest
+    rates: tuple[Number, Number]  # These are the least rate and the largest.
 
     @property
     def beta_min(self) -> Number:
@@ -83,22 +83,22 @@ class SymbolicSchedule(AnonymousSchedule):
 
 
 @dataclass(frozen=True)
-class Order:
-    """`done[k][j]`: job j is among the first k. `jobs[k]`: the job at position k, from 0."""
+class SymbolicOrder:
+    """`done[k][j]` says that job j is among the first k. `jobs[k]` is at position k, from 0."""
 
     done: list[list[Condition]]
     jobs: list[PlacedJob]
 
     @property
     def splitters(self) -> list[Condition]:
-        """Flags whose values share out the orders evenly."""
+        """Return flags whose values split the orders evenly."""
         n = len(self.jobs)
         return [self.done[(n + 1) // 2][j] for j in sorted(range(n), key=lambda j: abs(j - n / 2))]
 
 
 @dataclass
 class Layout:
-    """The jobs of all instances of one size, numbered in the order of one schedule.
+    """A layout holds the symbolic jobs of one size, numbered in the order of one schedule.
 
     That schedule then needs no permutation.
     `beta` is exact or symbolic, and is ignored where jobs have their own rates.
@@ -112,7 +112,7 @@ class Layout:
     constraints: list[Condition] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.structure: list[Condition] = []  # the constraints that make orders permutations
+        self.structure: list[Condition] = []  # These constraints make each order a permutation.
         self.faults: list[Condition] = []
         self.shop = self.space.shop
         self.model = Model(self.shop, self.objective, self.n, exact_or_none(self.beta))
@@ -123,12 +123,21 @@ class Layout:
         self.rates = self._rate_range()
 
     def knows(self, *facts: Callable[[Model], bool]) -> bool:
-        """Whether these are proved at every rate that a job may have."""
+        """Return whether these facts are proved at every rate that a job may have."""
         models = [replace(self.model, beta=rate) for rate in self.space.rate_set] or [self.model]
         return all(fact(model) for fact in facts for model in models)
 
+    @property
+    def has_shared_rate(self) -> bool:
+        return self.beta is not None
+
+    @property
+    def ends_in_order(self) -> bool:
+        """Return whether the jobs of every schedule complete in the order that it lists them."""
+        return self.shop.machines == 1
+
     def _levels(self) -> list[Number]:
-        """The release times in rising order, if there are fewer than jobs."""
+        """Return the release times in rising order, if there are fewer than jobs."""
         count = self.space.release_times
         if count is None or count >= max(self.n, 2):
             return []
@@ -136,7 +145,7 @@ class Layout:
         return levels if self.space.positive_releases else [ZERO, *levels[1:]]
 
     def take_last_release_for_unit(self) -> None:
-        """Where any scale will do. Comparisons with it become bounds, which halves the time."""
+        """Fix the last release at 1, where any scale will do. That halves the solver's time."""
         (unit,) = term(self.levels[-1]).children
         put = substitution({unit.args[0]: ONE})
         self.constraints[:] = [*map(put, self.constraints), equal(self.levels[-1], ONE)]
@@ -151,7 +160,7 @@ class Layout:
         return AnonymousJob(*values, shop=self.shop)
 
     def _variable(self, label: str, field: Field, allowed: Range) -> Number:
-        """A listed value is a choice among constants, so its products with times stay linear."""
+        """Make a field's value. A listed one is a choice of constants, to keep products linear."""
         name = f"{field.symbol if field.is_time else field.name}{label}"
         if allowed.listed:
             return first_case((flag(f"{name}.{at}"), to) for at, to in enumerate(allowed.listed))
@@ -161,13 +170,12 @@ class Layout:
 
     @property
     def used_machines(self) -> int:
-        """Of machines that are alike, the jobs need no more than one each."""
-        return (
-            min(self.shop.machines, self.n) if self.shop.machines_are_alike else self.shop.machines
-        )
+        """Return how many machines matter. If they are alike, n jobs need at most n of them."""
+        m = self.shop.machines
+        return min(m, self.n) if self.shop.machines_are_alike else m
 
     def places(self, positions: Positions, machines: Sequence[Condition]) -> Places:
-        """Only the places that are possible, and that the shop tells apart."""
+        """Return when a job is at each place that is possible and that the shop tells apart."""
         positions = {1: True} if len(self.positions) == 1 else positions
         machines = [True] if self.shop.machines_are_alike else machines
         every = product(positions.items(), enumerate(machines))
@@ -175,7 +183,7 @@ class Layout:
         return {place: there for place, there in places.items() if there is not False}
 
     def end(self, job: Job, start: Number, places: Places, runs: Condition) -> Number:
-        """When the job ends from this start. It does start there if `runs` holds."""
+        """Return the job's end from this start. An error of the law counts only if `runs` holds."""
         shop = self.shop
         for (position, _), there in places.items():
             self.faults.append(all_of([runs, there, shop.law.fails(job, start, position)]))
@@ -201,16 +209,16 @@ class Layout:
         taken = [(any_of(rate == value for rate in rates), value) for value in self.space.rate_set]
         return first_case(taken), first_case(reversed(taken))
 
-    def numbering(self) -> Order:
-        """The order that the jobs are numbered in."""
+    def numbering(self) -> SymbolicOrder:
+        """Return the order that the jobs are numbered in."""
         done: list[list[Any]] = [[j < k for j in range(self.n)] for k in range(self.n + 1)]
         placed = [
             PlacedJob(job, [j == k for j in range(self.n)]) for k, job in enumerate(self.jobs)
         ]
-        return Order(done, placed)
+        return SymbolicOrder(done, placed)
 
-    def free_order(self, label: str, copies: bool) -> Order:
-        """An order for the solver to choose.
+    def free_order(self, label: str, copies: bool) -> SymbolicOrder:
+        """Return an order for the solver to choose.
 
         With `copies` each position has variables of its own. Without, its data are choices among
         the jobs', which cost nothing unless a condition uses them.
@@ -224,7 +232,7 @@ class Layout:
             permutation = [exactly(k + 1, after), *map(implies, before, after)]
             self.structure += permutation
             self.constraints += permutation
-            # Redundant, and worth far more than it costs: one of the first k+1 is still to come.
+            # This redundant clause saves much time: one of the first k+1 jobs is still to come.
             add(any_of(map(negation, before[: k + 1])))
             picks = [all_of([now, negation(then)]) for then, now in zip(before, after, strict=True)]
             if copies:
@@ -235,22 +243,32 @@ class Layout:
             else:
                 here = mixed_job(picks, self.jobs)
             placed.append(PlacedJob(here, picks))
-        return Order(done, placed)
+        return SymbolicOrder(done, placed)
 
     def schedule(self, jobs: Sequence[Job], *columns: Sequence[Number]) -> SymbolicSchedule:
-        """From the jobs' starts, completions and machines."""
+        """Build a schedule from the columns of starts, completions and machines."""
         starts, ends, on = map(tuple, columns)
         m = self.shop.machines
-        return SymbolicSchedule(tuple(jobs), starts, ends, self.rates, on=on * (m > 1), m=m)
+        return SymbolicSchedule(tuple(jobs), starts, ends, self.rates, on=on if m > 1 else (), m=m)
+
+    def one_of(self, names: Sequence[str]) -> list[Condition]:
+        """Return flags with these names, of which exactly one is constrained to hold."""
+        flags = [len(names) == 1 or flag(name) for name in names]
+        self.constraints.append(exactly(1, flags))
+        return flags
 
 
 def equal(left: Number, right: Number) -> Condition:
-    """As two inequalities, so that the solver never has to reason about a disequality."""
+    """State equality as two inequalities, so that the solver never meets a disequality."""
     return all_of([left <= right, left >= right])
 
 
+def equal_by_cases(variable: Number, cases: Iterable[tuple[Condition, Number]]) -> list[Condition]:
+    return [implies(case, by_cases(equal(variable, value))) for case, value in cases]
+
+
 def mixed(picks: Sequence[Condition], rows: Sequence[Sequence[Number]]) -> tuple[Number, ...]:
-    """The row that is picked."""
+    """Return the row that is picked."""
     return tuple(first_case(zip(picks, column, strict=True)) for column in zip(*rows, strict=True))
 
 
@@ -259,5 +277,5 @@ def mixed_job(picks: Sequence[Condition], jobs: Sequence[Job]) -> Job:
 
 
 def is_time(name: str) -> bool:
-    """Whether this variable of an encoding is a time, and not e or a factor such as a rate."""
+    """Return whether this variable is a time, and not e or a factor such as a rate."""
     return name != EULER and not name.startswith(FACTORS)

@@ -22,15 +22,15 @@ from tdcheck.symbolic.values import (
 
 @dataclass(frozen=True)
 class Vacancy:
-    """Where the next job goes: a machine that is free from `now`."""
+    """The next job goes to this machine, which is free from `now`."""
 
     now: Number
     places: Places
-    chosen: Sequence[Condition]  # for each machine, whether it is the one
+    chosen: Sequence[Condition]  # This says of each machine whether it is the one.
 
 
 class SymbolicState:
-    """A `ShopState` in which the machine that is free first is a choice among terms.
+    """This is a `ShopState` in which the machine that is free first is a choice among terms.
 
     The free times are also kept sorted, so that most questions never name a machine.
     """
@@ -44,7 +44,7 @@ class SymbolicState:
         self._runs: list[tuple[Job, Number, Number, Number]] = []
 
     def place(self, machine: int | None = None) -> Vacancy:
-        """On that machine, or else on the first one free. A schedule keeps to one way."""
+        """Return the next place on `machine`, or on the first one free. Never mix the two ways."""
         free = self._free
         chosen = [
             all_of([*(own < each for each in free[:at]), *(own <= each for each in free[at + 1 :])])
@@ -63,25 +63,23 @@ class SymbolicState:
         return Vacancy(now, self._layout.places(positions, chosen), chosen)
 
     def fill(self, place: Vacancy, job: Job, start: Number, end: Number) -> None:
-        self._runs.append(
-            (job, start, end, first_case((c, at) for at, c in enumerate(place.chosen)))
-        )
+        self._runs.append((job, start, end, index_of(place.chosen)))
         for at, here in enumerate(place.chosen):
             self._free[at] = choose(here, end, self._free[at])
             self._next[at] = advanced(self._next[at], here, self._next[at])
         rest = self._sorted[1:]
         self._sorted = [self._merged(rest, end, at) for at in range(len(self._sorted))]
-        # Redundant: it shows without cases that the first free time is at most the mean.
+        # This is redundant, but shows without cases that the first free time is at most the mean.
         self._layout.constraints.append(by_cases(equal(sum(self._sorted), sum(rest) + end)))
 
     def _merged(self, rest: Sequence[Number], end: Number, at: int) -> Number:
-        """The time at this place once `end` is put among the sorted `rest`."""
+        """Return the time at index `at` once `end` is inserted into the sorted `rest`."""
         below, above = rest[at - 1 : at] if at else [], rest[at : at + 1]
         capped = -later(-end, -above[0]) if above else end
         time = later(below[0], capped) if below else capped
         if not rest or all(atom.op == "var" for atom in term(time).children):
             return time
-        # A variable, so that the next step's terms do not nest.
+        # A new variable keeps the next step's terms from nesting.
         time = real(f"free{at + 1}.{len(self._runs)}.{self._label}")
         bounds = [
             *(each <= time for each in below),
@@ -98,16 +96,16 @@ class SymbolicState:
 
 
 def advanced(positions: Positions, test: Condition, otherwise: Positions) -> Positions:
-    """The next position where the test holds, and elsewhere the other one."""
-    return {
-        k: any_of(
-            [
-                all_of([test, positions.get(k - 1, False)]),
-                all_of([negation(test), otherwise.get(k, False)]),
-            ]
-        )
-        for k in range(1, max(positions) + 2)
-    }
+    """Move on by one position where the test holds, and take `otherwise` elsewhere."""
+    moved = {k + 1: all_of([test, there]) for k, there in positions.items()}
+    stayed = {k: all_of([negation(test), there]) for k, there in otherwise.items()}
+    reach = range(1, max(positions) + 2)
+    return {k: any_of([moved.get(k, False), stayed.get(k, False)]) for k in reach}
+
+
+def index_of(flags: Sequence[Condition]) -> Number:
+    """Return the index of the first flag that holds."""
+    return first_case((flag, at) for at, flag in enumerate(flags))
 
 
 def timed(
@@ -118,10 +116,10 @@ def timed(
     machines: Sequence[int] = (),
     when: Condition = True,
 ) -> Schedule:
-    """What `schedule_of` gives, without a branch. The jobs do run so `when` that holds."""
+    """Time the order as `schedule_of` does, without branching. Errors count only under `when`."""
     state = SymbolicState(layout, label)
     numbers = list(range(layout.used_machines))
-    if layout.shop.machines_are_alike:  # there may be more machines than jobs
+    if layout.shop.machines_are_alike:  # There may be more machines than jobs.
         numbers = list(dict.fromkeys(machines))
     for k, job in enumerate(jobs):
         place = state.place(numbers.index(machines[k]) if machines else None)

@@ -5,17 +5,17 @@ The jobs are numbered as its merged trace names them, so the solver is spared th
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
-from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.choices import components
 from tdcheck.algorithms.program import Program
 from tdcheck.errors import Untraceable
-from tdcheck.exact.encoding.layout import Layout, PlacedJob, equal, mixed_job
+from tdcheck.exact.encoding.layout import Layout, PlacedJob, equal, equal_by_cases, mixed_job
 from tdcheck.exact.encoding.machines import timed
 from tdcheck.exact.encoding.programs import (
-    Plan,
+    ProgramPlan,
     check_ends,
     exact_jobs,
     input_jobs,
@@ -39,9 +39,7 @@ from tdcheck.symbolic.values import (
     any_of,
     by_cases,
     condition,
-    exactly,
     first_case,
-    flag,
     implies,
     number,
     real,
@@ -59,19 +57,14 @@ _CHECKED_INPUTS = 40
 
 
 def merged_trace(sources: Sequence[Algorithm], layout: Layout) -> MergedTrace | None:
-    """Of the first source or its first part, if that is the only program.
+    """Return the merged trace of the first algorithm, if no other is a program.
 
     None leaves the program, and whatever is wrong with it, to the plain encoding.
     """
-    first, *others = _parts(sources)
+    first, *others = components(sources)
     if not isinstance(first, Program) or any(isinstance(each, Program) for each in others):
         return None
     return _merged_trace(first, layout.n, exact_or_none(layout.beta), layout.space)
-
-
-def _parts(sources: Sequence[Algorithm]) -> Iterator[Algorithm]:
-    for source in sources:
-        yield from _parts(source.parts) if isinstance(source, BestOf) else [source]
 
 
 @learned(16)
@@ -119,7 +112,7 @@ def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) ->
 
 
 def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
-    """And on random inputs, with ties among them: some ending must cover each."""
+    """Run the real function on random inputs with ties. Some ending must cover each."""
     draw, names = random.Random(0), input_values(jobs)
     for _ in range(_CHECKED_INPUTS):
         top = draw.choice((2, 6, 10**4))
@@ -133,8 +126,8 @@ def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> 
             raise Untraceable(mismatch(program.function))
 
 
-def covers(ending: Ending, jobs: Sequence[Job], plan: Plan, holds: Sequence[Number]) -> bool:
-    """Whether this result on these exact jobs is the ending's, once the jobs are renamed."""
+def covers(ending: Ending, jobs: Sequence[Job], plan: ProgramPlan, holds: Sequence[Number]) -> bool:
+    """Return whether a result on these exact jobs is the ending's, once the jobs are renamed."""
     order, machines = plan
     if ending.machines != machines:
         return False
@@ -149,31 +142,30 @@ def _guard(state: MergedState) -> Condition:
 def _listing(
     trace: MergedTrace, state: MergedState | None, jobs: Sequence[Any], point: Point
 ) -> list[int]:
-    """`jobs` are placed jobs, in the order in which the state names them."""
+    """Return the input order at a solution, given placed jobs in the order of the state's names."""
     values = {name: value_at(point, value) for name, value in input_values(jobs).items()}
     listed = trace.listing(state, values) if state else range(len(jobs))
     return [jobs[at].number(point) for at in listed]
 
 
 def listing_for(trace: MergedTrace, schedule: Schedule, point: Point) -> list[int]:
-    """An input order in which the program does as its rule's schedule does at this solution."""
+    """Return an input order on which the program gives this solution's schedule of its rule."""
     return _listing(trace, trace.endings[0].state, schedule.jobs, point)
 
 
 class MergedRun:
-    """Constrains the layout's jobs to have a run of the program, unless it `fails` on them."""
+    """This constrains the layout's jobs to have a run of the program, unless it `fails` on them."""
 
     def __init__(self, trace: MergedTrace, layout: Layout, label: str) -> None:
         self._trace, self._layout, self._label = trace, layout, label
         put = substitution(input_values(layout.jobs))
         self.fails = any_of(put(_guard(state)) for state in trace.failures)
         self._cases = [(put(_guard(state)), state) for state in trace.failures]
-        plans: dict[Plan, list[MergedState]] = defaultdict(list)
+        plans: dict[ProgramPlan, list[MergedState]] = defaultdict(list)
         for order, machines, state in trace.endings:
             plans[order, machines].append(state)
         plans = plans or {(tuple(range(layout.n)), ()): []}
-        self._taken = [len(plans) == 1 or flag(f"{label}.plan{at}") for at in range(len(plans))]
-        layout.constraints.append(exactly(1, self._taken))
+        self._taken = layout.one_of([f"{label}.plan{at}" for at in range(len(plans))])
         holds = self._holds(put)
         runs = []
         for taken, (plan, states) in zip(self._taken, plans.items(), strict=True):
@@ -187,12 +179,12 @@ class MergedRun:
         self.schedule = runs[0] if len(runs) == 1 else self._mixed(runs, [o for o, _ in plans])
 
     def listing(self, point: Point) -> list[int]:
-        """An input order in which the program does what it does at this solution."""
+        """Return an input order on which the program does what it does at this solution."""
         state = next((state for case, state in self._cases if value_at(point, case)), None)
         return _listing(self._trace, state, self._layout.numbering().jobs, point)
 
     def _holds(self, put: Callable[[Any], Any]) -> list[Number]:
-        """A variable for each that is not the same in all endings."""
+        """Return each position's time to wait for, as a variable unless all endings agree on it."""
         holds = []
         for k in range(self._layout.n):
             times = {ending.state.numbers[k] for ending in self._trace.endings} or {term(ZERO)}
@@ -200,7 +192,7 @@ class MergedRun:
             holds.append(put(number(*times)) if same else real(f"hold{k + 1}.{self._label}", False))
         return holds
 
-    def _timed(self, plan: Plan, holds: Sequence[Number], when: Condition) -> Schedule:
+    def _timed(self, plan: ProgramPlan, holds: Sequence[Number], when: Condition) -> Schedule:
         layout, (order, machines) = self._layout, plan
         numbered = layout.numbering().jobs
         jobs = [numbered[j] for j in order]
@@ -216,7 +208,7 @@ class MergedRun:
         return layout.schedule(jobs, starts, ends, machines)
 
     def _mixed(self, runs: Sequence[Schedule], orders: Sequence[Sequence[int]]) -> Schedule:
-        """The run of the plan that is taken."""
+        """Return the run of the plan that is taken."""
         layout, jobs = self._layout, []
         for there in zip(*orders, strict=True):
             picks = [
@@ -241,7 +233,5 @@ class MergedRun:
         if len(cases) == 1 or not any(isinstance(value, Sym) for _, value in cases):
             return first_case(cases)
         variable = real(name)
-        self._layout.constraints += [
-            implies(taken, by_cases(equal(variable, value))) for taken, value in cases
-        ]
+        self._layout.constraints += equal_by_cases(variable, cases)
         return variable

@@ -9,8 +9,8 @@ from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.exact.encoding.layout import (
     Layout,
-    Order,
     PlacedJob,
+    SymbolicOrder,
     SymbolicSchedule,
     equal,
     mixed_job,
@@ -38,7 +38,7 @@ from tdcheck.usercode.tracing.tracer import explore
 
 @dataclass(frozen=True, eq=False)
 class Preempted(SymbolicSchedule):
-    """Its jobs are listed as they complete, and it has no starts.
+    """A preemptive schedule lists its jobs as they complete, and has no starts.
 
     `replay` gives the exact schedule at a solution, from the jobs as the layout numbers them.
     """
@@ -57,8 +57,8 @@ def check_preemption(layout: Layout) -> None:
         raise InputError(f"{NO_MEANING}; say beta == 0, or give --zero-alpha")
 
 
-def any_preemptive(layout: Layout, order: Order, label: str) -> Schedule:
-    """Completions can be met just if no interval from a release to one of them is overfull."""
+def any_preemptive(layout: Layout, order: SymbolicOrder, label: str) -> Schedule:
+    """Encode any preemptive schedule: no interval from a release to a completion is overfull."""
     ends = [real(f"end{k + 1}.{label}") for k in range(layout.n)]
     for end, done in zip(ends, order.done[1:], strict=True):
         for first, counts in zip(layout.jobs, done, strict=True):
@@ -82,7 +82,7 @@ class _Dropped(Exception):
 def _chooser(
     label: str, holds: Callable[[Condition], bool], check: Callable[..., None] = lambda *_: None
 ) -> Callable[[Mapping[int, Job], Number], int]:
-    """Flags say which job runs at each event."""
+    """Return a function that picks the job to run at each event, as the solver's flags say."""
     events: list[int] = []
 
     def choice(waiting: Mapping[int, Job], now: Number) -> int:
@@ -96,7 +96,7 @@ def _chooser(
 
 
 def preemptive_run(rule: PreemptiveRule, layout: Layout, label: str) -> tuple[Schedule, Condition]:
-    """The jobs are numbered by release. Also gives when the rule's code raises an error."""
+    """Encode the rule's runs on jobs numbered by release. Also return when its code raises."""
     n, releases = layout.n, [job.release for job in layout.jobs]
     traced = traced_rule(rule, None if layout.space.zero_alpha else layout.beta)
     layout.constraints += [earlier <= release for earlier, release in pairwise(releases)]

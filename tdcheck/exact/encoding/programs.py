@@ -39,18 +39,18 @@ from tdcheck.usercode.calls import Endless
 from tdcheck.usercode.memory import learned
 from tdcheck.usercode.tracing.tracer import Path, Unending, explore
 
-_SPOT_CHECKS = 500  # paths that are run for real, beyond one for each distinct result
+_SPOT_CHECKS = 500  # So many paths are run for real, and at least one for each result.
 _TRIALS, _TRIAL_SECONDS = 24, 0.1
 # These are so small that a loop which counts time in fixed steps ends soon, if it ends at all.
 _SMALL_TIMES = tuple(map(Exact, ("0", "0", "1", "1", "2", "3", "1/2", "4/3")))
 _SHARED_RATE = "all.beta"
-# The input positions in the order returned, and their machines if the program names them.
-Plan: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
+# A plan holds the input positions in the order returned, and any machines that the program names.
+ProgramPlan: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """On the inputs of `guard`, position k waits for `holds[k]`, or is not told to wait."""
+    """On the inputs that meet `guard`, the job at position k does not start before `holds[k]`."""
 
     guard: Condition
     holds: tuple[Number, ...]
@@ -58,9 +58,9 @@ class Outcome:
 
 @dataclass(frozen=True)
 class TracedProgram:
-    """The paths, by the plan that they return."""
+    """This holds a program's paths, grouped by the plan that they return."""
 
-    outcomes: dict[Plan, list[Outcome]]
+    outcomes: dict[ProgramPlan, list[Outcome]]
     fails: Condition
 
     @property
@@ -70,12 +70,11 @@ class TracedProgram:
 
 
 def traced_program(program: Program, layout: Layout) -> TracedProgram:
-    beta = layout.beta if isinstance(layout.beta, Exact) else None
-    return _traced_program(program, layout.n, beta, layout.space)
+    return _traced_program(program, layout.n, layout.model.beta, layout.space)
 
 
 def input_jobs(n: int, beta: Exact | None, space: Instances, kind: type[Job] = Job) -> list[Job]:
-    """What a program is traced on."""
+    """Return the symbolic jobs that a program is traced on."""
     shared = real(_SHARED_RATE) if beta is None else beta
 
     def job(at: int) -> Job:
@@ -86,13 +85,13 @@ def input_jobs(n: int, beta: Exact | None, space: Instances, kind: type[Job] = J
 
 
 def _variable(at: int, field: Field, allowed: Range) -> Number:
-    """A listed value is a choice among constants, which keeps its products with times linear."""
+    """Make a field's value. A listed one is a choice of constants, to keep products linear."""
     variable = real(f"in{at}.{field.name}")
     return first_case((variable <= to, to) for to in allowed.listed) if allowed.listed else variable
 
 
 def input_values(jobs: Sequence[Job]) -> dict[str, Number]:
-    """These jobs' data, for the variables of `input_jobs`."""
+    """Bind the variables of `input_jobs` to these jobs' values."""
     return bindings(**roles(jobs)) | {_SHARED_RATE: jobs[0].beta}
 
 
@@ -139,7 +138,7 @@ def check_ends(program: Program, n: int, beta: Exact | None, space: Instances) -
 def _run_on_path(
     program: Program, jobs: Sequence[Job], space: Instances, facts: Sequence[Node]
 ) -> None:
-    """The trace gave up on this path. A real run shows whether it is only long."""
+    """Run a path on which the trace gave up, to see whether it is endless or only long."""
     values = (getattr(job, name) for job in jobs for name in FACTORS)
     factors = (each for each in values if isinstance(each, Sym))
     releases = [job.release for job in jobs]
@@ -153,7 +152,7 @@ def _run_on_path(
 
 
 def _raise_if_endless(program: Program, space: Instances, rows: Sequence[Sequence[Exact]]) -> None:
-    """Other errors are left to the trace, which finds them all."""
+    """Raise an error if the run does not end. The trace finds all other errors."""
     jobs = space.nearest(rows).jobs
     try:
         if space.admits(jobs):
@@ -163,7 +162,7 @@ def _raise_if_endless(program: Program, space: Instances, rows: Sequence[Sequenc
             raise
 
 
-def _plan(entries: Sequence[Delayed]) -> Plan:
+def _plan(entries: Sequence[Delayed]) -> ProgramPlan:
     named = (entry.machine for entry in entries if entry.job.shop.machines > 1)
     order = tuple(entry.job.index for entry in entries)
     return order, tuple(machine for machine in named if machine is not None)
@@ -182,7 +181,7 @@ def _spot_check(
 
 
 def point_of(guard: Node, check: Callable[..., Answer]) -> Point | None:
-    """An input that meets the guard, if one is soon found."""
+    """Return an input that meets the guard, if one is soon found."""
     # Fixed rates and weights are the commonest way to make it linear, and one input is enough.
     names = () if is_linear([guard]) else (n.args[0] for n in walk([guard]) if n.op == "var")
     fixed = {name: ONE for name in names if name.rpartition(".")[2] in FACTORS}
@@ -196,8 +195,8 @@ def exact_jobs(jobs: Sequence[Job], point: Point) -> Sequence[Job]:
     return instance_in(jobs[0].shop, rows).jobs
 
 
-def plan_on(program: Program, jobs: Sequence[Job]) -> tuple[Plan, tuple[Number, ...]] | None:
-    """What a real run returns, with its holds; None if it raises an error."""
+def plan_on(program: Program, jobs: Sequence[Job]) -> tuple[ProgramPlan, tuple[Number, ...]] | None:
+    """Return the plan and the waiting times of a real run, or None if it raises an error."""
     try:
         entries = program.plan(jobs)
     except InputError:

@@ -13,23 +13,16 @@ from tdcheck.exact.encoding.runs import Encoding
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.transform import Point
-from tdcheck.symbolic.values import (
-    Condition,
-    all_of,
-    any_of,
-    negation,
-    real,
-    value_at,
-)
+from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real, value_at
 from tdcheck.usercode.tracing.tracer import Trace, explore
 
 
 @dataclass(frozen=True)
 class Query:
-    """Among the solutions of `constraints` and `refinements()`:
+    """A query's cases are the solutions of `constraints` and `refinements()`.
 
-    `premise` picks the cases that the claim speaks of, `violation` those that break it, and
-    `fails` those on which some code raises an error. `rerun` runs that code on a solution.
+    `premise` picks the cases that the claim speaks of, `violation` those that break it, and `fails`
+    those on which some code raises an error. `rerun` runs that code on a solution.
     """
 
     constraints: Sequence[Condition]
@@ -42,13 +35,13 @@ class Query:
 
 
 def symbolic_rate(claim: Checkable) -> tuple[Number, Condition]:
-    """β as a variable, and its range before `when` narrows it."""
+    """Return β as a variable, and its range before `when` narrows it."""
     beta = real(BETA)
     return beta, claim.allows_zero_rate or beta > 0
 
 
 def queries(claim: Checkable, n: int, beta: Exact | None) -> Iterator[Query]:
-    """Queries that together cover the size; `beta` None covers every rate."""
+    """Yield queries that together cover the size, at every rate if `beta` is None."""
     rate, in_range = symbolic_rate(claim)
     if beta is not None:
         rate, in_range = beta, beta > 0 or claim.allows_zero_rate
@@ -73,7 +66,7 @@ def _instance_query(
     scaled: Condition = True
     if isinstance(claim, RatioClaim):
         (own, reference), run = encoding.costs, schedules[0]
-        if encoding.scale_free:  # the reference may be taken to cost 1, which is far faster
+        if encoding.scale_free:  # The reference may be taken to cost 1, which is far faster.
             scaled, reference = reference <= 1, Exact(1)
         sizes = run.n, run.beta, run.beta_min, run.m
         trace = explore(lambda: claim.compared(own, reference, claim.limit(*sizes), run))

@@ -1,10 +1,10 @@
-"""Any feasible schedule, as a reference is."""
+"""Encoding any feasible schedule, which is what an algorithm is compared with."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
-from tdcheck.exact.encoding.layout import Layout, Order, Positions, equal
-from tdcheck.exact.encoding.machines import advanced
+from tdcheck.exact.encoding.layout import Layout, Positions, SymbolicOrder, equal
+from tdcheck.exact.encoding.machines import advanced, index_of
 from tdcheck.model.jobs import completion_time
 from tdcheck.model.numbers import ZERO, Number, total
 from tdcheck.model.objectives import MAKESPAN
@@ -27,8 +27,8 @@ from tdcheck.symbolic.values import (
 )
 
 
-def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Schedule:
-    """The order is cut into one piece for each machine."""
+def any_schedule(layout: Layout, order: SymbolicOrder, label: str, may_wait: bool) -> Schedule:
+    """Encode any schedule in this order, which is cut into one piece for each machine."""
     cuts, machines = _cuts(layout, label)
     starts: list[Number] = []
     ends: list[Number] = []
@@ -47,26 +47,24 @@ def any_schedule(layout: Layout, order: Order, label: str, may_wait: bool) -> Sc
                 layout.constraints += [implies(pick, by_cases(each)) for each in (ready, ended)]
         starts.append(start)
         ends.append(end)
-    on = [first_case((here, at) for at, here in enumerate(row)) for row in machines] or [
+    on = list(map(index_of, machines)) or [
         total([choose(cut, 1, 0) for cut in cuts[: k + 1]]) for k in range(layout.n)
     ]
     return layout.schedule(order.jobs, starts, ends, on)
 
 
 def _cuts(layout: Layout, label: str) -> tuple[list[Condition], list[list[Condition]]]:
-    """Whether each entry of the order begins a new machine, and whether it is on each machine.
+    """Return for each entry whether it begins a new machine, and whether it is on each machine.
 
     Where machines are alike the second list is empty, since the pieces take them in turn.
     """
     n, m, add = layout.n, layout.shop.machines, layout.constraints.append
-    if layout.shop.machines_are_alike:
+    if layout.knows(Model.machines_are_alike):
         cuts = [m > 1 and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
         if m > 1:
             add(any_of(exactly(count, cuts) for count in range(m)))
         return cuts, []
-    on = [[m == 1 or flag(f"{label}.on{at + 1}.{k + 1}") for at in range(m)] for k in range(n)]
-    for row in on:
-        add(exactly(1, row))
+    on = [layout.one_of([f"{label}.on{at + 1}.{k + 1}" for at in range(m)]) for k in range(n)]
     cuts = [False]
     for before, row in pairwise(on):
         for at, here in enumerate(row):
@@ -76,18 +74,18 @@ def _cuts(layout: Layout, label: str) -> tuple[list[Condition], list[list[Condit
 
 
 def _ending_after(
-    layout: Layout, order: Order, k: int, now: Number, end: Number, label: str
+    layout: Layout, order: SymbolicOrder, k: int, now: Number, end: Number, label: str
 ) -> Number:
-    """The default law can be solved for the start, so lower bounds on the end are enough.
+    """Bound the k-th end from below, and return the start that the default law gives for it.
 
-    Then no maximum needs a case split.
+    Lower bounds are enough because the job may wait, and then no maximum needs a case split.
     """
     add, picks = layout.constraints.append, order.jobs[k].picks
-    ended = order.done[k + 1] if layout.shop.machines == 1 else picks
+    ended = order.done[k + 1] if layout.ends_in_order else picks
     # With few release times, a start of its own is compared with each of them and not each job.
     start = real(f"start{k + 1}.{label}") if layout.levels[1:] else now
     add(by_cases(start >= now))
-    if layout.beta is not None:
+    if layout.has_shared_rate:
         add(by_cases(end >= completion_time(start, ZERO, layout.beta)))
     for job, pick, done in zip(layout.jobs, picks, ended, strict=True):
         add(implies(pick, by_cases(end >= completion_time(start, job.alpha, job.beta))))
@@ -103,14 +101,14 @@ def only_loads_matter(layout: Layout) -> bool:
         layout.shop.machines > 1
         and layout.objective is MAKESPAN
         and layout.space.release_times == 1
-        and layout.beta is not None
+        and layout.has_shared_rate
         and layout.knows(Model.machines_are_alike, Model.ignores_order)
         and layout.knows(Model.law_is_total, Model.waiting_never_pays)
     )
 
 
 def any_loads(layout: Layout, label: str) -> tuple[Schedule, list[Condition]]:
-    """Only which machine takes each job, and the flags that say so.
+    """Encode only which machine takes each job. Also return the flags that say so.
 
     Machines are numbered as they are first used. Each job is given a completion that no machine's
     load exceeds.
@@ -133,13 +131,13 @@ def any_loads(layout: Layout, label: str) -> tuple[Schedule, list[Condition]]:
             now += share
         add(now <= last)
     layout.constraints += _counted_loads(layout, used, last - layout.jobs[0].release)
-    on = [first_case((each, at) for at, each in enumerate(row)) for row in takes]
+    on = list(map(index_of, takes))
     schedule = layout.schedule(layout.numbering().jobs, [ZERO] * layout.n, [last] * layout.n, on)
     return schedule, [row[0] for row in takes[1:]]
 
 
 def _counted_loads(layout: Layout, m: int, most: Number) -> Iterator[Condition]:
-    """Redundant, for times that do not depend on the start: what counting says of the loads."""
+    """Add redundant counting bounds on the loads, if no job's time depends on its start."""
     early, late = (
         [layout.shop.law.end(job, start, 1) - start for job in layout.jobs]
         for start in (real("early"), real("late"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import TracedRule, precedes, traced_rule
-from tdcheck.exact.encoding.layout import Layout, Order, equal
+from tdcheck.exact.encoding.layout import Layout, SymbolicOrder, equal_by_cases
 from tdcheck.exact.encoding.machines import SymbolicState, Vacancy
 from tdcheck.exact.shortcuts.traits import may_all_yield
 from tdcheck.model.jobs import completion_time, later
@@ -32,14 +32,14 @@ from tdcheck.symbolic.values import (
 
 
 def rule_run(
-    rule: PriorityRule, layout: Layout, order: Order, label: str
+    rule: PriorityRule, layout: Layout, order: SymbolicOrder, label: str
 ) -> tuple[Schedule, Condition]:
-    """Constrain the order to be a run of the rule. Also gives when its code raises an error."""
+    """Constrain the order to be a run of the rule. Also return when its code raises an error."""
     state, fails = SymbolicState(layout, label), False
     for k, here in enumerate(order.jobs):
         waiting = {j: negation(done) for j, done in enumerate(order.done[k]) if done is not True}
         place = state.place()
-        step = _Step(rule, layout, waiting, here.picks, place, f"{k + 1}.{label}")
+        step = _RuleStep(rule, layout, waiting, here.picks, place, f"{k + 1}.{label}")
         fails = any_of([fails, *step.fails])
         # Once the code has raised an error, its values say nothing.
         layout.constraints += [any_of([fails, each]) for each in step.constraints]
@@ -47,8 +47,8 @@ def rule_run(
     return state.schedule(), fails
 
 
-class _Step:
-    """One step: the picked job ends at `end`, and no waiting job has a smaller key."""
+class _RuleStep:
+    """In one step of a rule, the picked job ends at `end` and no waiting job has a smaller key."""
 
     def __init__(
         self,
@@ -64,15 +64,14 @@ class _Step:
         self.constraints: list[Condition] = []
         self.fails: list[Condition] = []
         self._variables: dict[tuple[Node, ...], Number] = {}
-        # The jobs that may be picked, and their start, in the picked job's variables if it has any.
+        # These jobs may be picked. `_time` rewrites them in the picked job's variables, if any.
         self._candidates = {j: job for j, job in self._jobs.items() if picks[j] is not False}
         self._picked_start: Number = None
         traces = {at: traced_rule(rule, layout.beta, layout.shop, *at) for at in place.places}
         self._time(next(iter(traces.values())), place, label)
         for at, there in place.places.items():
-            self._choose(
-                traces[at], there, label if there is True else f"{label}.at{at[0]}.{at[1]}"
-            )
+            name = label if there is True else f"{label}.at{at[0]}.{at[1]}"
+            self._choose(traces[at], there, name)
 
     def _time(self, traced: TracedRule, place: Vacancy, label: str) -> None:
         layout, picks, starts, ends = self._layout, self._picks, {}, {}
@@ -82,7 +81,7 @@ class _Step:
             starts[j] = job.start(later(self._now, hold))
             ends[j] = layout.end(job, starts[j], place.places, picks[j])
         self.start = first_case((picks[j], start) for j, start in starts.items())
-        if traced.starts_with_end or layout.beta is None or not layout.shop.is_linear:
+        if traced.starts_with_end or not layout.has_shared_rate or not layout.shop.is_linear:
             self.end = self._picked(ends, f"end{label}", non_negative=True)
             return
         # With the key and the end made of the same variables, a conflict need not say which job
@@ -96,7 +95,7 @@ class _Step:
             self._picked_start = start
 
     def _choose(self, traced: TracedRule, there: Condition, label: str) -> None:
-        """If the job takes the position that this trace is for, none has a smaller key."""
+        """Require that no waiting job has a smaller key, if the picked job is `there`."""
         waiting, now = self._waiting, self._now
         keys = {j: traced.key(job, now) for j, job in self._jobs.items()}
         of_picked = _starting_at(traced, self._picked_start)
@@ -132,22 +131,20 @@ class _Step:
                 yield from (implies(all_of([stays, self._picks[j]]), cases[j]) for j in cases)
 
     def _picked(self, values: dict[int, Number], name: str, non_negative: bool = False) -> Number:
-        """What equals the picked job's value: a variable, one for each such list of values."""
+        """Return a term for the picked job's value. Equal lists of values share one variable."""
         values = {j: value for j, value in values.items() if self._picks[j] is not False}
         listed = tuple(map(term, values.values()))
         if len(set(listed)) == 1 and all(atom.op == "var" for atom in listed[0].children):
             return number(listed[0])
         if listed not in self._variables:
             variable = self._variables[listed] = real(name, non_negative)
-            self.constraints += [
-                implies(self._picks[j], by_cases(equal(variable, value)))
-                for j, value in values.items()
-            ]
+            cases = ((self._picks[j], value) for j, value in values.items())
+            self.constraints += equal_by_cases(variable, cases)
         return self._variables[listed]
 
 
 def _starting_at(traced: TracedRule, start: Number) -> TracedRule:
-    """For a job whose start is known to be this term; None if it is not known."""
+    """Put `start` in place of the job's start in the rule's terms, unless it is None."""
     if start is None:
         return traced
     (atom,) = term(later(real("key.now"), real("this.release"))).children
@@ -159,7 +156,7 @@ def _starting_at(traced: TracedRule, start: Number) -> TracedRule:
 def _yielding(
     traced: TracedRule, layout: Layout, waiting: dict[int, Condition], now: Number
 ) -> tuple[dict[int, Condition], Condition]:
-    """For each job, whether it yields to a waiting one; and when asking raises an error."""
+    """Return whether each job yields to a waiting one, and when asking raises an error."""
     yields, raises = {}, []
     for j in waiting:
         pairs = {i: traced.yields(layout.jobs[j], layout.jobs[i], now) for i in waiting if i != j}

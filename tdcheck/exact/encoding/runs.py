@@ -15,12 +15,7 @@ from tdcheck.algorithms.tracing import traced_rule
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError, Untraceable
 from tdcheck.exact.encoding.alternatives import best_run, program_run, runs_behind
-from tdcheck.exact.encoding.layout import (
-    Layout,
-    Order,
-    equal,
-    is_time,
-)
+from tdcheck.exact.encoding.layout import Layout, SymbolicOrder, equal, is_time
 from tdcheck.exact.encoding.machines import timed
 from tdcheck.exact.encoding.merged import MergedRun, listing_for, merged_trace
 from tdcheck.exact.encoding.preemption import (
@@ -48,18 +43,11 @@ from tdcheck.specification.instances import Instances
 from tdcheck.specification.templates import iff, proves
 from tdcheck.symbolic.shapes import is_scale_free
 from tdcheck.symbolic.transform import Point
-from tdcheck.symbolic.values import (
-    Condition,
-    Sym,
-    any_of,
-    formula,
-    real,
-    value_at,
-)
+from tdcheck.symbolic.values import Condition, Sym, any_of, formula, real, value_at
 
 
 class Encoding:
-    """Every instance of n jobs, with every run of each source.
+    """An encoding describes every instance of n jobs, with every run of each source.
 
     A solution of `constraints` is an instance with one run of each, unless `fails` holds: then
     a user's code raises an error on it. An optimal source is any order until `optimality` is added.
@@ -74,7 +62,7 @@ class Encoding:
         space: Instances,
         costs_only: bool = False,
     ) -> None:
-        """With `costs_only` the last source is a reference, and only costs will be compared.
+        """With `costs_only`, the last source is any schedule, and only costs will be compared.
 
         Solutions may then be left out where another has the same instance and costs, or a
         cheaper reference.
@@ -82,44 +70,46 @@ class Encoding:
         self._costs_only = costs_only
         self.sources, self.objective = sources, objective
         self.layout = layout = Layout(n, beta if space.rates is None else None, space, objective)
-        layout.model.check_objective()
-        if space.preemption:
-            check_preemption(layout)
-        if isinstance(layout.beta, Sym) and not layout.knows(Model.law_is_total):
-            raise Untraceable("the law may be negative or undefined at some rates")
+        _check_model(layout)
         self.constraints = layout.constraints
         self.fails: Condition = False
+        self.splitters: list[Condition] = []  # These flags split the solutions among workers.
         self._optimal: list[tuple[Schedule, Objective]] = []
-        self._input: Order | None = None
+        self._input: SymbolicOrder | None = None
         # Where one program alone reads the input order, that is worked out from each solution.
         self._listing_at: Callable[[Point], list[int]] | None = None
         may_merge = costs_only and self._premise_ignores_listing
         self._merged = merged_trace(sources, layout) if may_merge else None
-        if self._merged and isinstance(sources[0], Program) and (rule := rule_of(self._merged)):
-            sources = (rule, *sources[1:])
-        # Flags whose values share out the solutions evenly, for a split among workers.
-        self.splitters: list[Condition] = []
-        numbering = len(sources) - 1 if self._follows_reference(sources[0]) else 0
+        self._encode_runs(*sources)
+        self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
+        self._fail_if(*layout.faults, *map(objective.fails, self.schedules))
+        self._add_premise()
+        few_releases = costs_only and objective is MAKESPAN and len(layout.levels) > 1
+        self._has_unit = few_releases and self._is_scale_free()
+        if self._has_unit:
+            layout.take_last_release_for_unit()
+
+    def _encode_runs(self, first: Algorithm, *others: Algorithm) -> None:
+        """Choose whose order numbers the jobs, and make a symbolic schedule for each source."""
+        if self._merged and isinstance(first, Program):
+            first = rule_of(self._merged) or first
+        numbering = len(others) if self._follows_reference(first) else 0
         self.numbered_by_reference = numbering > 0
-        first = sources[0]
-        self._late_releases = costs_only and numbering > 0 and releases_may_be_late(first, layout)
+        may_delay = self._costs_only and self.numbered_by_reference
+        self._late_releases = may_delay and releases_may_be_late(first, self.layout)
         if self._late_releases and isinstance(first, PriorityRule):
-            order, self.schedules = late_runs(first, layout, "s1")
+            order, self.schedules = late_runs(first, self.layout, "s1")
             self.splitters = order.splitters
         else:
             self.schedules = [
                 self._run(source, f"s{at + 1}", numbered=at == numbering)
-                for at, source in enumerate(sources)
+                for at, source in enumerate((first, *others))
             ]
         if self._merged and self._listing_at is None:
             self._listing_at = partial(listing_for, self._merged, self.schedules[0])
-        self.costs = self._costs() if costs_only else tuple(map(objective, self.schedules))
-        self.fails = any_of([self.fails, *layout.faults, *map(objective.fails, self.schedules)])
-        self._add_premise()
-        few = costs_only and objective is MAKESPAN and len(layout.levels) > 1
-        self._has_unit = few and self._is_scale_free()
-        if self._has_unit:
-            layout.take_last_release_for_unit()
+
+    def _fail_if(self, *conditions: Condition) -> None:
+        self.fails = any_of([self.fails, *conditions])
 
     @cached_property
     def _premise_ignores_listing(self) -> bool:
@@ -133,15 +123,15 @@ class Encoding:
         jobs = self.layout.jobs if self._premise_ignores_listing else self._listing().jobs
         met, raises = self.layout.space.premise_at(jobs)
         self.constraints.append(any_of([met, raises]))
-        self.fails = any_of([self.fails, raises])
+        self._fail_if(raises)
 
-    def _listing(self) -> Order:
-        """The input order, for the code that depends on it."""
+    def _listing(self) -> SymbolicOrder:
+        """Return the symbolic input order, which is made only if some code depends on it."""
         self._input = self._input or self.layout.free_order("input", copies=False)
         return self._input
 
     def _costs(self) -> tuple[Number, ...]:
-        """The algorithm's cost or less, and the reference's or more.
+        """Return a lower bound on the algorithm's cost, and an upper bound on the reference's.
 
         With that slack the solver need not decide which job's cost is the largest, or which of
         several runs is the best.
@@ -151,8 +141,8 @@ class Encoding:
             return objective(own), objective(reference)
 
         def rivals(run: Schedule) -> list[Number]:
-            """The cost is the largest of these."""
-            last_job = objective is MAKESPAN and layout.shop.machines == 1
+            """Return terms of which the cost is the largest."""
+            last_job = objective is MAKESPAN and layout.ends_in_order
             if last_job or objective.fold(layout.n, layout.shop) != "max":
                 return [objective(run)]
             return list(map(objective.of_job, run.jobs, run.starts, run.completions))
@@ -168,7 +158,7 @@ class Encoding:
         return least, most
 
     def _follows_reference(self, first: Algorithm) -> bool:
-        """Whether to number the jobs in the last schedule's order, and not in the first's.
+        """Return whether to number the jobs in the last schedule's order, and not the first's.
 
         Either is sound. The reference's order is far faster for a rule that keeps pace with it
         position by position, and far slower for the others.
@@ -181,7 +171,7 @@ class Encoding:
 
     @cached_property
     def optimality(self) -> list[Condition]:
-        """No schedule beats an optimal source. There are n! or more, so they are added late."""
+        """Say that no schedule beats an optimal source. Add these n! or more conditions late."""
         if not self._optimal:
             return []
         rivals = list(map(assigned, assignments(self.layout.jobs)))
@@ -189,7 +179,7 @@ class Encoding:
 
     @cached_property
     def scale_free(self) -> bool:
-        """Whether any solution can be rescaled, so that one cost may be fixed at 1."""
+        """Return whether any solution can be rescaled, so that one cost may be fixed at 1."""
         return self._is_scale_free()
 
     def _is_scale_free(self) -> bool:
@@ -198,12 +188,12 @@ class Encoding:
         return self.objective.is_proportional and is_scale_free(map(formula, times), is_time)
 
     def listed_as(self, schedule: Schedule) -> list[Condition]:
-        """Makes one schedule's order the input order, for the algorithms that depend on that."""
+        """Return conditions that make this schedule's order the input order."""
         pairs = zip(self._input.jobs if self._input else [], schedule.jobs, strict=False)
         return [listed.is_same(job) for listed, job in pairs]
 
     def like(self, witness: Witness) -> list[Condition]:
-        """Makes the instance this witness's, or the one that stands for it."""
+        """Return conditions that fix the instance to this witness's, or one that stands for it."""
         numbered = witness.schedules[-1 if self.numbered_by_reference else 0]
         pairs = list(zip(self.layout.jobs, numbered.jobs, strict=True))
         if self._late_releases:
@@ -217,7 +207,7 @@ class Encoding:
         ]
 
     def instance(self, point: Point) -> tuple[Instance, list[int]]:
-        """The instance at a solution, and the numbers of its jobs in input order."""
+        """Return the instance at a solution, and the numbers of its jobs in input order."""
         jobs = self.layout.jobs
         values = [[value_at(point, value) for value in values_of(job)] for job in jobs]
         if self._listing_at is not None:
@@ -244,45 +234,52 @@ class Encoding:
         return Witness(instance, schedules, self.objective)
 
     def _run(self, source: Algorithm, label: str, numbered: bool) -> Schedule:
+        """Encode every run of one source. If it is `numbered`, its order is the jobs' numbering."""
         layout = self.layout
-        if isinstance(source, BestOf):
-            return self._best_of(source, label, numbered)
-        if isinstance(source, PreemptiveRule):
-            schedule, fails = preemptive_run(source, layout, label)
-            self.fails = any_of([self.fails, fails])
-            return schedule
-        if isinstance(source, Program) and self._merged:
-            assert numbered
-            run = MergedRun(self._merged, layout, label)
-            self.fails, self._listing_at = any_of([self.fails, run.fails]), run.listing
-            return run.schedule
-        any_timing = isinstance(source, AnyOrder) and source.may_wait
-        is_reference = self._costs_only and label == f"s{len(self.sources)}"
+        match source:
+            case BestOf():
+                return self._best_of(source, label, numbered)
+            case Optimal():
+                order = self._order(label, numbered, copies=True)
+                return self._best_order(source.objective or self.objective, order, label)
+            case AnyOrder(may_wait=True):
+                return self._any_schedule(label, numbered)
+            case AnyOrder():
+                return timed(layout, self._order(label, numbered, copies=True).jobs, label)
+            case PreemptiveRule():
+                schedule, fails = preemptive_run(source, layout, label)
+            case PriorityRule():
+                order = self._order(label, numbered, copies=False)
+                schedule, fails = rule_run(source, layout, order, label)
+                if self._costs_only and not numbered and not self.numbered_by_reference:
+                    self.constraints += equal_jobs_in_order(layout, order)
+                    self.constraints += dominant_jobs_first(source, layout, order)
+            case Program() if self._merged:
+                assert numbered
+                run = MergedRun(self._merged, layout, label)
+                schedule, fails, self._listing_at = run.schedule, run.fails, run.listing
+            case Program():
+                order = self._order(label, numbered, copies=True)
+                schedule, fails = program_run(source, layout, order, self._listing(), label)
+            case _:
+                raise TypeError(f"no encoding for {type(source).__name__}")
+        self._fail_if(fails)
+        return schedule
+
+    def _order(self, label: str, numbered: bool, copies: bool) -> SymbolicOrder:
+        if numbered:
+            return self.layout.numbering()
+        order = self.layout.free_order(label, copies)
+        self.splitters = self.splitters or order.splitters
+        return order
+
+    def _any_schedule(self, label: str, numbered: bool) -> Schedule:
+        layout, is_reference = self.layout, self._costs_only and label == f"s{len(self.sources)}"
         if is_reference and only_loads_matter(layout):
             schedule, flags = any_loads(layout, label)
             self.splitters = self.splitters or flags
             return schedule
-        copies = not (any_timing or isinstance(source, PriorityRule))
-        order = layout.numbering() if numbered else layout.free_order(label, copies)
-        if not (numbered or self.splitters):
-            self.splitters = order.splitters
-        if isinstance(source, PriorityRule):
-            schedule, fails = rule_run(source, layout, order, label)
-            self.fails = any_of([self.fails, fails])
-            if self._costs_only and not numbered and not self.numbered_by_reference:
-                self.constraints += equal_jobs_in_order(layout, order)
-                self.constraints += dominant_jobs_first(source, layout, order)
-            return schedule
-        if isinstance(source, Program):
-            schedule, fails = program_run(source, layout, order, self._listing(), label)
-            self.fails = any_of([self.fails, fails])
-            return schedule
-        if isinstance(source, Optimal):
-            return self._best_order(source.objective or self.objective, order, label)
-        if not isinstance(source, AnyOrder):
-            raise TypeError(f"no encoding for {type(source).__name__}")
-        if not any_timing:
-            return timed(layout, order.jobs, label)
+        order = self._order(label, numbered, copies=False)
         if layout.shop.preemptive:
             return any_preemptive(layout, order, label)
         # A law such as α − βs need only be defined at the times that matter.
@@ -294,7 +291,7 @@ class Encoding:
             self.constraints += sorted_tails_take_time(layout, order, schedule.completions)
         return schedule
 
-    def _best_order(self, objective: Objective, order: Order, label: str) -> Schedule:
+    def _best_order(self, objective: Objective, order: SymbolicOrder, label: str) -> Schedule:
         layout = self.layout
         if layout.shop.preemptive:
             raise InputError("the preemptive optimum can be a reference, and nothing else")
@@ -312,8 +309,16 @@ class Encoding:
             self._run(part, f"{label}.{at + 1}", numbered and at == 0)
             for at, part in enumerate(source.parts)
         ]
-        self.fails = any_of([self.fails, *map(self.objective.fails, runs)])
+        self._fail_if(*map(self.objective.fails, runs))
         return best_run(self.layout, runs, label, any_tie=not self._costs_only)
+
+
+def _check_model(layout: Layout) -> None:
+    layout.model.check_objective()
+    if layout.space.preemption:
+        check_preemption(layout)
+    if isinstance(layout.beta, Sym) and not layout.knows(Model.law_is_total):
+        raise Untraceable("the law may be negative or undefined at some rates")
 
 
 def _replayed(schedule: Schedule, point: Point, jobs: Sequence[Job]) -> Schedule:

@@ -5,26 +5,29 @@ from itertools import combinations, pairwise, permutations
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
-from tdcheck.exact.encoding.layout import Layout, Order, equal
+from tdcheck.exact.encoding.layout import Layout, SymbolicOrder, equal
+from tdcheck.exact.shortcuts.traits import is_one_linear_machine
 from tdcheck.model.jobs import Job, completion_time, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number
-from tdcheck.model.shop import ONE_MACHINE, Shop
+from tdcheck.model.shop import Shop
 from tdcheck.specification.facts import Model
 from tdcheck.specification.templates import job_in, proves, variables
 from tdcheck.symbolic.values import Condition, all_of, any_of, by_cases, implies, negation, real
 from tdcheck.usercode.memory import learned
 
 
-def equal_jobs_in_order(layout: Layout, order: Order) -> Iterator[Condition]:
-    """A rule cannot tell equal jobs apart, so they may run in the order of their numbers."""
+def equal_jobs_in_order(layout: Layout, order: SymbolicOrder) -> Iterator[Condition]:
+    """Make equal jobs run in the order of their numbers, since a rule cannot tell them apart."""
     for i, j in combinations(range(layout.n), 2):
         same = all_of(map(equal, values_of(layout.jobs[i]), values_of(layout.jobs[j])))
         yield implies(by_cases(same), _ahead(order, i, j))
 
 
-def dominant_jobs_first(rule: PriorityRule, layout: Layout, order: Order) -> Iterator[Condition]:
-    """Redundant: a shorter job that is released no later runs first, where Z3 proves that."""
-    beta, alike = layout.beta, len(layout.positions) == 1 and layout.knows(Model.machines_are_alike)
+def dominant_jobs_first(
+    rule: PriorityRule, layout: Layout, order: SymbolicOrder
+) -> Iterator[Condition]:
+    """Add, redundantly, that a shorter job released no later runs first, where Z3 proves that."""
+    beta, alike = layout.beta, layout.knows(Model.ignores_position, Model.machines_are_alike)
     if isinstance(beta, Exact) and alike and _respects_dominance(rule, beta, layout.shop):
         for i, j in permutations(range(layout.n), 2):
             yield implies(by_cases(_dominates(layout.jobs[i], layout.jobs[j])), _ahead(order, i, j))
@@ -52,31 +55,33 @@ def _respects_dominance(rule: PriorityRule, beta: Exact, shop: Shop) -> bool:
     return proves(respects)
 
 
-def no_better_swap(layout: Layout, order: Order, ends: Sequence[Number]) -> Iterator[Condition]:
-    """Some optimum never runs a job just before a shorter one that was ready, where Z3 proves
-    that such a swap never hurts. Numbers break ties.
+def no_better_swap(
+    layout: Layout, order: SymbolicOrder, ends: Sequence[Number]
+) -> Iterator[Condition]:
+    """Forbid the reference to run a job just before a shorter one that was ready, where Z3 proves
+    that swapping the two never hurts. Job numbers break ties.
     """
     facts = Model.shorter_first_is_no_worse, Model.law_is_total, Model.waiting_never_pays
-    if layout.beta is None or not layout.knows(*facts):
+    if not layout.has_shared_rate or not layout.knows(*facts):
         return
     for here, after, now in zip(order.jobs, order.jobs[1:], [ZERO, *ends], strict=False):
         for i, j in permutations(range(layout.n), 2):
             not_ready = by_cases(layout.jobs[j].release > layout.jobs[i].start(now))
             neighbours = all_of([here.picks[i], after.picks[j]])
             yield implies(neighbours, any_of([_shorter(layout, i, j), not_ready]))
-    # Redundant: once all jobs are released, that leaves only the order by length.
+    # It follows that once all jobs are released, they run in the order of their lengths.
     for i, j in permutations(range(layout.n), 2) if layout.levels else ():
         last = by_cases(layout.jobs[j].release >= layout.levels[-1])
         yield implies(all_of([last, _shorter(layout, i, j)]), _ahead(order, i, j))
 
 
 def sorted_tails_take_time(
-    layout: Layout, order: Order, ends: Sequence[Number]
+    layout: Layout, order: SymbolicOrder, ends: Sequence[Number]
 ) -> Iterator[Condition]:
-    """Redundant: if the last jobs are numbered shortest first, no order completes them sooner
-    than that one does without releases. Rules often end so, and the solver would try every order.
+    """Add, redundantly, that if the last jobs are numbered shortest first, no order ends them
+    sooner than that one does without releases. Otherwise the solver would try every order of them.
     """
-    if not (isinstance(layout.beta, Exact) and layout.shop == ONE_MACHINE):
+    if not (isinstance(layout.beta, Exact) and is_one_linear_machine(layout.shop)):
         return
     for first in range(layout.n - 1):
         alphas, least = [job.alpha for job in layout.jobs[first:]], ZERO
@@ -92,5 +97,5 @@ def _shorter(layout: Layout, i: int, j: int) -> Condition:
     return own <= other if i < j else own < other
 
 
-def _ahead(order: Order, i: int, j: int) -> Condition:
+def _ahead(order: SymbolicOrder, i: int, j: int) -> Condition:
     return all_of(implies(done[j], done[i]) for done in order.done)

@@ -1,4 +1,4 @@
-"""A rule and its reference, on the instances whose releases are as late as can be.
+"""Encoding a rule and its reference on only the instances whose releases are as late as can be.
 
 Take a rule that sees a release only through the job's start, and likes a later start less. Put off
 each release until the job starts in one of the two schedules. Both stay as they are, and the first
@@ -15,14 +15,14 @@ from itertools import pairwise
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import TracedRule, precedes, traced_rule
-from tdcheck.exact.encoding.layout import Layout, Order, PlacedJob, equal, mixed_job
+from tdcheck.exact.encoding.layout import Layout, PlacedJob, SymbolicOrder, equal, mixed_job
 from tdcheck.exact.shortcuts.traits import prefers_earlier_start
 from tdcheck.findings.first_release import covers_later_releases
 from tdcheck.findings.problem import is_home
-from tdcheck.model.jobs import Job, completion_time, later
+from tdcheck.model.jobs import completion_time, later
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule
-from tdcheck.specification.templates import AnonymousJob
+from tdcheck.specification.templates import AnonymousJob, changed
 from tdcheck.symbolic.values import Condition, any_of, by_cases, first_case, implies, negation, real
 
 
@@ -38,15 +38,17 @@ def releases_may_be_late(rule: Algorithm, layout: Layout) -> bool:
     )
 
 
-def late_runs(rule: PriorityRule, layout: Layout, label: str) -> tuple[Order, list[Schedule]]:
-    """The rule's order; its run, and a reference in the order that the jobs are numbered in.
+def late_runs(
+    rule: PriorityRule, layout: Layout, label: str
+) -> tuple[SymbolicOrder, list[Schedule]]:
+    """Return the rule's order, its run, and a reference that runs the jobs as they are numbered.
 
     The layout's releases become the reference's starts, and its jobs get their true releases.
     """
-    layout.constraints.clear()  # the premises, which speak of the true releases
+    layout.constraints.clear()  # The premises speak of the true releases, so they are dropped.
     add, jobs, traced = layout.constraints.append, layout.jobs, traced_rule(rule, layout.beta)
-    due = [job.completion(ZERO) for job in jobs]
-    layout.constraints += [end <= job.release for end, job in zip(due, jobs[1:], strict=False)]
+    finished = [job.completion(ZERO) for job in jobs]
+    layout.constraints += [end <= job.release for end, job in zip(finished, jobs[1:], strict=False)]
     order = layout.free_order(label, copies=False)
     now, starts, ends, keys = ZERO, [], [], []
     for k, here in enumerate(order.jobs):
@@ -62,20 +64,20 @@ def late_runs(rule: PriorityRule, layout: Layout, label: str) -> tuple[Order, li
 
     picks = [here.picks for here in order.jobs]
     layout.jobs = [
-        _released(job, -later(-job.release, -first_case(zip(column, starts, strict=True))))
+        changed(job, release=-later(-job.release, -first_case(zip(column, starts, strict=True))))
         for job, column in zip(jobs, zip(*picks, strict=True), strict=True)
     ]
     placed = [PlacedJob(mixed_job(row, layout.jobs), row) for row in picks]
     return order, [
         layout.schedule(placed, starts, ends, ()),
-        layout.schedule(layout.numbering().jobs, [job.release for job in jobs], due, ()),
+        layout.schedule(layout.numbering().jobs, [job.release for job in jobs], finished, ()),
     ]
 
 
 def _step(
     traced: TracedRule, layout: Layout, picks: Sequence[Condition], now: Number, label: str
 ) -> tuple[Number, Number, list[Number]]:
-    """The start, the end and the key of the picked job."""
+    """Return the start, the end and the key of the picked job."""
     add, beta = layout.constraints.append, layout.beta
     cases = list(zip(picks, layout.jobs, strict=True))
     if traced.starts_with_end and len(traced.parts) == 1:
@@ -90,7 +92,3 @@ def _step(
     layout.constraints += [implies(pick, equal(alpha, job.alpha)) for pick, job in cases]
     picked = AnonymousJob(start, alpha, beta)
     return start, picked.completion(start), traced.key(picked, start)[0]
-
-
-def _released(job: Job, release: Number) -> Job:
-    return AnonymousJob(release, job.alpha, job.beta)

@@ -1,4 +1,4 @@
-"""The priority rule that an `@algorithm` comes to, if any, for rules have the faster encodings.
+"""Recognising an `@algorithm` as a priority rule, since rules have the faster encodings.
 
 A key is guessed from the trace. It counts only if Z3 proves that the program, over all input
 orders of this size, has exactly the runs that the rule has over all ways to break ties.
@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes
 from tdcheck.exact.encoding.programs import input_values
+from tdcheck.exact.shortcuts.traits import is_one_linear_machine
 from tdcheck.model.jobs import Job, values_of
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.model.shop import ONE_MACHINE
 from tdcheck.specification.templates import AnonymousJob, bindings, roles
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Screen
@@ -27,8 +27,13 @@ _MOST_PARTS = 3
 
 @learned(16)
 def rule_of(trace: MergedTrace) -> PriorityRule | None:
-    jobs = trace.jobs
-    if len(trace.endings) != 1 or trace.failures or len(jobs) < 3 or jobs[0].shop != ONE_MACHINE:
+    jobs, shop = trace.jobs, trace.jobs[0].shop
+    if (
+        len(trace.endings) != 1
+        or trace.failures
+        or len(jobs) < 3
+        or not is_one_linear_machine(shop)
+    ):
         return None
     state = trace.endings[0].state
     if any(hold is not term(ZERO) for hold in state.numbers):
@@ -43,7 +48,7 @@ def rule_of(trace: MergedTrace) -> PriorityRule | None:
 
 
 def _guessed(jobs: Sequence[Job], guard: Sequence[Node]) -> Iterator[Number]:
-    """What the last two jobs are compared by, when the jobs before them just fill the time."""
+    """Guess the key's parts from how the last two jobs are compared once the others have run."""
     *earlier, this, that = jobs
     now = real(_NOW)
     lengths = [*[ZERO] * (len(earlier) - 1), now]

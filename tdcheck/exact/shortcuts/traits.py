@@ -1,4 +1,4 @@
-"""What Z3 proves of a priority rule's own functions, for any jobs at any time."""
+"""Preconditions of shortcuts. Those on a rule are proved by Z3, for any jobs at any time."""
 
 from functools import lru_cache
 
@@ -7,15 +7,21 @@ from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.exact.encoding.layout import equal
 from tdcheck.model.jobs import FIELDS, later
 from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.shop import Shop
 from tdcheck.specification.templates import AnonymousJob, proves
 from tdcheck.symbolic.terms import FALSE, Node
 from tdcheck.symbolic.values import all_of, condition, implies, negation, real
 from tdcheck.usercode.memory import learned
 
 
+def is_one_linear_machine(shop: Shop) -> bool:
+    """Return whether the jobs run whole, one after another, and each takes α + β·start."""
+    return shop.machines == 1 and shop.is_linear and not shop.preemptive
+
+
 @lru_cache(maxsize=256)
 def may_all_yield(yielding: Node) -> bool:
-    """Not if jobs only yield to those with less, or only to those with more, of one value."""
+    """Return False if there is no cycle, because jobs yield only down, or only up, one field."""
     pairs = [(real(f"this.{name}"), real(f"that.{name}")) for name in FIELDS]
     orders = (each for own, other in pairs for each in (other < own, own < other))
     return yielding is not FALSE and not any(
@@ -25,7 +31,7 @@ def may_all_yield(yielding: Node) -> bool:
 
 @learned(64)
 def prefers_earlier_start(rule: PriorityRule, beta: Exact) -> bool:
-    """The key alone decides. Of time and release it sees only the start, and rises with that."""
+    """Return whether only the key decides, and it sees time only as the start, rising with it."""
     traced = traced_rule(rule, beta)
     if rule.yields_to or rule.not_before or traced.key_fails is not False:
         return False
