@@ -8,6 +8,7 @@ the work is void, and starts again with the field varying.
 import dataclasses
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -17,6 +18,7 @@ from tdcheck.errors import InputError, Untraceable
 from tdcheck.model.watching import listening
 from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.memory import forget
+from tdcheck.usercode.origins import is_ours
 
 _called: ContextVar[bool] = ContextVar("called", default=False)
 # Each open `holding` block has here its held fields, and those of them that were read.
@@ -68,9 +70,9 @@ def _is_users_read() -> bool:
     if not in_users_code() and threading.current_thread() is threading.main_thread():
         return False
     # `dataclasses.replace` only hands a field to a new job, which is watched in its turn.
-    reader = sys._getframe(4).f_code  # it is above `_hear`, `note_read` and the field
-    is_copy = reader.co_filename == dataclasses.__file__ and reader.co_name.endswith("replace")
-    return not is_copy
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    reader = next(each.f_code for each in frames if not is_ours(each.f_globals.get("__name__")))
+    return not (reader.co_filename == dataclasses.__file__ and reader.co_name.endswith("replace"))
 
 
 @contextmanager

@@ -25,6 +25,7 @@ from functools import cache, partial
 from itertools import combinations, count, permutations
 from operator import attrgetter
 from typing import NamedTuple
+from tdcheck import builtin
 """
 SHORTEST = priority_rule(lambda job, now: job.alpha)
 SMITH = priority_rule(lambda job, now: job.alpha / job.weight)
@@ -63,6 +64,7 @@ def assert_refused(claim, line, why):
         "f = lambda s: sum(s.jobs[i].weight * s.completions[i] for i in range(len(s)))",
         "f = lambda s: sum(map(lambda job, end: job.weight * end, s, s.completions))",
         "f = lambda s: sum(job.weight * s.completions[i] for i, job in enumerate(s))",
+        "f = lambda s: sum(job.weight * end for end, job, *_ in zip(s.completions, s, s.starts))",
         "f = lambda s: sum(job.weight * end for job, _, end in s.pieces) + s.total_alpha",
         f"def f(s): | >t = 0 | >for job, end in {PAIRS}: | >>t += job.weight * end | >return t",
         f"def f(s): | >t = 0 | >for job, end in {PAIRS}: | >>if end == 0: continue"
@@ -284,6 +286,8 @@ def test_no_part_of_a_key_counts_from_the_index_on(key):
 
 
 PURE = [
+    "def g(job): | >logging.getLogger(__name__).debug('ranking') | >return job.alpha",
+    "K = [1, 2] | def g(job): | >t = job.start(0) | >for k in K: t *= k | >return job.alpha",
     "def g(job): return sum([t for k in (1, 2) if (t := k * job.alpha) >= 0]) + t",
     "RATES = {'a': [2, 3]} | def g(job): | >t = job.alpha | >t *= RATES['a'][0] | >return t",
     "def g(job): | >print('ranking', file=sys.stderr) | >return math.floor(2.5) * job.alpha",
@@ -310,6 +314,12 @@ STATEFUL = [
     (2, "change a list", "def g(job, seen=[]): | >seen += [1] | >return len(seen)"),
     (4, "change a list", "S = [0] | def g(job): | >s = S | >s[0] += 1 | >return s[0]"),
     (2, "change a list", "S = [0] | def g(job): return [S[0] for S[0] in [S[0] + 1]][0]"),
+    (
+        6,
+        "change a list",
+        "S = [] | class C: | >def start(self): return S | def g(job): | >s = C().start()"
+        "| >s += [1] | >return len(s)",
+    ),
     (2, "change a dict", "S = {} | def g(job): return S.setdefault(len(S), len(S))"),
     (2, "change a list", "S = [] | def g(job): return getattr(S, 'append')(1) or len(S)"),
     (3, "append is not known", "S = [] | add = S.append | def g(job): return add(1) or len(S)"),
@@ -347,6 +357,24 @@ def test_an_installed_helper_is_read_as_any_other(body, is_pure, monkeypatch):
     monkeypatch.syspath_prepend("site-packages")
     key = written(f"import lab{is_pure} as lab | f = lambda job, now: (lab.g() or 1) * job.alpha")
     assert proves(optimal(priority_rule(key))) == is_pure
+
+
+def test_a_rule_that_is_looked_up_by_name_is_read_as_any_other():
+    Path("counting.py").write_text(
+        "from tdcheck import priority_rule\nS = []\n"
+        "rule = priority_rule(lambda job, now: S.append(1) or job.alpha)\n"
+    )
+    pure, counting = (
+        optimal(priority_rule(written(f"f = lambda job, now: builtin({name!r}).key(job, now)")))
+        for name in ("ectf", "counting.py:rule")
+    )
+    assert_proved(pure)
+    assert "may change a list" in prove(counting).reason
+
+
+def test_a_nested_key_is_refused_at_the_line_of_its_sort():
+    sort = written("f = lambda jobs: sorted(jobs, key=lambda job: (job.alpha, (job.release, 1)))")
+    assert_refused(optimal(algorithm(sort)), 1, "flat tuple")
 
 
 def test_code_without_source_is_proved_only_if_it_plainly_keeps_nothing():

@@ -29,7 +29,8 @@ from tdcheck import (
     worst,
 )
 from tdcheck.algorithms.tracing import traced_rule
-from tdcheck.usercode.reads import HeldFieldRead, holding
+from tdcheck.usercode.merging.snapshots import WatchedJob
+from tdcheck.usercode.reads import HeldFieldRead, call, holding
 
 FIELD, WEIGHT_OF = "weight", attrgetter("weight")
 BOTH = frozenset({"weight", "delivery"})
@@ -100,6 +101,12 @@ def test_code_that_takes_a_job_apart_reads_every_field(take):
 def test_copying_or_showing_a_job_reads_nothing(use):
     rule = algorithm(lambda jobs: [job for job in jobs if use(job) is not None])
     assert read_by(lambda: rule(Instance([(0, 1), (1, 1)], 0))) == set()
+
+
+def test_copying_a_job_of_a_merged_trace_reads_nothing():
+    job = WatchedJob(0, 1, 0)
+    assert read_by(lambda: call(partial(replace, release=2), job)) == set()
+    assert read_by(lambda: call(WEIGHT_OF, job)) == {FIELD}
 
 
 def test_the_prover_alone_gives_no_proof_for_weights_of_one():

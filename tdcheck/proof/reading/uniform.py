@@ -95,10 +95,10 @@ def _parts_before_index(key: Callable[[Job], Any], program: Program, shop: Shop)
     """How much of the key a rule can use. Leaving out the rest only opens ties."""
     try:
         trace = explore(lambda: key(job_in(variables("any"), "any", shop)), key)
-    except Untraceable as refusal:
-        raise Stuck(str(refusal)) from None
-    if not trace.paths:
-        raise Stuck(str(trace.failures[0].error))
+        if not trace.paths:
+            raise Untraceable(trace.failures[0].error)
+    except Untraceable as refusal:  # The joined key has no line, so the program's is given.
+        raise Stuck(str(refusal).replace(place_of(key), place_of(program.function))) from None
     if any(_reads_index(formula(path.guard)) for path in (*trace.paths, *trace.failures)):
         raise Stuck(f"{place_of(program.function)}: a key tests a job's index")
     parts = (each for path in trace.paths for each in enumerate(path.value))

@@ -17,6 +17,7 @@ from fractions import Fraction
 from types import MappingProxyType, NoneType
 from typing import Any
 
+from tdcheck.algorithms.registry import builtin
 from tdcheck.claims.requirement import Requirement, require
 from tdcheck.model.jobs import FIELDS, Job, completion_time, later
 from tdcheck.model.numbers import Exact, exact
@@ -54,6 +55,8 @@ BY_NAME = (
     (operator.attrgetter, slice(None)),
     (operator.methodcaller, slice(1)),
 )
+# These give the same object whenever they are given the same name.
+LOOKUPS = (builtin, logging.getLogger)
 FUNCTIONS = (
     *LAZY,
     *CONSUMERS,

@@ -76,7 +76,7 @@ class Purity:
         for name, place in self._attributes.items():
             if name not in self._defined | allowed.ATTRIBUTES or name.startswith("__"):
                 raise Placed(f"{place}: the attribute {name!r} is not read")
-        numbers = set(FIELDS) - self._defined
+        numbers = {*FIELDS, "start", "completion"} - self._defined
         for kind in (k for k in allowed.MUTABLE if self.keeps_results or k in self._mutable):
             changes = (each for source in self._sources for each in source.changes(numbers))
             for name, place in (*changes, *self._by_name.items()):
@@ -240,7 +240,7 @@ class Purity:
         for name in free_reads(writes.tree):
             if name.id in variables and not writes.reads_by_name(name):
                 self.value(variables[name.id], writes.place(name))
-        for value, place in writes.imports():
+        for value, place in writes.fetched():
             self.value(value, place)
         for attribute, place in writes.attributes():
             self._attributes.setdefault(attribute, place)

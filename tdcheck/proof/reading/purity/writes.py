@@ -2,10 +2,13 @@
 
 import ast
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from copy import copy
 from functools import partial
 from typing import Any
 
+from tdcheck.errors import InputError
+from tdcheck.model.jobs import FIELDS
 from tdcheck.proof.reading.purity import allowed
 from tdcheck.proof.reading.purity.allowed import is_among
 from tdcheck.proof.reading.source import (
@@ -105,30 +108,44 @@ class Writes:
 
     def _is_new(self, node: ast.expr | None, numbers: Collection[str]) -> bool:
         if isinstance(node, ast.Call):
-            return is_among(self._resolved(node.func), (list, dict, set, sorted))
-        return isinstance(node, _NEW) or (isinstance(node, ast.Attribute) and node.attr in numbers)
+            is_time = isinstance(node.func, ast.Attribute) and node.func.attr in numbers
+            return is_time or is_among(self._resolved(node.func), (list, dict, set, sorted))
+        return isinstance(node, _NEW) or _is_scalar(node, numbers)
 
-    def _names_given(self, function: ast.AST) -> list[str] | None:
-        """The attributes that a call of `getattr` or its like reads, if they are fixed."""
+    def _texts_given(self, function: ast.AST, known: Any, which: slice) -> list[str] | None:
+        """Some arguments of a call, if the node is the `known` function and they are fixed text."""
         call = self._parent.get(function)
         if not isinstance(call, ast.Call) or call.func is not function:
             return None
-        if any(isinstance(each, ast.Starred) for each in call.args):
+        if self._resolved(function) is not known or any(type(n) is ast.Starred for n in call.args):
             return None
+        given = call.args[which]
+        texts = [n.value if type(n) is ast.Constant else self._resolved(n) for n in given]
+        return list(map(str, texts)) if all(type(each) is str for each in texts) else None
+
+    def _names_given(self, function: ast.AST) -> list[str] | None:
+        """The attributes that a call of `getattr` or its like reads, if they are fixed."""
         for known, which in allowed.BY_NAME:
-            if self._resolved(function) is known:
-                given = call.args[which]
-                texts = [n.value if type(n) is ast.Constant else self._resolved(n) for n in given]
-                if all(type(each) is str for each in texts):
-                    return [name for text in texts for name in str(text).split(".")]
+            if (texts := self._texts_given(function, known, which)) is not None:
+                return [name for text in texts for name in text.split(".")]
+        return [] if self._looked_up(function) else None
+
+    def _looked_up(self, function: ast.AST) -> Any:
+        """What a call such as `builtin("ectf")` gives, if the name is fixed and known."""
+        for known in allowed.LOOKUPS:
+            if names := self._texts_given(function, known, slice(None)):
+                with suppress(InputError, TypeError):
+                    return known(*names)
         return None
 
-    def imports(self) -> Iterator[tuple[Any, str]]:
-        """Each value that the code imports, with its place."""
+    def fetched(self) -> Iterator[tuple[Any, str]]:
+        """Each value that the code imports or looks up by its name, with its place."""
         for node in self._parent:
             if isinstance(node, ast.Import | ast.ImportFrom):
                 place = self.place(node)
                 yield from ((value, place) for value in imported_by(node, place).values())
+            elif found := self._looked_up(node):
+                yield found, self.place(node)
 
     def reads_by_name(self, node: ast.AST) -> bool:
         return self._names_given(node) is not None
@@ -149,7 +166,7 @@ class Writes:
     def changes(self, numbers: Collection[str]) -> Iterator[tuple[str, str]]:
         """Each method that may be called on an object that the call has not made itself.
 
-        The attributes in `numbers` are known to hold numbers, which no method changes.
+        The attributes in `numbers` are known to hold or return numbers, which no method changes.
         """
         for name, node, owner in self._uses():
             if not (owner and self._is_own(owner, numbers)):
@@ -186,12 +203,12 @@ class Writes:
         return self._calls(parent, allowed.CONSUMERS)
 
 
-def _is_scalar(node: ast.expr, numbers: Collection[str]) -> bool:
+def _is_scalar(node: ast.expr | None, numbers: Collection[str]) -> bool:
     """Whether this is arithmetic on a job's field. No list can be extended or repeated by that."""
     match node:
         case ast.BinOp(left, _, right):
             return _is_scalar(left, numbers) or _is_scalar(right, numbers)
-    return isinstance(node, ast.Attribute) and node.attr in numbers
+    return isinstance(node, ast.Attribute) and node.attr in numbers and node.attr in FIELDS
 
 
 def _descendants(node: ast.AST) -> Iterator[tuple[ast.AST, ast.AST]]:

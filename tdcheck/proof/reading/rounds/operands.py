@@ -232,6 +232,10 @@ class Operands(Columns):
                     raise Stuck(f"{name} changes after a function or a generator has captured it")
                 frame.values[name] = value
                 return
+            case ast.Tuple(elts=[*first, ast.Starred(value=rest)]) if type(value) is ShapeTuple:
+                self.bind(ast.Tuple(first), ShapeTuple(value.items[: len(first)]), frame)
+                self.bind(rest, Atomic.CARRIED, frame)  # The rest may be dropped, and not used.
+                return
             case ast.Tuple(elts=targets) | ast.List(elts=targets):
                 items = value.items if isinstance(value, ShapeTuple) else value
                 if isinstance(items, tuple | list) and len(items) == len(targets):
