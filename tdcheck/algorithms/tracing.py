@@ -11,7 +11,6 @@ from tdcheck.specification.templates import (
     Template,
     Values,
     bindings,
-    checked_trace,
     condition_template,
     exact_or_none,
     job_in,
@@ -32,6 +31,7 @@ from tdcheck.symbolic.values import (
     term,
 )
 from tdcheck.usercode.memory import learned
+from tdcheck.usercode.tracing.real_runs import checked_trace
 from tdcheck.usercode.tracing.tracer import Trace
 
 _LEFT = ("left.alpha", "left.beta")

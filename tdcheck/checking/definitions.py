@@ -11,7 +11,8 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.claims.base import Claim, leaves
 from tdcheck.claims.schedules import InstanceClaim
 from tdcheck.specification.functions import UserLaw, UserObjective
-from tdcheck.usercode.origins import is_written_by_user
+from tdcheck.usercode.origins import is_users_function
+from tdcheck.usercode.sources import text_of
 
 
 def definitions(claim: Claim) -> str:
@@ -33,11 +34,11 @@ def _pieces(value: object, seen: set[int]) -> Iterator[str]:
     seen.add(id(value))
     for inner in _wrapped(value):
         yield from _pieces(inner, seen)
-    if not inspect.isfunction(value) or not is_written_by_user(value.__code__):
+    if not is_users_function(value) or not (source := text_of(value.__code__)):
         return
     try:
-        source, named = inspect.getsource(value), inspect.getclosurevars(value)
-    except (OSError, ValueError):  # it has no file, or names a variable that is not set
+        named = inspect.getclosurevars(value)
+    except ValueError:  # It names a variable that is not set.
         return
     for name, used in sorted({**named.globals, **named.nonlocals}.items()):
         if isinstance(used, int | float | Fraction):

@@ -1,12 +1,11 @@
 """A user's function, traced once on variables and then applied to any terms."""
 
-import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from tdcheck.errors import InputError, Untraceable
+from tdcheck.errors import InputError
 from tdcheck.model.jobs import FIELDS, Job, by_name, values_of
 from tdcheck.model.numbers import ZERO, Exact, Number, exact
 from tdcheck.model.schedule import Schedule
@@ -14,7 +13,7 @@ from tdcheck.model.shop import ONE_MACHINE, Shop
 from tdcheck.model.watching import attributes_of
 from tdcheck.symbolic.powers.enclosures import relaxed
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Point, walk
+from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import (
     Condition,
     Sym,
@@ -29,14 +28,11 @@ from tdcheck.symbolic.values import (
     refusal,
     substitution,
     term,
-    value_at,
 )
-from tdcheck.usercode.calls import Endless, patience, place_of
-from tdcheck.usercode.tracing.tracer import Trace, explore
+from tdcheck.usercode.tracing.real_runs import checked_trace
 
 Values: TypeAlias = Mapping[str, Number]
 
-_SPOT_CHECKS = 40
 _PROOF_SECONDS = 10.0
 
 
@@ -149,46 +145,6 @@ def number_from(result: Any, what: str) -> Number:
         kind = "None" if result is None else f"a {type(result).__name__}"
         raise InputError(f"{what} is {kind}; return one number")
     return result if isinstance(result, Sym) else exact(result, what)
-
-
-def checked_trace(
-    call: Callable[[Values], tuple[Any, ...]],
-    given: Values,
-    code: Callable[..., Any],
-    pruned: bool = False,
-) -> Trace[tuple[Any, ...]]:
-    """Every path of a call of `code`, compared with real calls at some points, ties among them."""
-    trace = explore(lambda: call(given), code, [] if pruned else None)
-    draw = random.Random(0)
-    for _ in range(_SPOT_CHECKS):
-        top = draw.choice((2, 6, 10**4, 10**12))
-        values = {
-            name: Exact(draw.randint(0, top), draw.choice((1, 1, 3))) + name.endswith(".beta")
-            if isinstance(value, Sym)
-            else value
-            for name, value in given.items()
-        }
-        point = Point(values)
-        traced = [
-            tuple(value_at(point, part) for part in path.value)
-            for path in trace.paths
-            if value_at(point, path.guard)
-        ]
-        try:
-            with patience():
-                actual = [call(values)]
-        except (Exception, Endless, SystemExit):
-            actual = []
-        if traced != actual:
-            raise Untraceable(mismatch(code))
-    return trace
-
-
-def mismatch(code: Callable[..., Any]) -> str:
-    return (
-        f"{place_of(code)}: the traced run differs from a real one; do not test the type of "
-        "numbers, or keep state between calls"
-    )
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 """Running users' Python: loading it, tracing it, and sending it to workers.
 
 Start with `calls`, through which it is always called, and then `tracing`. `reads` sees which fields
-it reads, and `memory` forgets what was learned of it.
+it reads, `sources` finds its source, and `memory` forgets what was learned of it.
 """

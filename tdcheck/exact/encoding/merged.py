@@ -6,6 +6,7 @@ The jobs are numbered as its merged trace names them, so the solver is spared th
 import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from tdcheck.algorithms.base import Algorithm
@@ -27,7 +28,7 @@ from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.schedule import Schedule
 from tdcheck.specification.instances import Instances
-from tdcheck.specification.templates import exact_or_none, mismatch
+from tdcheck.specification.templates import exact_or_none
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers.enclosures import mentions_e
 from tdcheck.symbolic.solver import Answer, Solver
@@ -50,6 +51,7 @@ from tdcheck.symbolic.values import (
 from tdcheck.usercode.memory import learned
 from tdcheck.usercode.merging.merged_trace import Ending, MergedState, MergedTrace
 from tdcheck.usercode.merging.snapshots import WatchedJob
+from tdcheck.usercode.tracing.real_runs import compare_with_real
 from tdcheck.usercode.tracing.tracer import TooManyPaths
 
 _CHECKED_PATHS = 24
@@ -74,7 +76,7 @@ def _merged_trace(
     check_ends(program, n, beta, space)
     jobs = input_jobs(n, beta, space, WatchedJob)
     try:
-        trace = MergedTrace(lambda twin: program.order(jobs, twin), program.function, jobs)
+        trace = MergedTrace(partial(program.order, jobs), program.function, jobs)
         states = [*(ending.state for ending in trace.endings), *trace.failures]
         if mentions_e([fact for state in states for fact in (*state.guard, *state.numbers)]):
             return None
@@ -107,8 +109,7 @@ def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) ->
             (tuple(map(listing.index, ending.order)), ending.machines),
             tuple(map(point, state.numbers)),
         )
-        if actual != expected:
-            raise Untraceable(mismatch(program.function))
+        compare_with_real(program.function, expected, actual)
 
 
 def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
@@ -118,12 +119,13 @@ def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> 
         top = draw.choice((2, 6, 10**4))
         values = {name: Exact(draw.randint(0, top) + ("beta" in name)) for name in names}
         given = exact_jobs(jobs, Point(values))
-        if (actual := plan_on(program, given)) is None:
-            if not trace.failures:
-                raise Untraceable(mismatch(program.function))
-            continue
-        if not any(covers(ending, given, *actual) for ending in trace.endings):
-            raise Untraceable(mismatch(program.function))
+        compare_with_real(program.function, trace, plan_on(program, given), partial(_allows, given))
+
+
+def _allows(jobs: Sequence[Job], trace: MergedTrace, result: Any) -> bool:
+    if result is None:
+        return bool(trace.failures)
+    return any(covers(ending, jobs, *result) for ending in trace.endings)
 
 
 def covers(ending: Ending, jobs: Sequence[Job], plan: ProgramPlan, holds: Sequence[Number]) -> bool:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from tdcheck.algorithms.program import Program
-from tdcheck.errors import InputError, Untraceable
+from tdcheck.errors import InputError
 from tdcheck.exact.encoding.layout import Layout
 from tdcheck.model.fields import Field
 from tdcheck.model.jobs import FACTORS, ONE, Job, by_name, default_name, instance_in, values_of
@@ -17,7 +17,7 @@ from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.schedule import Delayed
 from tdcheck.specification.instances import Instances
 from tdcheck.specification.ranges import Range
-from tdcheck.specification.templates import bindings, mismatch, roles
+from tdcheck.specification.templates import bindings, roles
 from tdcheck.symbolic.solver import Answer, questions
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, is_linear, walk
@@ -37,6 +37,7 @@ from tdcheck.symbolic.values import (
 )
 from tdcheck.usercode.calls import Endless
 from tdcheck.usercode.memory import learned
+from tdcheck.usercode.tracing.real_runs import compare_with_real
 from tdcheck.usercode.tracing.tracer import Path, Unending, explore
 
 _SPOT_CHECKS = 500  # So many paths are run for real, and at least one for each result.
@@ -176,8 +177,7 @@ def _spot_check(
         return
     entries = path.value
     expected = entries and (_plan(entries), tuple(value_at(point, each.time) for each in entries))
-    if plan_on(program, exact_jobs(jobs, point)) != expected:
-        raise Untraceable(mismatch(program.function))
+    compare_with_real(program.function, expected, plan_on(program, exact_jobs(jobs, point)))
 
 
 def point_of(guard: Node, check: Callable[..., Answer]) -> Point | None:

@@ -1,6 +1,7 @@
 """A law at every position at once: the first few one by one, and all later ones as one term."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -22,7 +23,6 @@ from tdcheck.specification.templates import (
     Template,
     bindings,
     job_in,
-    mismatch,
     number_from,
     proves,
     variables,
@@ -40,6 +40,7 @@ from tdcheck.symbolic.values import (
     term,
 )
 from tdcheck.usercode.memory import learned
+from tdcheck.usercode.tracing.real_runs import compare_with_real
 from tdcheck.usercode.tracing.tracer import explore
 
 _FIRST_LATE = (1, 2, 4, 8, 16, 32, 64, 128)
@@ -130,10 +131,14 @@ def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Templ
             only_late = all_of([job.release <= start, fails, negation(law.fails(job, start, at))])
             if errors and not proves(negation(only_late)):
                 raise Stuck(f"the law cannot be read for every position at once: {errors[0]}")
-            if not proves(any_of([fails, end == law.end(job, start, at)])):
-                raise Stuck(mismatch(law.function))
+            agree = partial(_equal_unless, fails)
+            compare_with_real(law.function, end, law.end(job, start, at), agree, Stuck)
         return first, factors, late
     raise Stuck(reason)
+
+
+def _equal_unless(fails: Condition, end: Number, real_end: Number) -> bool:
+    return proves(any_of([fails, end == real_end]))
 
 
 def _traced(law: UserLaw, job: Job, start: Number, position: Late) -> tuple[Template, list[Any]]:

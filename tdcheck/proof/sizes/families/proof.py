@@ -34,8 +34,8 @@ from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.formulas import Indexed
 from tdcheck.proof.sizes.indexed.paths import Paths, conjuncts, faults_as_stuck
-from tdcheck.specification.templates import mismatch
 from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, real
+from tdcheck.usercode.tracing.real_runs import compare_with_real
 
 T = TypeVar("T")
 
@@ -156,8 +156,8 @@ class _Case:
                     for step in range(int(sample(group.size)))
                     for here in [sample.at((group.step, step))]
                 ]
-                if read != [(job.release, job.alpha) for job in jobs]:
-                    raise Stuck(mismatch(self.claim.jobs))
+                actual = [(job.release, job.alpha) for job in jobs]
+                compare_with_real(self.claim.jobs, read, actual, refusal=Stuck)
                 yield _Member(sample, jobs)
 
     def _cost(self, run: Sequence[Stretch], members: Sequence[_Member]) -> Number:

@@ -24,8 +24,8 @@ from tdcheck.proof.sizes.indexed.powers import raised
 from tdcheck.proof.sizes.positions.context import Scene
 from tdcheck.proof.sizes.positions.facts import LEVELS, Lemma
 from tdcheck.proof.sizes.positions.schedules import Order
-from tdcheck.specification.templates import mismatch
 from tdcheck.symbolic.values import Condition, Sym, all_of, formula, implies, negation, term
+from tdcheck.usercode.tracing.real_runs import compare_with_real
 
 Cases: TypeAlias = Sequence[tuple[Condition, Parts]]
 
@@ -112,8 +112,8 @@ def _compared(scene: Scene, cases: Cases) -> Iterator[Sample]:
         premised = all(map(sample, scene.paths.standing))
         parts = next((parts for when, parts in cases if premised and sample(when)), ())
         read = [_sides(each, here) for each, here in listed(parts, sample)]
-        if read != [_sides(each, sample) for each in real]:
-            raise Stuck(mismatch(claim.check))
+        actual = [_sides(each, sample) for each in real]
+        compare_with_real(claim.check, read, actual, refusal=Stuck)
         if not all(real):
             raise Stuck(f"it is false for {instance}")
         yield sample
