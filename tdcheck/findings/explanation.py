@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from fractions import Fraction
+from operator import attrgetter
 
 from tdcheck.algorithms.base import keeping_to
 from tdcheck.algorithms.rule import PriorityRule
@@ -15,7 +16,7 @@ from tdcheck.findings.kinds import WorstCase
 from tdcheck.findings.problem import Problem
 from tdcheck.findings.sampling import sampled
 from tdcheck.findings.simplify import simplified, ties_in, with_fewest_jobs
-from tdcheck.model.jobs import data
+from tdcheck.model.jobs import TIMES, data
 from tdcheck.model.numbers import ZERO, short_text
 from tdcheck.model.schedule import schedule_of
 from tdcheck.specification.instances import set_text
@@ -135,7 +136,7 @@ def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
         )
 
     near = witness.with_times(
-        [value_at(point, v) for job in jobs for v in (job.release, job.alpha, ZERO)]
+        [value_at(point, v) for job in jobs for v in attrgetter(*TIMES)(job)]
         + [ZERO] * 2 * len(jobs)
     )
     return simplified(near, good).against_optimum() if good(near) else None

@@ -31,6 +31,8 @@ def signatures():
         if name in ("E", "InputError", "Schedule"):  # users make none of these
             continue
         for at, each in enumerate(inspect.signature(member).parameters.values()):
+            if each.name.startswith("_"):  # private
+                continue
             if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
                 yield f"argument {name} {each.name}"
             if each.kind is each.POSITIONAL_OR_KEYWORD:

@@ -75,7 +75,7 @@ def test_the_number_of_machines_is_read(content):
         ({"parameters": {"m": 3}, "jobs": JOBS}, "'parameters'"),
         ({"weight": 2, "jobs": JOBS}, "'weight'"),
         ({"precedences": [[0, 1]], **ARRAYS}, "'precedences'"),
-        ({"machines": [{"speed": 2}], "jobs": JOBS}, "identical"),
+        ({"machines": [{"speed": 2}], "jobs": JOBS}, "--speeds"),
         ({"horizon": 9, "instances": [{"jobs": JOBS}]}, "'horizon'"),
     ],
     ids=short,
