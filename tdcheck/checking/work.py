@@ -198,7 +198,7 @@ def compare_runs(
 
 
 def compare_property(claim: ScheduleClaim, campaign: Campaign) -> Iterator[Agreement | Undecided]:
-    from tdcheck.fuzzing.properties import check_property
+    from tdcheck.fuzzing.agreement import check_property
 
     try:
         yield check_property(claim, campaign)

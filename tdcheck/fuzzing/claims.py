@@ -18,7 +18,7 @@ from tdcheck.exact.rates import has_own_rates
 from tdcheck.findings.kinds import Campaign, Found, Fuzzed
 from tdcheck.findings.simplify import presentable
 from tdcheck.fuzzing.driver import TIES, smallest_failing, tie_break
-from tdcheck.fuzzing.scope import Cell, cells_within, rates_within
+from tdcheck.fuzzing.scope import AllowedRates, allowed_rates, rates_within
 from tdcheck.fuzzing.strategies import instances, mutations, rates
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
@@ -27,7 +27,7 @@ from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.values import approximation
 
 ENGINE = "hypothesis"
-# The time for an optimum, up to a few jobs and beyond.
+# An optimum gets the longer time up to a few jobs, and the shorter beyond.
 _FEW, _OPTIMUM_SECONDS, _HURRIED_SECONDS = 8, 1.0, 0.02
 _VALUES = st.builds(Exact, st.integers(0, 12), st.sampled_from((1, 1, 1, 2, 7)))
 
@@ -96,25 +96,25 @@ def fuzz_claim(claim: Checkable, campaign: Campaign) -> Iterator[Found | Fuzzed]
 
 
 def cases_for(claim: Checkable, campaign: Campaign) -> st.SearchStrategy[Witness | None]:
-    """Sizes go past those that the solver searches, and cases keep to `when` where they can."""
+    """Draw cases that go past the sizes that the solver searches, within `when` if possible."""
     size, farthest = _largest_sizes(claim)
     if campaign.size:
         size = farthest = campaign.size
 
-    def within(cell: Cell) -> st.SearchStrategy[Witness | None]:
-        allowed = rates_within(cell, campaign.only_betas)
-        return _cases(cell.claim, campaign, range(cell.size, cell.size + 1), allowed)
+    def within(allowed: AllowedRates) -> st.SearchStrategy[Witness | None]:
+        betas = rates_within(allowed, campaign.only_betas)
+        return _cases(allowed.claim, campaign, range(allowed.size, allowed.size + 1), betas)
 
     anywhere = _cases(claim, campaign, range(1, size + 1), _rates(campaign))
-    if not (cells := cells_within(claim, campaign, size, farthest)):
+    if not (by_size := allowed_rates(claim, campaign, size, farthest)):
         return anywhere
-    aimed = st.sampled_from(cells).flatmap(within)
-    # A cell is found with one rate for all jobs, and a premise may ask for rates that differ.
+    aimed = st.sampled_from(by_size).flatmap(within)
+    # The aim assumes one rate for all jobs, and a premise may ask for rates that differ.
     return st.one_of(aimed, anywhere) if has_own_rates(claim) else aimed
 
 
 def _largest_sizes(claim: Checkable) -> tuple[int, int]:
-    """The largest size to try, and the largest for a premise that allows none of those."""
+    """Return the largest size to try, and the largest for a premise that allows none of those."""
     searched = claim.n or claim.default_size
     if isinstance(claim, InstanceClaim):
         slow = not claim.is_home or any(each.may_be_slow for each in _run_sources(claim))
@@ -134,7 +134,7 @@ def _cases(
         def run(instance: Instance, choices: list[int]) -> Witness:
             ties = tie_break(choices)
             runs = [each.run(instance.jobs, claim.cost, ties) for each in _run_sources(claim)]
-            if isinstance(claim, RatioClaim):  # any schedule is a fair reference
+            if isinstance(claim, RatioClaim):  # Any schedule is a fair reference.
                 seconds = _OPTIMUM_SECONDS if len(instance.jobs) <= _FEW else _HURRIED_SECONDS
                 runs.append(bracket(instance.jobs, claim.cost, seconds).schedule)
             return Witness(instance, tuple(runs), claim.cost)

@@ -32,7 +32,7 @@ TIES = st.lists(st.integers(0, 11), max_size=8)
 def smallest_failing(
     cases: st.SearchStrategy[Any], failure: Callable[[Any], T | None], seed: int, examples: int
 ) -> T | None:
-    """What `failure` says of the shrunk case on which it says anything."""
+    """Return what `failure` says of the smallest case for which it does not return None."""
     failures: list[T] = []
 
     @hypothesis.seed(seed)

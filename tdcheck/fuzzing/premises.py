@@ -12,7 +12,7 @@ _SECONDS = 1.0
 
 
 def repaired(instance: Instance, over: Instances) -> Instance:
-    """Each value in turn is kept if the premises can still be met, and Z3 chooses the others."""
+    """Keep each value in turn if the premises can still be met, and let Z3 choose the others."""
     from tdcheck.symbolic.solver import Solver
 
     layout = Layout(len(instance.jobs), instance.beta, replace(over, machines=instance.machines))

@@ -23,23 +23,26 @@ _HALVINGS = 20
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One size, on one number of machines, and some rates at which the premise is true there."""
+class AllowedRates:
+    """At these rates the premise is true, for one size and one number of machines."""
 
     claim: Checkable
     size: int
     betas: Sequence[Exact]
 
 
-def cells_within(claim: Checkable, campaign: Campaign, size: int, farthest: int) -> list[Cell]:
-    """The cells up to `size`. If there are none, the first few beyond it, up to `farthest`."""
+def allowed_rates(
+    claim: Checkable, campaign: Campaign, size: int, farthest: int
+) -> list[AllowedRates]:
+    """Return the rates for each size up to `size`, or else for the first few up to `farthest`."""
     if claim.premise is None:
         return []
-    cells: list[Cell] = []
+    found: list[AllowedRates] = []
     for part in _for_each_shop(claim):
-        near = list(_cells(part, campaign, range(1, size + 1)))
-        cells += near or islice(_cells(part, campaign, range(size + 1, farthest + 1)), _FAR_SIZES)
-    return sorted(cells, key=lambda cell: cell.size)
+        near = list(_by_size(part, campaign, range(1, size + 1)))
+        far = islice(_by_size(part, campaign, range(size + 1, farthest + 1)), _FAR_SIZES)
+        found += near or far
+    return sorted(found, key=lambda allowed: allowed.size)
 
 
 def _for_each_shop(claim: Checkable) -> list[Checkable]:
@@ -53,7 +56,7 @@ def _for_each_shop(claim: Checkable) -> list[Checkable]:
     return parts
 
 
-def _cells(claim: Checkable, campaign: Campaign, sizes: range) -> Iterator[Cell]:
+def _by_size(claim: Checkable, campaign: Campaign, sizes: range) -> Iterator[AllowedRates]:
     if not sizes:
         return
     candidates = list(campaign.betas)
@@ -63,7 +66,7 @@ def _cells(claim: Checkable, campaign: Campaign, sizes: range) -> Iterator[Cell]
         candidates += [*claim.listed_betas, *betas_for(unlisted, sizes[-1])]
     for size in sizes:
         if betas := [beta for beta in dict.fromkeys(candidates) if _may_hold(claim, size, beta)]:
-            yield Cell(claim, size, betas)
+            yield AllowedRates(claim, size, betas)
 
 
 def _may_hold(claim: Checkable, size: int, beta: Exact) -> bool:
@@ -75,17 +78,17 @@ def _may_hold(claim: Checkable, size: int, beta: Exact) -> bool:
 
 
 @st.composite
-def rates_within(draw: st.DrawFn, cell: Cell, only_listed: bool) -> Exact:
-    """A rate that the premise allows. One that it forbids leads to the boundary, by bisection."""
-    inside = draw(st.sampled_from(cell.betas))
+def rates_within(draw: st.DrawFn, allowed: AllowedRates, only_listed: bool) -> Exact:
+    """Draw a rate that the premise allows. A forbidden draw is bisected toward the boundary."""
+    inside = draw(st.sampled_from(allowed.betas))
     if only_listed:
         return inside
     other = Exact(draw(st.one_of(st.sampled_from((inside, 2 * inside, inside / 2)), rates())))
-    if _may_hold(cell.claim, cell.size, other):
+    if _may_hold(allowed.claim, allowed.size, other):
         return other
     for _ in range(draw(st.integers(0, _HALVINGS))):
         middle = Exact((inside + other) / 2)
-        if _may_hold(cell.claim, cell.size, middle):
+        if _may_hold(allowed.claim, allowed.size, middle):
             inside = middle
         else:
             other = middle

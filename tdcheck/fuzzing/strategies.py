@@ -22,7 +22,7 @@ _SIZES = st.one_of(st.integers(0, 4), st.integers(0, 40), st.integers(0, 2000)).
 
 
 def rates() -> st.SearchStrategy[Exact]:
-    """Positive rates, small and large."""
+    """Draw positive rates, small and large."""
     any_fraction = st.builds(Exact, st.integers(1, 60), st.integers(1, 24))
     return st.one_of(st.sampled_from(_RATES), any_fraction)
 
@@ -40,7 +40,7 @@ def _own_rates(over: Instances) -> st.SearchStrategy[Exact]:
 
 
 def _completed(draw: st.DrawFn, rows: Sequence[Sequence[Exact]], over: Instances) -> Instance:
-    """An instance within the premises, as near as may be. What a row lacks is drawn."""
+    """Draw what the rows lack, and return the nearest instance within the premises."""
     times = st.one_of(_SIZES, st.sampled_from([time for row in rows for time in row[:2]]))
 
     def completed(row: Sequence[Exact]) -> list[Exact]:
@@ -72,7 +72,7 @@ def instances(
     beta: Any = None,
     over: Instances = Instances(),  # noqa: B008 - it is frozen
 ) -> Instance:
-    """Instances within the premises, whose releases lie at or near completion times.
+    """Draw instances within the premises, whose releases lie at or near completion times.
 
     `beta` is a value, a list of values or a strategy; by default it is any positive rate.
     """
@@ -98,7 +98,7 @@ def _job_near(
     style = draw(st.integers(0, 4))
     if style == 3 and alphas:
         alpha = draw(st.sampled_from(alphas)) + draw(_NUDGES)
-    elif style == 4:  # it completes just when another does
+    elif style == 4:  # It completes just when another does.
         alpha = draw(mark) - completion_time(max(release, draw(mark)), ZERO, rate) + draw(_NUDGES)
     else:
         alpha = draw(_SIZES) if style else ZERO
@@ -113,7 +113,7 @@ def mutations(
     beta: Any = None,
     over: Instances = Instances(),  # noqa: B008 - it is frozen
 ) -> Instance:
-    """One of the seeds after a few small changes, or none."""
+    """Draw one of the seeds after a few small changes, or none."""
     seed = draw(st.sampled_from(seeds))
     rows = [list(values_of(job)) for job in seed.jobs[:max_jobs]]
     keep_rates = draw(st.booleans()) and beta is None

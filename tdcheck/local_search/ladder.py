@@ -1,4 +1,4 @@
-"""The best witness known at each size. Each rung is grown from its neighbours."""
+"""Keeping the best witness known at each size, and growing each from those of nearby sizes."""
 
 import random
 import warnings
@@ -12,10 +12,10 @@ from tdcheck.findings.problem import Problem
 from tdcheck.local_search.sketch import Sketch, sketch_of
 from tdcheck.local_search.tuning import GAIN, Candidate, Tuner
 
-# Shares of a ratio's excess over 1. A walk takes steps down of about these, so as to leave a local
-# optimum, and a sketch that stays below that share of the record is not tuned further.
+# These are shares of a ratio's excess over 1. A walk steps down by about a slip to leave a local
+# optimum, and a sketch that stays below the promising share of the record is not tuned further.
 _SLIPS, _PROMISING = (0.004, 0.004, 0.1), 0.9
-_SMALL = 5  # up to this size, random sketches often succeed
+_SMALL = 5  # Up to this size, random sketches often succeed.
 _LARGEST = 1e200
 # A pass with more effort than this also starts anew, on so many of the smallest sizes.
 _SCOUTING_EFFORT, _SCOUTED_SIZES = 24, range(4, 9)
@@ -27,23 +27,23 @@ class Ladder:
         self._tuner = Tuner(problem, self._draw)
         self._records = {n: (float(w.ratio or 0), self._tuner.sketch(w)) for n, w in known.items()}
         self._walkers, self._confirmed = dict(self._records), dict(self._records)
-        # The sizes that have gained much, and the ways of growing that lately did so.
+        # `_raised` holds the sizes that have gained much, and `_recipes` the seeds that grew them.
         self._raised: set[int] = set()
         self._stuck = False
         self._recipes: deque[int] = deque(maxlen=6)
         self._unconfirmed: list[Candidate] = []
 
-    def adopt(self, strangers: Iterable[Witness]) -> Iterator[Witness]:
+    def adopt(self, witnesses: Iterable[Witness]) -> Iterator[Witness]:
         """Tune witnesses of other algorithms or rates to this problem."""
-        for witness in strangers:
-            if witness.size <= self._problem.n and max(witness.times) < 1e200:
+        for witness in witnesses:
+            if witness.size <= self._problem.n and max(witness.times) < _LARGEST:
                 runs = witness.schedules[:1] * len(self._problem.parts)
-                with _rough():
+                with _ignoring_overflow():
                     self._try(self._tuner.mover.adapted(sketch_of(witness, runs)))
                 yield from self._confirm(witness.size)
 
     def climb(self, sizes: Sequence[int], effort: int) -> Iterator[Witness]:
-        """Try `effort` sketches at each size, or more where a gain is due. Yields records."""
+        """Try `effort` sketches at each size, or more where a gain is due. Yield each record."""
         if effort > _SCOUTING_EFFORT:
             yield from self._scout(sizes[: self._draw.choice(_SCOUTED_SIZES)])
         for n in sizes:
@@ -52,7 +52,7 @@ class Ladder:
                 enough = effort * (10 if n not in self._records else 2 if self._behind(n) else 1)
                 if turn >= enough:
                     break
-                with _rough():
+                with _ignoring_overflow():
                     self._propose(n)
             yield from self._confirm(n)
 
@@ -67,7 +67,7 @@ class Ladder:
                 yield witness
 
     def _chase(self, n: int, effort: int) -> None:
-        """Where the gains break off, grow the last size: first in the ways that lately paid.
+        """Where the gains break off, grow the last good size, first in the ways that lately paid.
 
         That is done after a new gain, and at the lowest break, which all larger sizes suffer from.
         """
@@ -78,7 +78,7 @@ class Ladder:
                 return
             again = turn < len(self._recipes)
             recipe = self._recipes[-1 - turn] if again else self._draw.getrandbits(32)
-            with _rough():
+            with _ignoring_overflow():
                 self._grow(self._records[n - 1][1], n, recipe)
         self._stuck = True
 
@@ -89,11 +89,11 @@ class Ladder:
         return max(sorted(size for size in self._records if size < n), key=self._ratio, default=0)
 
     def _worth(self, n: int) -> float:
-        """What the last job adds to the record."""
+        """Return what the last job adds to the record."""
         return self._ratio(n) - max(1, self._ratio(self._best_below(n)))
 
     def _behind(self, n: int) -> bool:
-        """Whether the last job has gained nothing so far."""
+        """Return whether the last job has gained nothing so far."""
         return self._ratio(n) <= self._ratio(self._best_below(n)) * (1 + GAIN)
 
     def _propose(self, n: int) -> None:
@@ -104,7 +104,7 @@ class Ladder:
             return source[size][1] if size in source else None
 
         kind, here, part = draw.random(), rung(n), draw.randint(1, n)
-        # The best smaller witness, or one a little further down: a gain may need several jobs.
+        # Start from the best smaller witness, or from further down: a gain may need several jobs.
         best, behind = self._best_below(n), self._behind(n)
         below = rung(draw.choice((best, best, best, n - 1, n - 1, n - 2))) or rung(best)
         afresh = 0.2 if n <= _SMALL or behind else 0.02
@@ -115,7 +115,7 @@ class Ladder:
         elif below and (kind < (0.7 if behind else 0.45) or not here):
             repeat = self._recipes and draw.random() < 0.4
             self._grow(below, n, draw.choice(self._recipes) if repeat else draw.getrandbits(32))
-        elif 0.45 < kind < 0.52 + 0.25 * behind and (above := rung(n + 1)):
+        elif 0.45 < kind < (0.77 if behind else 0.52) and (above := rung(n + 1)):
             self._try(mover.resized(above, n))
         elif kind > 0.98 and (first := rung(part)) and (second := rung(n - part)):
             self._try(mover.resized(mover.spliced(first, second), n))
@@ -129,10 +129,10 @@ class Ladder:
             self._recipes.append(recipe)
 
     def _try(self, sketch: Sketch, patient: bool = False) -> bool:
-        """Whether it raised the record by a fair share of what a job is worth."""
+        """Tune the sketch. Return whether it raised the record by much of what a job adds."""
         n, draw = len(sketch.jobs), self._draw
         record, worth = self._ratio(n), max(0, self._worth(n))
-        found = self._tuner.tuned(sketch, 1 + (record - 1) * _PROMISING * (not patient))
+        found = self._tuner.tuned(sketch, 1 if patient else 1 + (record - 1) * _PROMISING)
         if found is None:
             return False
         standing = self._walkers[n][0] if n in self._walkers else 0.0
@@ -150,7 +150,7 @@ class Ladder:
         """Make the latest record exact. One that does not survive that is struck off."""
         while self._unconfirmed:
             found, witness = self._unconfirmed.pop(), None
-            with _rough():
+            with _ignoring_overflow():
                 witness = found.exact()
             ratio = float(min(witness.ratio or 0, _LARGEST)) if witness else 0.0
             if witness and ratio > self._confirmed.get(n, (0.0,))[0]:
@@ -162,11 +162,12 @@ class Ladder:
         for table in (self._records, self._walkers):
             if n in table and table[n][0] > self._confirmed.get(n, (0.0,))[0] * (1 + 1e-6):
                 del table[n]
-                table.update({n: self._confirmed[n]} if n in self._confirmed else {})
+                if n in self._confirmed:
+                    table[n] = self._confirmed[n]
 
 
 @contextmanager
-def _rough() -> Iterator[None]:
-    """Floats may overflow, which only costs one sketch."""
+def _ignoring_overflow() -> Iterator[None]:
+    """Drop the sketch at hand if its floats overflow."""
     with suppress(OverflowError), warnings.catch_warnings(action="ignore"):
         yield

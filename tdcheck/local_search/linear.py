@@ -12,16 +12,16 @@ import highspy
 import numpy as np
 
 Array: TypeAlias = Any
-# A weight, float or exact, for some columns.
+# A linear form gives a weight, float or exact, to some columns.
 Form: TypeAlias = dict[int, Any]
-# The form stands in this relation to 0.
+# A row says that its form stands in this relation to 0.
 Row: TypeAlias = tuple[Form, Literal["<", "<=", "==", ">=", ">"]]
 
 # A strict inequality is kept by this margin, relative to the size of its terms.
 _MARGIN = 2.0**-20
 # No variable moves further than this from its usual size, which keeps the program bounded.
 _REACH = 2.0**16
-_BROKEN_ROWS = 8  # at most, since a row may have doubles
+_BROKEN_ROWS = 8  # Up to this many are broken, since a row may have duplicates.
 _FREE = highspy.kHighsInf
 _LIMITS = {
     "<": (-_FREE, -_MARGIN),
@@ -34,7 +34,7 @@ _LIMITS = {
 
 @dataclass(frozen=True)
 class Rows:
-    """For each row of `columns`: Σ weights[i]·x[columns[i]] ≤ 0, or < 0 if strict."""
+    """Each row of `columns` says that Σ weights[i]·x[columns[i]] ≤ 0, or < 0 if strict."""
 
     weights: tuple[Fraction, ...]
     columns: Array
@@ -43,7 +43,7 @@ class Rows:
 
 @cache
 def _highs() -> highspy.Highs:
-    """One for all programs, since making one takes as long as solving a small one."""
+    """Return the one solver that all programs share, since making it costs a small solve."""
     highs = highspy.Highs()
     for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
         highs.setOptionValue(option, value)
@@ -51,12 +51,12 @@ def _highs() -> highspy.Highs:
 
 
 def _power_of_two(values: Array) -> Array:
-    """Scaling by it is exact."""
+    """Round to powers of two, by which scaling is exact."""
     return np.exp2(np.round(np.log2(values)))
 
 
 class LinearProgram:
-    """Over variables that are not negative, and whose magnitudes may span many orders.
+    """The variables of this program are not negative, and their magnitudes may span many orders.
 
     `sizes` are those magnitudes. The sizes of `unsure` columns are lowered to what the rows leave
     room for, but not below `least`.
@@ -86,7 +86,7 @@ class LinearProgram:
         self.sizes = _power_of_two(np.where(unsure, np.maximum(self._room(sizes), least), sizes))
 
     def _room(self, sizes: Array) -> Array:
-        """For each variable its size, or less if it is at most a sum of smaller ones."""
+        """Return each variable's size, or less if it is at most a sum of smaller ones."""
         signed = self._weight * np.where(self._limits[self._row, 1] < _FREE, 1, -1)
         against = np.bincount(self._row, np.maximum(-signed, 0) * sizes[self._column])
         room, bounded = sizes.copy(), signed > 0
@@ -94,7 +94,7 @@ class LinearProgram:
         return room
 
     def maximise(self, gain: Form, budget: Form) -> Array | None:
-        """The best solution at which `budget` has a fixed positive value."""
+        """Return the best solution at which `budget` has a fixed positive value."""
         count, height = len(self.sizes), len(self._limits)
         gains, spent = np.zeros((2, count))
         gains[list(gain)], spent[list(budget)] = list(gain.values()), list(budget.values())
@@ -126,7 +126,7 @@ class LinearProgram:
         return np.where(solution > 1e-9, solution, 0) * self.sizes
 
     def beyond(self, rows: range, draw: random.Random) -> Array | None:
-        """Better than the latest solution, by breaking a few of these rows that hold it back."""
+        """Improve on the latest solution by relaxing a few of these rows that hold it back."""
         highs, slack, solution = _highs(), 10 ** draw.uniform(-5, -0.5), None
         before, among = highs.getObjectiveValue(), np.array(rows, int)
         for _ in range(_BROKEN_ROWS):
@@ -142,10 +142,10 @@ class LinearProgram:
         return solution
 
     def vertices(self) -> Iterator[list[Fraction]]:
-        """The latest solution in exact numbers, if the weights were; it may be infeasible.
+        """Yield the latest solution in exact numbers, if the weights were exact.
 
-        First without margins, then with those that cost nothing, and then with all. A tie often
-        does as well as the strict inequality that the code happened to test.
+        It may be infeasible. It comes first without margins, then with those that cost nothing, and
+        then with all, since a tie often does as well as the strict inequality that was tested.
         """
         basis, status = _highs().getBasis(), highspy.HighsBasisStatus
         prices = _highs().getSolution().row_dual
@@ -157,13 +157,14 @@ class LinearProgram:
             if state != status.kBasic
         ]
         ends = [
-            ({column: Fraction(1)}, Fraction(self.sizes[column] * _REACH * (each == status.kUpper)))
-            for column, each in enumerate(basis.col_status)
+            ({at: Fraction(1)}, Fraction(self.sizes[at] * _REACH if each == status.kUpper else 0))
+            for at, each in enumerate(basis.col_status)
             if each != status.kBasic
         ]
         choices = (
-            tuple(margin * (kept > 1 - is_free) for _, margin, is_free in tight)
-            for kept in (0, 1, 2)
+            tuple(Fraction(0) for _ in tight),
+            tuple(margin if is_free else Fraction(0) for _, margin, is_free in tight),
+            tuple(margin for _, margin, _ in tight),
         )
         for margins in dict.fromkeys(choices):
             equations = zip((form for form, *_ in tight), margins, strict=True)
@@ -182,7 +183,7 @@ class LinearProgram:
 
 
 def _solved(equations: list[tuple[dict[int, Fraction], Fraction]], count: int) -> list[Fraction]:
-    """Gaussian elimination on sparse rows, shortest first. Free variables are 0."""
+    """Solve sparse equations by Gaussian elimination, shortest first. Free variables are 0."""
     constant = -1
     pending = [{**weights, constant: -value} for weights, value in equations]
     solved: list[tuple[int, dict[int, Fraction]]] = []

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 
 from tdcheck.findings.problem import Problem
-from tdcheck.local_search.sketch import Clock, RoughJob, Sketch, release_levels, rounded_kind
+from tdcheck.local_search.sketch import RoughClock, RoughJob, Sketch, release_levels, rounded_factor
 from tdcheck.model.jobs import FACTORS, TIMES, Job
 from tdcheck.model.numbers import Exact
 from tdcheck.model.optimum.orders import good_order
@@ -14,22 +14,22 @@ from tdcheck.specification.ranges import Range
 
 # Where a rate or a weight may be any, a new one is among these, or near another job's.
 _ANY = tuple(map(Exact, ("1/100", "1/10", "1/2", "1", "2", "10", "100")))
-_REFERENCE_TRIES = 6  # for each job
+_REFERENCE_TRIES = 6  # So many changes of the reference are tried for each job.
 
 
 class Mover:
-    """`steered`: whether the algorithm can be made to take an order. If not, only values count."""
+    """If the algorithm is `steered`, a move may dictate its order. If not, only values count."""
 
     def __init__(self, problem: Problem, draw: random.Random, steered: bool) -> None:
         self._problem, self._draw, self._steered = problem, draw, steered
-        self._space, self._clock = problem.space, Clock(problem)
+        self._space, self._clock = problem.space, RoughClock(problem)
         shop = self._space.shop
         self._machines = shop.machines
         self._is_home = self._space.is_home(problem.objective) and not shop.preemptive
         ranges = self._space.ranges
         if problem.beta is not None:
             ranges["beta"] = Range((problem.beta,))
-        self._kinds = [ranges[name].listed for name in FACTORS]
+        self._listed_factors = [ranges[name].listed for name in FACTORS]
         self._further = [name for name in self._space.varied if name in TIMES]
         self._fixed = {
             name: float(ranges[name].listed[0]) for name in TIMES[1:] if ranges[name].is_fixed
@@ -38,30 +38,30 @@ class Mover:
         changes = {
             self._place_well: 1,
             self._move_in_reference: 2,
-            self._swap_in_reference: 2 * (self._machines > 1),
+            self._swap_in_reference: 2 if self._machines > 1 else 0,
             self._move_in_own: 1,
-            self._toggle_wait: self._timed,
-            self._new_release: self._timed,
-            self._new_alpha: not self._space.zero_alpha,
+            self._toggle_wait: 1 if self._timed else 0,
+            self._new_release: 1 if self._timed else 0,
+            self._new_alpha: 0 if self._space.zero_alpha else 1,
             self._new_further_time: len(self._further),
-            self._new_kind: 2 * any(len(listed) != 1 for listed in self._kinds),
+            self._new_factors: 2 if any(len(each) != 1 for each in self._listed_factors) else 0,
             self._nudge: 1 if steered else 3,
         }
         self._changes = [change for change, share in changes.items() for _ in range(share)]
 
     def following(self, recipe: int) -> "Mover":
-        """A mover that makes like moves, at like places, whenever it has this recipe."""
+        """Return a mover that makes like moves, at like places, whenever it has this seed."""
         return Mover(self._problem, random.Random(recipe), self._steered)
 
     def fresh(self, n: int) -> Sketch:
-        """Random jobs: of all sizes, or of much the same."""
+        """Return a sketch of random jobs, which are of all lengths or of much the same."""
         draw = self._draw
         base, span = draw.choice((0, 0, 0.5, 1)), draw.choice((1, 1, n / self._machines))
-        scale = draw.choice((1, 1, 10, 100))  # for code that compares with constants
+        scale = draw.choice((1, 1, 10, 100))  # Some code compares with constants.
         jobs = []
         for _ in range(n):
             times = (draw.choice((0, 1, 1, 3)) * draw.random() * span for _ in TIMES)
-            job = RoughJob(times, map(self._one_of, self._kinds))
+            job = RoughJob(times, map(self._one_of, self._listed_factors))
             job.alpha = base + draw.random() if base else job.alpha / span
             job.machine = draw.randrange(self._machines)
             job.scale(scale)
@@ -76,10 +76,10 @@ class Mover:
         if listed or near is None or self._draw.random() < 0.2:
             return self._draw.choice(listed or _ANY)
         factor = self._draw.lognormvariate(0, self._draw.choice((0.03, 0.2, 1)))
-        return rounded_kind(float(near) * factor)
+        return rounded_factor(float(near) * factor)
 
     def conformed(self, sketch: Sketch) -> Sketch:
-        """The sketch, changed to keep to the model's premises on times, rates and weights."""
+        """Change the sketch so that it meets the model's premises on times, rates and weights."""
         space = self._space
         for job in sketch.jobs:
             vars(job).update(self._fixed)
@@ -87,22 +87,25 @@ class Mover:
         levels = release_levels(sketch.orders[-1], space.release_times)
         earliest = min((job.release for job in sketch.jobs if job.release), default=1.0)
         for level in levels:
-            release = level[-1].release * (level is not levels[0] or space.positive_releases)
+            if space.positive_releases:
+                release = level[-1].release or earliest / 2
+            else:
+                release = 0.0 if level is levels[0] else level[-1].release
             for job in level:
-                job.release = release or earliest / 2 * space.positive_releases
+                job.release = release
         return sketch
 
     def adapted(self, sketch: Sketch) -> Sketch:
-        """A sketch from another problem, with the nearest rates and weights that this one has."""
+        """Give a sketch from another problem the nearest rates and weights that this one has."""
         for job in sketch.jobs:
-            job.become(
+            job.set_factors(
                 min(listed or [own or _ANY[0]], key=lambda each: abs(each - own))
-                for listed, own in zip(self._kinds, job.kind, strict=True)
+                for listed, own in zip(self._listed_factors, job.factors, strict=True)
             )
         return self.conformed(sketch)
 
     def resized(self, sketch: Sketch, n: int) -> Sketch:
-        """With n jobs, after dropping those that have dwindled to nothing."""
+        """Grow or shrink the sketch to n jobs, after dropping those whose times are all 0."""
         kept = [job for job in sketch.jobs if any(job.times)]
         if 0 < len(kept) < len(sketch.jobs):
             wanted = set(kept)
@@ -112,7 +115,7 @@ class Mover:
         return self._reviewed(sketch) if len(kept) != n else sketch
 
     def _grown(self, sketch: Sketch) -> Sketch:
-        """One more job: a twin that runs beside its original, or a part of it."""
+        """Add one job: a copy that runs beside its original, or a part of the original."""
         sketch, draw = sketch.copy(), self._draw
         original = self._some(sketch.orders[0])
         twin = original.copy()
@@ -130,9 +133,8 @@ class Mover:
         reference.insert(at := reference.index(original) + 1, twin)
         if not self._steered and draw.random() < 0.5:
             # No program will break their tie, so the twin lies between its neighbours.
-            twin.alpha += draw.random() * (
-                reference[min(at + 1, len(reference) - 1)].alpha - twin.alpha
-            )
+            following = reference[min(at + 1, len(reference) - 1)]
+            twin.alpha += draw.random() * (following.alpha - twin.alpha)
         if draw.random() < (0.1 if self._is_home and self._steered else 0.5):
             self._split(sketch, original, twin)
         elif draw.random() < 0.4 or self._machines > 1:
@@ -145,23 +147,22 @@ class Mover:
         return self._settled(sketch)
 
     def _split(self, sketch: Sketch, original: RoughJob, twin: RoughJob) -> None:
-        """Into two that take as long together. One may be so small that it upsets nothing."""
+        """Split a job into two that take as long together. One may be too small to matter."""
         draw = self._draw
         share = draw.choice((0.5, draw.random(), 1e-3))
         twin.alpha, original.alpha = original.alpha * share, original.alpha * (1 - share)
         if share == 1e-3:
-            twin.alpha *= draw.random() < 0.5
+            twin.alpha = twin.alpha if draw.random() < 0.5 else 0.0
             twin.release *= draw.choice((1, share, 1 + share))
             twin.waited_for = False
             reference = sketch.orders[-1]
             reference.remove(twin)
-            reference.insert(
-                reference.index(original) if twin.release >= original.release else 0, twin
-            )
+            at = reference.index(original) if twin.release >= original.release else 0
+            reference.insert(at, twin)
         sketch.stale = draw.random() < 0.8
 
     def _shrunk(self, sketch: Sketch) -> Sketch:
-        """One job less. Another on its machine may take over its α."""
+        """Remove one job. Another on its machine may take over its α."""
         sketch = sketch.copy()
         gone = self._some(sketch.orders[0])
         for listed in (sketch.jobs, *sketch.orders):
@@ -182,7 +183,7 @@ class Mover:
         return self._reviewed(self._settled(sketch))
 
     def spliced(self, first: Sketch, second: Sketch) -> Sketch:
-        """The jobs of both, in each order merged by how far along they stand in their own."""
+        """Join two sketches, and merge their orders by each job's relative position in its own."""
         first, second = first.copy(), second.copy()
         one, other = (
             max(1e-300, *self._clock.times(s.orders[-1], True)[1]) for s in (first, second)
@@ -196,7 +197,7 @@ class Mover:
         return self._settled(Sketch(first.jobs + second.jobs, orders))
 
     def _some(self, order: Sequence[RoughJob]) -> RoughJob:
-        """Any job, but more often one that differs in kind from a neighbour."""
+        """Pick any job, but more often one that differs in kind from a neighbour."""
         kinds = [(job.waited_for, job.alpha > 0, job.release > 0) for job in order]
         edges = [job for at, job in enumerate(order) if len({*kinds[max(0, at - 1) : at + 2]}) > 1]
         among = [order[0], *edges, order[-1]] if self._draw.random() < 0.4 else order
@@ -218,10 +219,8 @@ class Mover:
             at, job.machine = place
             return self._clock.cost([*order[:at], job, *order[at:]])
 
-        tries = draw.choice((1, 4, 12))
-        places = [
-            (draw.randint(0, len(order)), draw.randrange(self._machines)) for _ in range(tries)
-        ]
+        tries = range(draw.choice((1, 4, 12)))
+        places = [(draw.randint(0, len(order)), draw.randrange(self._machines)) for _ in tries]
         at, job.machine = min(places, key=cost)
         order.insert(at, job)
 
@@ -230,12 +229,11 @@ class Mover:
         job.machine = self._draw.randrange(self._machines)
 
     def _swap_in_reference(self, sketch: Sketch, job: RoughJob) -> None:
-        """Mostly with a job that is like it, which costs little."""
+        """Swap the job with another, mostly with one of like length, which costs little."""
         order = sketch.orders[-1]
         others = [each for each in self._draw.choices(order, k=4) if each.machine != job.machine]
-        other = min(
-            others or [self._draw.choice(order)], key=lambda each: abs(each.alpha - job.alpha)
-        )
+        others = others or [self._draw.choice(order)]
+        other = min(others, key=lambda each: abs(each.alpha - job.alpha))
         here, there = order.index(job), order.index(other)
         order[here], order[there] = other, job
         job.machine, other.machine = other.machine, job.machine
@@ -246,19 +244,19 @@ class Mover:
 
     def _toggle_wait(self, sketch: Sketch, job: RoughJob) -> None:
         job.waited_for = not job.waited_for
-        job.release *= job.waited_for
+        job.release = job.release if job.waited_for else 0.0
 
-    def _mark(self, sketch: Sketch) -> float:
-        """At or beside a time at which something happens."""
+    def _event_time(self, sketch: Sketch) -> float:
+        """Return a time at or beside one at which a job starts or ends."""
         order = self._draw.choice(sketch.orders)
         starts, ends = self._clock.times(order, order is sketch.orders[-1])
         return self._draw.choice([0.0, *starts, *ends]) * self._draw.choice((1, 0.999, 1.001))
 
     def _new_release(self, sketch: Sketch, job: RoughJob) -> None:
-        job.release = self._mark(sketch)
+        job.release = self._event_time(sketch)
 
     def _new_further_time(self, sketch: Sketch, job: RoughJob) -> None:
-        setattr(job, self._draw.choice(self._further), self._mark(sketch))
+        setattr(job, self._draw.choice(self._further), self._event_time(sketch))
 
     def _new_alpha(self, sketch: Sketch, job: RoughJob) -> None:
         other = self._draw.choice(sketch.jobs)
@@ -266,24 +264,26 @@ class Mover:
         job.alpha *= self._draw.choice((1, 0.5, 2))
         sketch.stale |= self._draw.random() < 0.3
 
-    def _new_kind(self, sketch: Sketch, job: RoughJob) -> None:
-        near = self._draw.choice((job, self._draw.choice(sketch.jobs))).kind
-        job.become(map(self._one_of, self._kinds, near))
+    def _new_factors(self, sketch: Sketch, job: RoughJob) -> None:
+        near = self._draw.choice((job, self._draw.choice(sketch.jobs))).factors
+        job.set_factors(map(self._one_of, self._listed_factors, near))
 
     def _nudge(self, sketch: Sketch, job: RoughJob) -> None:
-        """Across a near boundary of the region, or further."""
+        """Change some times by a random factor, to cross a near boundary of the region."""
         draw = self._draw
         spread = 10 ** -draw.uniform(0.3, 3)
         for each in sketch.jobs if draw.random() < 0.2 else [job]:
             names = ["alpha", "release"] if self._timed else ["alpha"]
             name = draw.choice(names + [name for name in self._further if getattr(each, name)])
-            value = getattr(each, name) or spread * self._mark(sketch) * (each is job)
+            value = getattr(each, name)
+            if not value:
+                value = (spread if each is job else 0.0) * self._event_time(sketch)
             setattr(each, name, value * draw.lognormvariate(0, spread))
         job.waited_for = False
         sketch.stale = True
 
     def _settled(self, sketch: Sketch) -> Sketch:
-        """Jobs that were waited for stay so, although the jobs before them have changed."""
+        """Keep the algorithm waiting for the same jobs, although those before them have changed."""
         self._keep_on_time(
             sketch.orders[0], False, lambda job: job.waited_for, lambda: self._draw.random() / 100
         )
@@ -334,5 +334,5 @@ class Mover:
 
     def _first_of_branch_and_bound(self, order: Sequence[RoughJob]) -> list[RoughJob]:
         unit = next((end for end in self._clock.times(order, True)[1] if end > 0), 1.0) * 2.0**-24
-        jobs = [Job(round(j.release / unit), round(j.alpha / unit), j.kind[0]) for j in order]
+        jobs = [Job(round(j.release / unit), round(j.alpha / unit), j.factors[0]) for j in order]
         return [order[at] for at in good_order(jobs, self._problem.objective)]

@@ -31,25 +31,17 @@ _SPLITS = 12
 
 
 @dataclass(frozen=True)
-class Templates:
-    """Conditions on the variables now and start, and the data of `job`, `other` and `third`."""
+class PairConditions:
+    """These conditions are on `now`, `start`, and the values of `job`, `other` and `third`."""
 
-    precedes: Node  # job's key is at most other's
-    stays: Node  # job does not yield to other
-    blocked: Node  # other yields to third
+    precedes: Node  # The key of `job` is at most that of `other`.
+    stays: Node  # `job` does not yield to `other`.
+    blocked: Node  # `other` yields to `third`.
 
 
 @learned(64)
-def templates_of(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates | None:
-    """For jobs with this rate and no weights, under the default law."""
-    try:
-        return _templates(rule, beta, shop)
-    except Untraceable:
-        return None
-
-
-def _templates(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates:
-    traced = traced_rule(rule, beta, shop)
+def pair_conditions_of(rule: PriorityRule, beta: Exact, shop: Shop) -> PairConditions | None:
+    """Trace the rule for jobs with this rate and no weights, under the default law."""
     factors = {"beta": beta} | {name: FIELDS[name].default for name in FACTORS[1:]}
     job, other, third = (
         changed(job_in(variables(role), role, shop), **factors)
@@ -67,15 +59,19 @@ def _templates(rule: PriorityRule, beta: Exact, shop: Shop) -> Templates:
     def of_chosen(condition: Condition) -> Node:
         return shaped(with_start(formula(condition)))
 
-    return Templates(
-        of_chosen(precedes(traced.key(job, now)[0], traced.key(other, now)[0])),
-        of_chosen(negation(traced.yields(job, other, now)[0])),
-        shaped(formula(traced.yields(other, third, now)[0])),
-    )
+    try:
+        traced = traced_rule(rule, beta, shop)
+        return PairConditions(
+            of_chosen(precedes(traced.key(job, now)[0], traced.key(other, now)[0])),
+            of_chosen(negation(traced.yields(job, other, now)[0])),
+            shaped(formula(traced.yields(other, third, now)[0])),
+        )
+    except Untraceable:
+        return None
 
 
 class _Chooser:
-    """Applies a template to many jobs at once. `columns` gives each variable's column for each."""
+    """This applies a condition to many jobs at once. `columns` says where their variables are."""
 
     def __init__(
         self, values: Array, columns: dict[str, Array], noise: np.random.Generator
@@ -91,15 +87,15 @@ class _Chooser:
         return tuple(w for _, w in weights), np.stack([self._columns[name] for name in names], 1)
 
     def slack(self, node: Node) -> Array:
-        """By how much the sketch meets the condition, from -1 to 1. Ties fall at random."""
+        """Return by how much the sketch meets the condition, from -1 to 1. Ties fall at random."""
         if node not in self._slacks:
             if node.op in ("<", "<="):
                 weights, columns = self._linear(node)
                 parts = np.array(weights, dtype=float) * self._values[columns]
                 relative = -parts.sum(1) / (np.abs(parts).sum(1) + 1e-300)
-                slack = (
-                    relative + self._noise.normal(0, 1e-8, self._count) - 1e-7 * (node.op == "<")
-                )
+                slack = relative + self._noise.normal(0, 1e-8, self._count)
+                if node.op == "<":
+                    slack -= 1e-7
             elif node.args:
                 slacks = [self.slack(child) for child in node.args]
                 slack = np.min(slacks, 0) if node.op == "and" else np.max(slacks, 0)
@@ -125,9 +121,9 @@ class _Chooser:
 
 
 def conditions(
-    templates: Templates, columns: dict[str, Array], values: Array, noise: np.random.Generator
+    wanted: PairConditions, columns: dict[str, Array], values: Array, noise: np.random.Generator
 ) -> Iterator[Rows]:
-    """`columns` has, for each position, that of now and start, and of the data of the job there."""
+    """Yield the rows for an order. `columns` locates `now`, `start` and the times, by position."""
 
     def chooser(**positions: Array) -> _Chooser:
         named = {name: columns[name][positions["job"]] for name in ("now", "start")}
@@ -138,19 +134,19 @@ def conditions(
     n = len(columns["now"])
     first, second = np.triu_indices(n, 1)
     pairs = chooser(job=first, other=second)
-    yield from pairs.rows(templates.stays)
-    ahead = pairs.slack(templates.precedes)
+    yield from pairs.rows(wanted.stays)
+    ahead = pairs.slack(wanted.precedes)
     excused = np.zeros(len(first), bool)
     behind = np.flatnonzero(ahead < -1e-6)
-    if templates.blocked is not terms.FALSE and len(behind):
+    if wanted.blocked is not terms.FALSE and len(behind):
         # A later job with a smaller key must yield to some job that is still waiting.
         job, other = np.repeat(first[behind], n), np.repeat(second[behind], n)
         third = np.tile(np.arange(n), len(behind))
-        slack = chooser(job=job, other=other, third=third).slack(templates.blocked)
+        slack = chooser(job=job, other=other, third=third).slack(wanted.blocked)
         slack = np.where((third >= job) & (third != other), slack, -2).reshape(-1, n)
         better = slack.max(1) > ahead[behind]
         excused[behind[better]] = True
         blockers = slack.argmax(1)[better]
         excuses = chooser(job=first[excused], other=second[excused], third=blockers)
-        yield from excuses.rows(templates.blocked)
-    yield from pairs.rows(templates.precedes, ~excused)
+        yield from excuses.rows(wanted.blocked)
+    yield from pairs.rows(wanted.precedes, ~excused)

@@ -7,23 +7,24 @@ gives a linear program, whose optimum has the largest ratio against the sketch's
 import math
 import random
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 
 import numpy as np
 
 from tdcheck.algorithms.base import Algorithm, keeping_to
+from tdcheck.algorithms.program import fixed_seed
 from tdcheck.errors import Untraceable
 from tdcheck.findings.problem import Problem
 from tdcheck.local_search import steering
 from tdcheck.local_search.linear import Array, LinearProgram, Rows
 from tdcheck.local_search.sketch import (
-    Clock,
+    RoughClock,
     RoughJob,
     Sketch,
     in_time_order,
     release_levels,
-    rounded_kind,
+    rounded_factor,
 )
 from tdcheck.local_search.tape import ONE, Tape, Tracked
 from tdcheck.model.fields import Field
@@ -37,8 +38,8 @@ from tdcheck.symbolic.values import oracle
 from tdcheck.usercode.calls import Endless, patience
 
 
-class Region:
-    """Raises `Untraceable` if some code fails on tracked numbers.
+class SketchRegion:
+    """Making a region raises `Untraceable` if some code fails on tracked numbers.
 
     The algorithm is not run if its `runs` on the sketch's values are given. The same seed gives the
     same region, also with `exact` coefficients. If `loose`, free rates and weights vary too.
@@ -53,7 +54,7 @@ class Region:
         exact: bool = False,
         loose: bool = False,
     ) -> None:
-        self._problem, self._sketch, self._clock = problem, sketch, Clock(problem)
+        self._problem, self._sketch, self._clock = problem, sketch, RoughClock(problem)
         self._tape = tape = Tape(random.Random(seed), exact)
         self._blocks: list[Rows] = []
         self._jobs = jobs = self._tracked_jobs(loose)
@@ -69,11 +70,11 @@ class Region:
             ]
             self._decisions = range(first, len(tape.rows))
             self._gain = self._least_cost()
-            self._reference, self._budget = self._rival(reference)
+            self._reference, self._budget = self._reference_run(reference)
 
     @property
     def is_linear(self) -> bool:
-        """If not, the program is only right near the sketch."""
+        """Return whether all code was linear. If not, the program is right only near the sketch."""
         return self._tape.linear
 
     def _tracked_jobs(self, loose: bool) -> list[Job]:
@@ -93,13 +94,13 @@ class Region:
                 tape.keep(0, "<", release)
 
         def tracked(at: int, job: RoughJob) -> Job:
-            kind = dict(zip(FACTORS, job.kind, strict=True))
+            factors = dict(zip(FACTORS, job.factors, strict=True))
 
             def variable(field: Field, allowed: Range) -> Number:
                 value = getattr(job, field.name)
                 if field.is_time:
                     return tape.variable(value, hints[job] if field.name == "alpha" else horizon)
-                return tape.variable(value) if loose and not allowed.listed else kind[field.name]
+                return tape.variable(value) if loose and not allowed.listed else factors[field.name]
 
             values = space.job_values(variable, release=releases[job], beta=self._problem.beta)
             return Job(**by_name(values), index=at, name=default_name(at), shop=space.shop)
@@ -107,7 +108,7 @@ class Region:
         return [tracked(at, job) for at, job in enumerate(sketch.jobs)]
 
     def _run(self, part: Algorithm, order: Sequence[int]) -> Schedule:
-        """A priority rule is made to take the order. Other code does as it does on the values."""
+        """Steer a priority rule to take the order. Other code follows the present values."""
         problem, tape = self._problem, self._tape
         if not steering.can_steer(part, problem):
             return part.run(self._jobs, problem.objective, keeping_to(order))
@@ -125,8 +126,8 @@ class Region:
             tape.keep(least, "<=", cost)
         return least
 
-    def _rival(self, order: Sequence[int]) -> tuple[Schedule, Number]:
-        """The reference may wait on purpose, so its starts are only bounded from below."""
+    def _reference_run(self, order: Sequence[int]) -> tuple[Schedule, Number]:
+        """Return the reference and its cost. It may wait, so its starts have only lower bounds."""
         objective, tape, jobs = self._problem.objective, self._tape, self._jobs
         if jobs[0].shop.preemptive:
             schedule = by_priority([jobs[at] for at in order])
@@ -138,8 +139,8 @@ class Region:
         with tape.bounding("above" if objective.is_proportional else "exactly"):
             return schedule, tape.of(objective(schedule))
 
-    def summit(self, radius: float = math.inf) -> tuple[float, Sketch] | None:
-        """The largest ratio and where it is, with each time within this share of its size."""
+    def maximum(self, radius: float = math.inf) -> tuple[float, Sketch] | None:
+        """Return the largest ratio and its sketch. A time moves by at most `radius` of itself."""
         tape = self._tape
         values, hints = np.array(tape.values), np.array(tape.hints)
         sizes = np.maximum(np.where(values > 0, values, hints), self._least)
@@ -151,9 +152,8 @@ class Region:
         rows = [*tape.rows, ({ONE: tape.unit}, ">")]
         if radius < math.inf:
             self._scale_free = False
-            for column in {
-                c for job in self._jobs for t in values_of(job) for c in tape.of(t).form
-            }:
+            numbers = (value for job in self._jobs for value in values_of(job))
+            for column in {column for each in numbers for column in tape.of(each).form}:
                 for sign in (1, -1) if column != ONE else ():
                     limit = sign * values[column] + radius * sizes[column]
                     rows.append(({column: sign, ONE: -limit}, "<="))
@@ -164,7 +164,7 @@ class Region:
         return float(self._at(solution, self._gain) / cost), self._moved_to(solution)
 
     def beyond(self, draw: random.Random) -> Sketch | None:
-        """Past the summit, where the algorithm decides otherwise on something that limits it."""
+        """Return a sketch past the maximum, across a decision of the algorithm that limits it."""
         self._program.maximise(self._gain.form, self._budget.form)
         solution = self._program.beyond(self._decisions, draw)
         return None if solution is None else self._moved_to(solution)
@@ -177,9 +177,9 @@ class Region:
         point = (solution / unit).tolist()
         sketch = self._sketch.copy()
         for rough, job in zip(sketch.jobs, self._jobs, strict=True):
-            rough.retime(float(self._at(point, getattr(job, name))) for name in TIMES)
-            rough.become(
-                rounded_kind(self._at(point, each)) if type(each) is Tracked else each
+            rough.set_times(float(self._at(point, getattr(job, name))) for name in TIMES)
+            rough.set_factors(
+                rounded_factor(self._at(point, each)) if type(each) is Tracked else each
                 for each in (getattr(job, name) for name in FACTORS)
             )
         orders = [
@@ -194,7 +194,7 @@ class Region:
         return Sketch(sketch.jobs, orders)
 
     def corners(self) -> Iterator[tuple[list[list[Fraction]], list[Fraction]]]:
-        """The summit exactly, in a few versions: the jobs' values, and the reference's starts."""
+        """Yield a few exact forms of the maximum: the jobs' values and the reference's starts."""
         starts = dict(zip(self._reference.order, self._reference.starts, strict=True))
         for vertex in self._program.vertices():
             vertex[ONE] = unit = Fraction(1) if self._scale_free else vertex[ONE]
@@ -205,17 +205,13 @@ class Region:
 
 @contextmanager
 def _following(tape: Tape, seeded: bool) -> Iterator[None]:
-    """An `@algorithm` draws the random numbers that it draws in an exact run."""
-    token, state = oracle.set(tape), random.getstate() if seeded else None
-    if state:
-        random.seed(0)
+    """Run code on the tape. If `seeded`, it draws the random numbers of an exact run."""
+    token = oracle.set(tape)
     try:
-        with patience():
+        with fixed_seed() if seeded else nullcontext(), patience():
             yield
     except (Exception, Endless, SystemExit) as error:
         raise Untraceable(repr(error)) from error
     finally:
         tape.is_open = False
         oracle.reset(token)
-        if state:
-            random.setstate(state)

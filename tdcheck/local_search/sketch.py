@@ -17,31 +17,31 @@ from tdcheck.specification.functions import UserLaw, UserObjective
 
 
 class RoughJob:
-    """A job whose fields are floats.
+    """A rough job has floats for its fields.
 
-    `kind` holds its exact FACTORS, such as its rate, which are constants in a linear program.
-    `machine` is the reference's. `waited_for`: the algorithm starts it at its release, after a gap.
+    `factors` holds its exact rate and weight, which are constants in a linear program. `machine` is
+    its machine in the reference. `waited_for` says that the algorithm idles until its release.
     """
 
     release: float
     alpha: float
     beta: float
 
-    def __init__(self, times: Iterable[float], kind: Iterable[Exact]) -> None:
+    def __init__(self, times: Iterable[float], factors: Iterable[Exact]) -> None:
         self.machine, self.waited_for = 0, False
-        self.retime(times)
-        self.become(kind)
+        self.set_times(times)
+        self.set_factors(factors)
 
     @property
     def times(self) -> list[float]:
         return [getattr(self, name) for name in TIMES]
 
-    def retime(self, times: Iterable[float]) -> None:
+    def set_times(self, times: Iterable[float]) -> None:
         vars(self).update(zip(TIMES, times, strict=True))
 
-    def become(self, kind: Iterable[Exact]) -> None:
-        self.kind = tuple(kind)
-        vars(self).update(zip(FACTORS, map(float, self.kind), strict=True))
+    def set_factors(self, factors: Iterable[Exact]) -> None:
+        self.factors = tuple(factors)
+        vars(self).update(zip(FACTORS, map(float, self.factors), strict=True))
 
     def copy(self) -> "RoughJob":
         twin = object.__new__(RoughJob)
@@ -49,12 +49,12 @@ class RoughJob:
         return twin
 
     def scale(self, factor: float) -> None:
-        self.retime([time * factor for time in self.times])
+        self.set_times([time * factor for time in self.times])
 
 
 @dataclass
 class Sketch:
-    """Jobs, and orders of them: one for each part of the algorithm, and last the reference's.
+    """A sketch holds jobs, an order for each part of the algorithm, and last the reference's.
 
     No order need be one that the algorithm takes on these values; a linear program sees to that.
     With `stale`, the orders are only there to break the algorithm's ties.
@@ -70,18 +70,18 @@ class Sketch:
         return Sketch(list(copies.values()), orders, self.stale)
 
     def numbered(self) -> list[list[int]]:
-        """The orders, as positions in the input."""
+        """Return the orders, as positions in the input."""
         number = {job: at for at, job in enumerate(self.jobs)}
         return [[number[job] for job in order] for order in self.orders]
 
 
-def rounded_kind(value: float) -> Exact:
-    """A rate or a weight that is positive, and short to read."""
+def rounded_factor(value: float) -> Exact:
+    """Return a rate or a weight that is positive, and short to read."""
     return Exact(f"{min(max(value, 1e-6), 1e6):.2e}")
 
 
 def in_time_order(schedule: Schedule, value: Callable[[Number], Any] = float) -> list[int]:
-    """The order by starts; by completions if jobs are interrupted."""
+    """Return the order by starts, or by completions if jobs are interrupted."""
     if schedule.m == 1:
         return list(schedule.order)
     timed = sorted(zip(schedule.starts, schedule.order, strict=True), key=lambda x: value(x[0]))
@@ -103,7 +103,7 @@ def sketch_of(witness: Witness, runs: Sequence[Schedule]) -> Sketch:
 
 
 def release_levels(jobs: Sequence[RoughJob], most: int | None) -> list[list[RoughJob]]:
-    """The jobs that share a release, earliest first. The widest gaps stay, and the others close."""
+    """Group the jobs into at most `most` releases, earliest first, split at the widest gaps."""
     ranked = sorted(jobs, key=lambda job: job.release)
     cuts = sorted(range(1, len(jobs)), key=lambda at: ranked[at - 1].release - ranked[at].release)
     kept = sorted(cuts[: (most or len(jobs)) - 1])
@@ -111,7 +111,7 @@ def release_levels(jobs: Sequence[RoughJob], most: int | None) -> list[list[Roug
 
 
 class _RoughLaw(Law):
-    """A user's law on floats. Where it fails on them, the job takes its α."""
+    """This runs a user's law on floats. Where the law fails on them, the job takes its α."""
 
     def __init__(self, law: UserLaw, shop: Shop) -> None:
         self._function, self._shop = law.function, shop
@@ -127,8 +127,8 @@ def _job(job: RoughJob, shop: Shop, at: int = 0) -> Job:
     return Job(**{name: getattr(job, name) for name in FIELDS}, index=at, shop=shop)
 
 
-class Clock:
-    """Times and costs of rough jobs. Users' functions get floats here, and may fail on them."""
+class RoughClock:
+    """This computes times and costs of rough jobs. Users' functions may fail on its floats."""
 
     def __init__(self, problem: Problem) -> None:
         shop = self._shop = problem.space.shop
@@ -142,7 +142,7 @@ class Clock:
         assigned: bool,
         meet: Callable[[RoughJob, float], None] | None = None,
     ) -> tuple[list[float], list[float]]:
-        """Starts and completions, on the jobs' machines or on whichever is free first.
+        """Return starts and completions, on the jobs' machines or on whichever is free first.
 
         `meet` is told each job, and when its machine is free, before it starts.
         """
@@ -159,7 +159,7 @@ class Clock:
         return starts, ends
 
     def cost(self, order: Sequence[RoughJob]) -> tuple[float, float]:
-        """The cost of a reference, and a second figure that leads on where the cost is level."""
+        """Return the cost of a reference, and a second figure that breaks ties between costs."""
         objective, shop = self._objective, self._shop
         starts, ends = self.times(order, True)
         try:
@@ -168,7 +168,7 @@ class Clock:
                 order, ends = [order[at] for at in run.order], list(map(float, run.completions))
             if isinstance(objective, UserObjective):
                 jobs = tuple(_job(job, shop, at) for at, job in enumerate(order))
-                on = tuple(job.machine for job in order) * (shop.machines > 1)
+                on = tuple(job.machine for job in order) if shop.machines > 1 else ()
                 run = Schedule(jobs, (*starts,), (*ends,), on=on, m=shop.machines)
                 return float(objective.function(run)), sum(ends)
         except Exception:

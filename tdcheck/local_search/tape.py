@@ -17,19 +17,19 @@ from tdcheck.local_search.linear import Form, Row
 from tdcheck.model.numbers import ZERO, Exact, Number, from_float
 from tdcheck.symbolic.values import Sym
 
-# The column that multiplies all constants, which makes every condition homogeneous.
+# This column multiplies all constants, which makes every condition homogeneous.
 ONE = 0
-_TIE = 1e-10  # values this near, relative to their size, are equal
+_TIE = 1e-10  # Values this near, relative to their size, are equal.
 _MAX_TESTS = 500_000
 _MAX_FLIPS = 100
 _CONSTANTS = (int, float, Fraction)
 
-# How a maximum is bounded: "below" and "above" need no choice between its sides to be kept.
+# This says how a maximum is bounded. Only "exactly" fixes which of its sides is the larger.
 Bound: TypeAlias = Literal["exactly", "below", "above"]
 
 
 class Tape:
-    """Weights are floats, or fractions if `exact`. `linear` is whether the rows tell all."""
+    """Weights are floats, or fractions if `exact`. `linear` says that no row is approximate."""
 
     def __init__(self, draw: random.Random, exact: bool = False) -> None:
         self.draw, self.exact, self.linear = draw, exact, True
@@ -38,12 +38,12 @@ class Tape:
         self.rows: list[Row] = []
         self.bound: Bound = "exactly"
         self.is_open = True
-        self.floats = 0  # how often a number has been turned into one
+        self.floats = 0  # This counts the conversions of tracked numbers to floats.
         self._tests = 0
         self._flipped: set[int] = set()
 
     def variable(self, value: float, hint: float = 0.0) -> "Tracked":
-        """A new column, which is not negative. `hint` is how large it may become if it is 0."""
+        """Add a column, which is not negative. `hint` is how large it may become if it is 0."""
         self.values.append(value)
         self.hints.append(hint)
         return Tracked(value, {len(self.values) - 1: self.unit}, self)
@@ -61,7 +61,7 @@ class Tape:
         return Tracked(float(number), {ONE: self.weight(number)} if number else {}, self)
 
     def pinned(self, number: Number) -> "Tracked":
-        """The same number as a column of its own, which keeps later rows short."""
+        """Return the same number as a column of its own, which keeps later rows short."""
         known = self.of(number)
         if list(known.form.values()) == [1] and ONE not in known.form:
             return known
@@ -70,11 +70,11 @@ class Tape:
         return column
 
     def keep(self, left: Number, relation: Literal["<", "<=", "=="], right: Number) -> None:
-        """Ask for this, whether or not it is so at present."""
+        """Require this relation, whether or not the present values meet it."""
         self.rows.append((self.of(left).plus(self.of(right), -1).form, relation))
 
     def least(self, numbers: Sequence[Number]) -> int:
-        """Where the least is, and stays. Ties fall at random."""
+        """Return the index of the least number, and require it to stay so. Ties fall at random."""
         values = [self.of(each).value for each in numbers]
         top = min(values) * (1 + _TIE)
         at = self.draw.choice([at for at, value in enumerate(values) if value <= top])
@@ -106,7 +106,7 @@ class Tape:
         return true
 
     def insist(self, holds: Callable[[], bool]) -> bool:
-        """Note conditions under which it holds, by turning its last comparison until it does."""
+        """Note conditions under which `holds()` is true, flipping comparisons until it is."""
         rows, tests = len(self.rows), self._tests
         for _ in range(_MAX_FLIPS):
             if met := holds():
@@ -134,13 +134,13 @@ class Tape:
 
 
 def _binary(plain: Callable[[Any, Any], Any], apply: Callable[..., Any], swap: bool = False) -> Any:
-    """`apply` takes two tracked numbers. Against infinity, `plain` on the values will do."""
+    """Make an operator of `apply` on tracked numbers, or of `plain` if one is infinite."""
 
     def method(self: "Tracked", other: Any) -> Any:
         if type(other) is not Tracked:
             if not isinstance(other, _CONSTANTS):
                 return NotImplemented
-            if not self.tape.is_open:  # left in a cache of the user's, where it must match nothing
+            if not self.tape.is_open:  # A number left in a user's cache must match nothing.
                 return NotImplemented
             if isinstance(other, float) and not math.isfinite(other):
                 return plain(other, self.value) if swap else plain(self.value, other)
@@ -153,7 +153,7 @@ def _binary(plain: Callable[[Any, Any], Any], apply: Callable[..., Any], swap: b
 
 
 class Tracked(Sym):
-    """It is a `Sym` so that it passes wherever a traced number does. It has no term."""
+    """A tracked number is a `Sym`, so that it passes wherever a traced one does. It has no term."""
 
     __slots__ = ("form", "tape", "value")
 
@@ -185,7 +185,7 @@ class Tracked(Sym):
         return len(self.form) == (ONE in self.form)
 
     def _tangent(self, value: float, slope: float) -> "Tracked":
-        """A function of this number that is not linear, given its value and its slope here."""
+        """Linearise a function of this number, given its value and its slope here."""
         self.tape.linear = False
         return self._scaled(self.tape.weight(slope)).plus(self.tape.of(value - slope * self.value))
 
@@ -258,7 +258,7 @@ class Tracked(Sym):
         return math.floor(self / unit + 0.5) * unit
 
     def __hash__(self) -> int:
-        """So that a set or a dict tells its keys apart by comparing them."""
+        """Give all one hash, so that a set or a dict tells its keys apart by comparing them."""
         return 0
 
     __trunc__ = __int__

@@ -1,4 +1,4 @@
-"""From a sketch to the best exact witness near it."""
+"""Turning a sketch into the best exact witness near it."""
 
 import math
 import random
@@ -12,7 +12,7 @@ from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.errors import Untraceable
 from tdcheck.findings.problem import Problem
 from tdcheck.local_search.moves import Mover
-from tdcheck.local_search.region import Region
+from tdcheck.local_search.region import SketchRegion
 from tdcheck.local_search.sketch import RoughJob, Sketch, sketch_of
 from tdcheck.local_search.steering import can_steer
 from tdcheck.model.jobs import FACTORS, FIELDS, TIMES, instance_in
@@ -20,24 +20,24 @@ from tdcheck.model.numbers import ZERO, Number
 from tdcheck.model.preemption import by_priority
 from tdcheck.model.schedule import Delayed, Schedule, placed
 
-# Programs after the first. A long climb also takes detours, until this many in a row have failed.
+# A climb solves so many more programs. A long one takes detours, until so many in a row fail.
 _CLIMB, _LONG_CLIMB, _MISSES = 3, 24, 3
-_STEPS = 5  # where the code is not linear
+_STEPS = 5  # So many steps are taken where the code is not linear.
 GAIN = 1e-9
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`ratio` is a float's guess. `exact` makes a true witness, which takes far longer."""
+    """`ratio` is an estimate in floats. `exact` makes a true witness, which takes far longer."""
 
     ratio: float
     sketch: Sketch
     exact: Callable[[], Witness | None]
-    region: Region | None = None
+    region: SketchRegion | None = None
 
 
 class Tuner:
-    """Climbs from region to region. Where the code is not linear, real runs check each step."""
+    """A tuner climbs from region to region. Where code is not linear, real runs check each step."""
 
     def __init__(self, problem: Problem, draw: random.Random) -> None:
         self.problem, self._draw = problem, draw
@@ -54,11 +54,11 @@ class Tuner:
         return sketch_of(witness, self.problem.runs_behind(witness))
 
     def tuned(self, sketch: Sketch, wanted: float) -> Candidate | None:
-        """The best sketch that a few linear programs lead to, while it reaches `wanted`."""
+        """Return the best sketch that a few linear programs lead to, while it reaches `wanted`."""
         best, misses = self._solve(sketch, wanted), 0
         thorough = self._has_detours and (wanted <= 1 or self._draw.random() < 0.3)
         for _ in range(_LONG_CLIMB if thorough else _CLIMB):
-            if best is None or best.ratio < wanted or misses > _MISSES * thorough:
+            if best is None or best.ratio < wanted or misses > (_MISSES if thorough else 0):
                 break
             if misses:
                 onward = self._detour(best)
@@ -72,12 +72,12 @@ class Tuner:
         return best
 
     def _detour(self, here: Candidate) -> Sketch | None:
-        """With other rates or weights, or across a boundary of the region."""
+        """Return a sketch with other rates or weights, or one across a boundary of the region."""
         draw = self._draw
         if self._is_loose and (self._steered or draw.random() < 0.5):
             with suppress(Untraceable):
-                region = Region(self.problem, here.sketch, draw.getrandbits(32), loose=True)
-                top = region.summit(10 ** draw.uniform(-2, 0))
+                region = SketchRegion(self.problem, here.sketch, draw.getrandbits(32), loose=True)
+                top = region.maximum(10 ** draw.uniform(-2, 0))
                 return top[1] if top else None
         if sketch := here.region.beyond(draw) if here.region else None:
             self.mover.improve_reference(sketch)
@@ -86,12 +86,12 @@ class Tuner:
     def _solve(self, sketch: Sketch, wanted: float) -> Candidate | None:
         seed = self._draw.getrandbits(32)
         try:
-            region = Region(self.problem, sketch, seed)
+            region = SketchRegion(self.problem, sketch, seed)
         except Untraceable:
             return self._by_steps(sketch, wanted)
         if not region.is_linear:
             return self._by_steps(sketch, wanted)
-        if (top := region.summit()) is None:
+        if (top := region.maximum()) is None:
             return None
         return Candidate(*top, partial(self._made_exact, sketch, seed, *top), region)
 
@@ -105,22 +105,21 @@ class Tuner:
         return max(filter(None, [*found, self._rounded(top)]), key=ratio_of, default=None)
 
     def _corners(self, start: Sketch, seed: int) -> Iterator[Witness | None]:
-        region = Region(self.problem, start, seed, exact=True)
-        if (top := region.summit()) is None:
+        region = SketchRegion(self.problem, start, seed, exact=True)
+        if (top := region.maximum()) is None:
             return
         sketch = top[1]
         # Plain code breaks ties by the input order, which may as well be the order that is wanted.
-        listings = [sketch.jobs, *[sketch.orders[0], sketch.orders[0][::-1]] * (not self._steered)]
+        own = sketch.orders[0]
+        listings = [sketch.jobs] if self._steered else [sketch.jobs, own, own[::-1]]
         for rows, starts in region.corners():
             for listing in listings:
                 places = list(map(sketch.jobs.index, listing))
-                listed = replace(sketch, jobs=listing)
-                yield self._witness(
-                    [rows[at] for at in places], listed, [starts[at] for at in places]
-                )
+                values, holds = [rows[at] for at in places], [starts[at] for at in places]
+                yield self._witness(values, replace(sketch, jobs=listing), holds)
 
     def _by_steps(self, sketch: Sketch, wanted: float) -> Candidate | None:
-        """Each step is the best within a radius, were the code linear. A failed one shrinks it."""
+        """Climb by linearised steps within a radius, which shrinks whenever a step fails."""
         best, radius = self._as_it_is(sketch), 10 ** self._draw.uniform(-1, 0.5)
         for turn in range(_STEPS):
             if best is None or (turn > 1 and best.ratio < wanted):
@@ -137,7 +136,7 @@ class Tuner:
         try:
             # A rule that is steered keeps its order, so shorter steps can mend the first's error.
             for share in (1, 1 / 4, 1 / 50) if self._steered else (1,):
-                top = Region(problem, sketch, seed).summit(radius * share)
+                top = SketchRegion(problem, sketch, seed).maximum(radius * share)
                 if top is None or top[0] <= here.ratio:
                     return None
                 sketch = top[1]
@@ -147,12 +146,13 @@ class Tuner:
             assert witness is not None
         with suppress(Untraceable):
             # The algorithm cannot even be followed, so its schedules are taken to stay as they are.
-            top = Region(problem, here.sketch, seed, problem.runs_behind(witness)).summit(radius)
+            runs = problem.runs_behind(witness)
+            top = SketchRegion(problem, here.sketch, seed, runs).maximum(radius)
             return top[1] if top else None
         return None
 
     def _as_it_is(self, sketch: Sketch) -> Candidate | None:
-        """The algorithm's real run on the sketch's values."""
+        """Run the algorithm exactly on the sketch's values."""
         witness = self._rounded(sketch)
         if witness is None or witness.ratio is None or witness.ratio > 1e300:
             return None
@@ -164,7 +164,7 @@ class Tuner:
 
         def row(job: RoughJob) -> list[Number]:
             times = (Fraction(f"{time:.11e}") for time in job.times)
-            values = dict(zip((*TIMES, *FACTORS), (*times, *job.kind), strict=True))
+            values = dict(zip((*TIMES, *FACTORS), (*times, *job.factors), strict=True))
             return [values[name] for name in FIELDS]
 
         return self._witness(list(map(row, sketch.jobs)), sketch)
@@ -172,7 +172,7 @@ class Tuner:
     def _witness(
         self, rows: Sequence[Sequence[Number]], sketch: Sketch, starts: Sequence[Number] = ()
     ) -> Witness | None:
-        """The algorithm's exact run, against the sketch's reference. That waits only if it pays."""
+        """Run the algorithm exactly against the sketch's reference, which waits only if it pays."""
         problem, orders = self.problem, sketch.numbered()
         instance = instance_in(problem.space.shop, rows)
         if (found := problem.witness_on(instance, *orders)) is None:

@@ -17,8 +17,8 @@ from tdcheck.model.numbers import Exact
 from tdcheck.stress.families import FamilyTrials
 from tdcheck.stress.identities import IdentityTrials
 from tdcheck.stress.landmarks import large_sizes, named_rates, named_sizes
-from tdcheck.stress.places import Trials
 from tdcheck.stress.schedules import ScheduleTrials
+from tdcheck.stress.trials import Trials
 from tdcheck.usercode.calls import Endless, patience
 
 _Aim: TypeAlias = tuple[int, Exact | None]  # It holds a size, and a rate unless any will do.
@@ -30,24 +30,24 @@ _ROUND_SECONDS, _CASE_SECONDS = 1.0, 1.5
 
 
 def stress(claim: Checkable, seed: int = 0) -> Found | Stressed | Undecided:
-    """A replayed counterexample, or what was tried, or the error that the claim's code raised."""
-    campaign = _Campaign(_trials_of(claim, seed))
-    trials = campaign.trials
+    """Return a replayed counterexample, or what was tried, or the error that the code raised."""
+    test = _StressTest(_trials_of(claim, seed))
+    trials = test.trials
     try:
-        witness = next(filter(None, starmap(campaign.round, _rounds(trials))), None)
+        witness = next(filter(None, starmap(test.round, _rounds(trials))), None)
         failure = claim.judge(witness).failure if witness else None
     except InputError as error:
         return Undecided(f"the stress test met an error: {error}", unexplained=True)
     if witness is None:
-        return replace(campaign.tally, misreading=trials.misreading)
+        return replace(test.tally, misreading=trials.misreading)
     if failure:
         return Found(witness, STRESS_TEST, failure)
     unrepeatable = f"a case of size {witness.size} breaks the claim, and does not do so again"
-    return replace(campaign.tally, misreading=trials.misreading or unrepeatable)
+    return replace(test.tally, misreading=trials.misreading or unrepeatable)
 
 
 def _rounds(trials: Trials[Any]) -> Iterator[tuple[Iterable[_Aim], int]]:
-    """The aims of each round, with the steps that it may take."""
+    """Yield the aims of each round, with the steps that it may take."""
     sizes = [*dict.fromkeys(trials.boundary_sizes()), *named_sizes(trials.constants)]
     yield product(sizes, [None]), _NAMED_SIZE_STEPS
     yield product(trials.sizes, [None]), trials.allowance
@@ -56,7 +56,7 @@ def _rounds(trials: Trials[Any]) -> Iterator[tuple[Iterable[_Aim], int]]:
 
 
 def smaller(claim: Checkable, found: Found) -> Iterator[Found]:
-    """Ever simpler counterexamples. The caller sets the time limit."""
+    """Yield ever simpler counterexamples. The caller sets the time limit."""
     for witness in _trials_of(claim, 0).smaller(found.witness):
         if failure := claim.judge(witness).failure:
             yield replace(found, witness=witness, detail=failure)
@@ -71,13 +71,13 @@ def _trials_of(claim: Checkable, seed: int) -> Trials[Any]:
     return ScheduleTrials(claim, seed)
 
 
-class _Campaign:
+class _StressTest:
     def __init__(self, trials: Trials[Any]) -> None:
         self.trials, self.tally = trials, Stressed()
         self._left = 0
 
     def round(self, aims: Iterable[_Aim], allowance: int) -> Witness | None:
-        """The first case that breaks the claim. One that the allowance cannot pay is left out."""
+        """Return the first case that breaks the claim. Skip those that the allowance cannot pay."""
         self._left, deadline = allowance, time.process_time() + _ROUND_SECONDS
         for n, beta in aims:
             if time.process_time() > deadline:
@@ -98,11 +98,11 @@ class _Campaign:
         return None
 
     def _aimed_at(self, n: int, beta: Exact | None) -> Witness | None:
-        for place in self.trials.places(n, beta):
-            if (steps := self.trials.steps(place)) > self._left:
+        for setting in self.trials.settings(n, beta):
+            if (steps := self.trials.steps(setting)) > self._left:
                 continue
             self._left -= steps
-            if (tried := self.trials.tried(place)) is None or not tried[1].applies:
+            if (tried := self.trials.tried(setting)) is None or not tried[1].applies:
                 continue
             witness, judgement = tried
             if judgement.failure:
@@ -111,7 +111,7 @@ class _Campaign:
                 self.tally,
                 cases=self.tally.cases + 1,
                 largest=max(self.tally.largest, n),
-                rates=self.tally.rates | {place["beta"]},
+                rates=self.tally.rates | {setting["beta"]},
             )
         return None
 

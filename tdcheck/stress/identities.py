@@ -9,7 +9,7 @@ from tdcheck.claims.identity import Identity, entry_name
 from tdcheck.claims.witness import Witness
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.stress.places import Place, Trials
+from tdcheck.stress.trials import Setting, Trials
 
 _TRIES = 4  # Entries are drawn this often, until they meet `given`.
 _STEPS_OF_A_CASE, _CHEAP = 15, 60
@@ -23,55 +23,55 @@ class IdentityTrials(Trials[Identity]):
     def formulas(self) -> Sequence[Formula]:
         return [self.claim.conclusion, *self.claim.conditions, *self.claim.definitions.values()]
 
-    def drawn(self, n: int, beta: Exact) -> Place:
-        place = {"n": Exact(n), "beta": beta}
-        place |= {name: self.positive() for name in self.claim.positive}
+    def drawn(self, n: int, beta: Exact) -> Setting:
+        setting = {"n": Exact(n), "beta": beta}
+        setting |= {name: self.positive() for name in self.claim.positive}
         if self.claim.index:
-            place[self.claim.index] = Exact(self.draw.choice(self._indices(n)))
-        return place
+            setting[self.claim.index] = Exact(self.draw.choice(self._indices(n)))
+        return setting
 
     def _indices(self, n: int) -> list[int]:
-        """Both ends, some that the constants name, and any one."""
+        """Return both ends of 1..n, some indices that the constants name, and a random one."""
         wholes = [int(each) for each in self.constants if 1 < each < n]
         named = self.draw.sample(wholes, min(2, len(wholes)))
         past = [each + 1 for each in named[:1]]
         return list(dict.fromkeys([1, n, *named, *past, self.draw.randint(1, n)]))
 
-    def places(self, n: int, beta: Exact | None) -> Iterator[Place]:
-        """Where a case is cheap, each place comes with several values of the index."""
-        for place in super().places(n, beta):
-            yield place
-            if (index := self.claim.index) and self.steps(place) <= _CHEAP:
-                others = (place | {index: Exact(each)} for each in self._indices(n))
-                yield from (other for other in others if other != place)
+    def settings(self, n: int, beta: Exact | None) -> Iterator[Setting]:
+        """Yield each setting, and where a case is cheap, copies with other values of the index."""
+        for setting in super().settings(n, beta):
+            yield setting
+            if (index := self.claim.index) and self.steps(setting) <= _CHEAP:
+                others = (setting | {index: Exact(each)} for each in self._indices(n))
+                yield from (other for other in others if other != setting)
 
-    def variables(self, place: Place) -> dict[str, Any]:
-        return self.claim.expand(place)
+    def variables(self, setting: Setting) -> dict[str, Any]:
+        return self.claim.expand(setting)
 
     def movable(self) -> Sequence[str]:
         return ["beta", *self.claim.scalars]
 
-    def moved(self, place: Place, name: str, root: Exact) -> list[Place]:
+    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
         if name != self.claim.index:
-            return super().moved(place, name, root)
-        wholes = range(max(1, int(root) - 1), min(int(place["n"]), int(root) + 1) + 1)
-        return [place | {name: Exact(whole)} for whole in wholes]
+            return super().moved(setting, name, root)
+        wholes = range(max(1, int(root) - 1), min(int(setting["n"]), int(root) + 1) + 1)
+        return [setting | {name: Exact(whole)} for whole in wholes]
 
-    def steps(self, place: Place) -> int:
-        n = int(place["n"])
+    def steps(self, setting: Setting) -> int:
+        n = int(setting["n"])
         conclusion, *for_each_entry = (_operations(each.tree, n) for each in self.formulas())
         entries = n * (sum(for_each_entry) + len(self.claim.sequences))
         return _STEPS_OF_A_CASE + conclusion + entries
 
-    def tried(self, place: Place) -> tuple[Witness, Judgement] | None:
+    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
         for _ in range(_TRIES if self.claim.conditions else 1):
-            witness = Witness(values=place | self._entries(int(place["n"])))
+            witness = Witness(values=setting | self._entries(int(setting["n"])))
             if (judgement := self.claim.judge(witness)).applies:
                 return witness, judgement
         return None
 
     def _entries(self, n: int) -> dict[str, Exact]:
-        """Sequences are often equal, since `given` tends to compare them."""
+        """Draw the entries. Sequences are often made equal, since `given` tends to compare them."""
         entries: dict[str, Exact] = {}
         sequence: list[Exact] = []
         for name in self.claim.sequences:
@@ -100,7 +100,7 @@ class IdentityTrials(Trials[Identity]):
 
 
 def _operations(node: ast.AST, n: int) -> int:
-    """About how many steps the formula takes, if each sum has n terms."""
+    """Estimate how many steps the formula takes, if each sum has n terms."""
     inner = sum(_operations(child, n) for child in ast.iter_child_nodes(node))
     match node:
         case ast.Call(func=ast.Name(id="sum" | "largest")):

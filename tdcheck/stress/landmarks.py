@@ -20,7 +20,7 @@ _CHEAP_SIZE = 200
 
 
 def constants_of(formulas: Iterable[Formula], code: Sequence[object]) -> list[Exact]:
-    """Their distinct positive magnitudes, in the order in which they are written."""
+    """Return the distinct positive magnitudes of all constants, in the order written."""
     written = (number for formula in formulas for number in _in_formula(formula))
     found = (abs(each) for each in (*written, *islice(_in_code(code), _MAX_REACHED)))
     short = (each for each in found if max(each.as_integer_ratio()).bit_length() <= _MAX_BITS)
@@ -28,7 +28,7 @@ def constants_of(formulas: Iterable[Formula], code: Sequence[object]) -> list[Ex
 
 
 def _in_formula(formula: Formula) -> Iterator[Exact]:
-    """The value of each part that names no variable, so that 2^6 gives 64 too."""
+    """Yield the value of each part that names no variable, so that 2^6 gives 64 too."""
     parts = (each for each in ast.walk(formula.tree) if isinstance(each, ast.Constant | ast.BinOp))
     for part in sorted(parts, key=lambda each: each.col_offset):
         if not any(isinstance(each, ast.Name) for each in ast.walk(part)):
@@ -37,7 +37,7 @@ def _in_formula(formula: Formula) -> Iterator[Exact]:
 
 
 def _in_code(code: Sequence[object]) -> Iterator[Exact]:
-    """Literals, the settings that the code reaches, and the lengths of its tables."""
+    """Yield literals, the settings that the code reaches, and the lengths of its tables."""
     values = reachable(code)
     for value in values:
         if isinstance(value, int | Fraction) or (isinstance(value, float) and math.isfinite(value)):
@@ -51,7 +51,7 @@ def _in_code(code: Sequence[object]) -> Iterator[Exact]:
 
 
 def named_sizes(constants: Sequence[Exact]) -> list[int]:
-    """The sizes that the constants name, the most telling first.
+    """Return the sizes that the constants name, the most telling first.
 
     Most faults last once they have begun, so the size just past each constant comes first.
     A share such as 0.01 or 0.99 names 100.
@@ -68,13 +68,13 @@ def named_sizes(constants: Sequence[Exact]) -> list[int]:
 
 
 def large_sizes(constants: Sequence[Exact]) -> list[int]:
-    """The sizes at and just past each constant that the small search does not reach."""
+    """Return the sizes at and just past each constant that the small search does not reach."""
     wholes = {math.floor(each) for each in constants if _SEARCHED < each <= _CHEAP_SIZE}
     return sorted({*wholes, *(each + 1 for each in wholes)}, reverse=True)
 
 
 def named_rates(constants: Sequence[Exact]) -> list[Exact]:
-    """The unusual constants, and quotients of neighbours, since 13*beta == 20 names 20/13."""
+    """Return the unusual constants, and quotients of neighbours: 13*beta == 20 names 20/13."""
     pairs = [pair for pair in pairwise(constants) if max(pair) > _SEARCHED]
     rates = [Exact(a / b) for pair in pairs for a, b in (pair, pair[::-1])]
     rates += [each for each in constants if max(each.as_integer_ratio()) > _SEARCHED]
@@ -82,5 +82,5 @@ def named_rates(constants: Sequence[Exact]) -> list[Exact]:
 
 
 def around(value: Exact) -> list[Exact]:
-    """The value, and one on each side of it."""
+    """Return the value, and one on each side of it."""
     return [value, Exact(value * 100 / 101), Exact(value * 101 / 100)]

@@ -1,4 +1,4 @@
-"""Whether users' code does, on large instances, what a proof has taken it to do."""
+"""Checking that users' code does, on large instances, what a proof has taken it to do."""
 
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -6,8 +6,8 @@ from functools import cache
 from itertools import pairwise, permutations
 from typing import Any
 
-from tdcheck.algorithms.base import Algorithm, running
-from tdcheck.algorithms.choices import BestOf
+from tdcheck.algorithms.base import running
+from tdcheck.algorithms.choices import components
 from tdcheck.algorithms.keys import hold_of, key_parts
 from tdcheck.algorithms.program import Program
 from tdcheck.algorithms.rule import PriorityRule
@@ -25,34 +25,28 @@ _FOLDS: dict[str, Callable[[Sequence[Number]], Number]] = {"sum": total, "max": 
 _PAIRS = 6
 
 
-def _parts(algorithm: Algorithm) -> list[Algorithm]:
-    if isinstance(algorithm, BestOf):
-        return [each for part in algorithm.parts for each in _parts(part)]
-    return [algorithm]
-
-
 class Readings:
-    """It remembers earlier cases, since code that keeps state answers otherwise later."""
+    """This remembers earlier cases, since code that keeps state answers differently later."""
 
     def __init__(self, claim: InstanceClaim, draw: random.Random) -> None:
         self._claim, self._draw = claim, draw
-        self._algorithms = [part for source in claim.sources for part in _parts(source)]
+        self._algorithms = list(components(claim.sources))
         self._rule_of = cache(_rule_read_in)
         # For each fold that still fits, this holds the cost's multiple of it at each size.
         self._factors: dict[str, dict[int, Exact]] = {name: {} for name in _FOLDS}
         self._first: tuple[Schedule, list[Any]] | None = None
 
     def differences(self, schedules: Sequence[Schedule]) -> Iterator[str]:
-        """In words, what the code does on these schedules of one instance that was not read."""
+        """Describe how the code, on these schedules of one instance, differs from what was read."""
         own = schedules[0]
         jobs = sorted(own.jobs)
-        found = [*self._of_state(own), *self._of_premise(jobs)]
+        found = [*self._check_state(own), *self._check_premise(jobs)]
         if isinstance(self._claim, RatioClaim):
-            found += [*self._of_objective(schedules), *self._of_programs(jobs)]
+            found += [*self._check_objective(schedules), *self._check_programs(jobs)]
         return (f"with {len(jobs)} jobs, {each}{on_instance(jobs)}" for each in found)
 
-    def _of_objective(self, schedules: Sequence[Schedule]) -> Iterator[str]:
-        """The cost must be one fold of the jobs' own costs, times a positive function of n."""
+    def _check_objective(self, schedules: Sequence[Schedule]) -> Iterator[str]:
+        """Check that the cost is one fold of the jobs' costs, times a positive function of n."""
         cost = self._claim.cost
         if cost.is_built_in:
             return
@@ -69,8 +63,8 @@ class Readings:
         if not self._factors:
             yield f"the objective {cost.name} is not the sum or the largest of the jobs' own costs"
 
-    def _of_programs(self, jobs: Sequence[Job]) -> Iterator[str]:
-        """A sort's key ignores the time, so it is enough to compare neighbours."""
+    def _check_programs(self, jobs: Sequence[Job]) -> Iterator[str]:
+        """Check each program's order. A sort's key ignores the time, so neighbours are enough."""
         for program in self._algorithms:
             if isinstance(program, Program) and (rule := self._rule_of(program, jobs[0].shop)):
                 run = program.run(jobs)
@@ -82,7 +76,7 @@ class Readings:
                 if not in_order or run != rule.timed(run.jobs):
                     yield f"{program.name} does not order the jobs by the key that was read"
 
-    def _of_state(self, own: Schedule) -> Iterator[str]:
+    def _check_state(self, own: Schedule) -> Iterator[str]:
         shop = own.jobs[0].shop
         if shop.law is not LINEAR:
             runs = list(zip(own, own.starts, own.places, own.completions, strict=True))
@@ -104,8 +98,8 @@ class Readings:
                     ]
         return keys
 
-    def _of_premise(self, jobs: Sequence[Job]) -> Iterator[str]:
-        """A proof may assume of one or two jobs what the premise says of them all."""
+    def _check_premise(self, jobs: Sequence[Job]) -> Iterator[str]:
+        """Check that the premise holds of one or two jobs alone, where a proof may assume that."""
         premise = self._claim.over.premise
         if not callable(premise):
             return
@@ -118,7 +112,7 @@ class Readings:
 
 
 def _rule_read_in(program: Program, shop: Shop) -> PriorityRule | None:
-    """None if it is not read as a rule, as a part of `best_of` need not be."""
+    """Return the rule that the program is read as. A part of `best_of` need not have one."""
     try:
         return as_rule(program, shop)
     except (Stuck, Untraceable):

@@ -16,24 +16,24 @@ from tdcheck.model.jobs import Instance, Job
 from tdcheck.model.numbers import Exact
 from tdcheck.model.optimum.subsets import simple_orders
 from tdcheck.model.schedule import Schedule, placed
-from tdcheck.stress.places import Place, Trials
 from tdcheck.stress.readings import Readings
-from tdcheck.stress.shapes import Shapes
+from tdcheck.stress.shapes import InstanceGenerator
+from tdcheck.stress.trials import Setting, Trials
 
-_MOVED_JOBS = 250  # Local moves place about this many jobs in all.
+_MOVED_JOBS = 250  # Local moves schedule about this many jobs in all.
 _RANDOM_TIES = 64  # Beyond this size ties go by input order, for which rules have a fast run.
 _SHRINKING_SECONDS = 2.0
 
 
 class ScheduleTrials(Trials[InstanceClaim]):
-    """Where jobs have rates of their own, a place's "beta" is the largest."""
+    """Where jobs have rates of their own, a setting's "beta" is the largest."""
 
     sizes = (2, 3, 4, 5, 6, 7, 9, 12, 16, 21, 30, 31, 32, 33, 35, 37, 41, 200, 47, 64, 101)
     allowance = 65_000
 
     def __init__(self, claim: InstanceClaim, seed: int) -> None:
         super().__init__(claim, seed)
-        self._shapes = Shapes(claim.over, self.named_values, self.draw)
+        self._generator = InstanceGenerator(claim.over, self.named_values, self.draw)
         self._readings = Readings(claim, self.draw)
 
     def formulas(self) -> Sequence[Formula]:
@@ -43,21 +43,21 @@ class ScheduleTrials(Trials[InstanceClaim]):
         claim = self.claim
         return [claim.code, claim.cost, claim.over.law, claim.over.premise, *claim.sources]
 
-    def drawn(self, n: int, beta: Exact) -> Place:
+    def drawn(self, n: int, beta: Exact) -> Setting:
         over = self.claim.over
-        place = {"n": Exact(n), "beta": beta, "m": Exact(self.draw.choice(over.shops).machines)}
+        setting = {"n": Exact(n), "beta": beta, "m": Exact(self.draw.choice(over.shops).machines)}
         if listed := over.rate_set:
             ends = self.draw.choice(([listed[0], listed[-1]], self.draw.choices(listed, k=2)))
-            place |= {"beta": max(ends), "beta_min": min(ends)}
+            setting |= {"beta": max(ends), "beta_min": min(ends)}
         elif over.rates is not None and beta == 0:
-            place |= {"beta": self.draw.choice((beta, self.positive())), "beta_min": beta}
+            setting |= {"beta": self.draw.choice((beta, self.positive())), "beta_min": beta}
         elif over.rates is not None:
-            place["beta_min"] = Exact(beta / self.draw.choice((1, 2, 8)))
-        return place
+            setting["beta_min"] = Exact(beta / self.draw.choice((1, 2, 8)))
+        return setting
 
-    def variables(self, place: Place) -> dict[str, Any]:
-        n, beta = place["n"], place["beta"]
-        return self.claim.parameters(n, beta, place.get("beta_min"), int(place["m"]))
+    def variables(self, setting: Setting) -> dict[str, Any]:
+        n, beta = setting["n"], setting["beta"]
+        return self.claim.parameters(n, beta, setting.get("beta_min"), int(setting["m"]))
 
     def movable(self) -> Sequence[str]:
         over = self.claim.over
@@ -65,19 +65,19 @@ class ScheduleTrials(Trials[InstanceClaim]):
             return []
         return ["beta"] if over.rates is None else ["beta", "beta_min"]
 
-    def moved(self, place: Place, name: str, root: Exact) -> list[Place]:
-        near = super().moved(place, name, root)
+    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
+        near = super().moved(setting, name, root)
         return [each for each in near if each.get("beta_min", 0) <= each["beta"]]
 
-    def steps(self, place: Place) -> int:
-        n = int(place["n"])
+    def steps(self, setting: Setting) -> int:
+        n = int(setting["n"])
         compares_all = any(not isinstance(each, Program | AnyOrder) for each in self.claim.sources)
         return _MOVED_JOBS + n * (30 + (n // 2 if compares_all else 0))
 
-    def tried(self, place: Place) -> tuple[Witness, Judgement] | None:
+    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
         claim = self.claim
-        shop = next(each for each in claim.over.shops if each.machines == place["m"])
-        instances = self._shapes.instances(int(place["n"]), shop, self._rates_at(place))
+        shop = next(each for each in claim.over.shops if each.machines == setting["m"])
+        instances = self._generator.instances(int(setting["n"]), shop, self._rates_at(setting))
         instance = next(filter(claim.admits, instances), None)
         if instance is None or (schedules := self._schedules(instance)) is None:
             return None
@@ -86,9 +86,9 @@ class ScheduleTrials(Trials[InstanceClaim]):
             self.misreading = next(self._readings.differences(schedules), None)
         return Witness(instance, schedules, claim.cost), judgement
 
-    def _rates_at(self, place: Place) -> list[Exact]:
-        largest = place["beta"]
-        least = place.get("beta_min", largest)
+    def _rates_at(self, setting: Setting) -> list[Exact]:
+        largest = setting["beta"]
+        least = setting.get("beta_min", largest)
         listed = [rate for rate in self.claim.over.rate_set if least <= rate <= largest]
         return listed or [least, Exact((least + largest) / 2), largest]
 
@@ -102,7 +102,7 @@ class ScheduleTrials(Trials[InstanceClaim]):
         return (*runs, self._reference(runs[0])) if is_ratio else tuple(runs)
 
     def _run(self, source: Algorithm, jobs: Sequence[Job]) -> Schedule | None:
-        """None for an optimum that is out of reach, since no other schedule may stand for it."""
+        """Return None for an optimum that is out of reach, since nothing else may stand for it."""
         if isinstance(source, Optimal):
             found = quick_bracket(jobs, source.objective or self.claim.cost)
             return found.schedule if found.optimal else None
@@ -110,7 +110,7 @@ class ScheduleTrials(Trials[InstanceClaim]):
         return source.run(jobs, self.claim.cost, self.draw.choice if at_random else first)
 
     def _reference(self, own: Schedule) -> Schedule:
-        """The best of a few orders and of the algorithm's own, after some local moves."""
+        """Return the best of a few orders and of the algorithm's own, after some local moves."""
         cost, n = self.claim.cost, len(own)
         orders = simple_orders(own.jobs)
         best = min([own, *map(placed, orders)], key=cost)

@@ -13,7 +13,7 @@ from tdcheck.model.shop import Shop
 from tdcheck.specification.instances import Instances
 from tdcheck.specification.ranges import Range
 
-Row: TypeAlias = Sequence[Exact]  # It holds a job's values, in the order of its fields.
+JobValues: TypeAlias = Sequence[Exact]  # It holds a job's values, in the order of its fields.
 Times: TypeAlias = list[tuple[int, int]]  # It holds a release and an α for each job.
 
 _WEIGHTS = tuple(map(Exact, ("1", "1", "2", "3", "7", "1/3", "50")))
@@ -27,19 +27,19 @@ def _scattered(draw: random.Random, n: int) -> Times:
 
 
 def _tied(draw: random.Random, n: int) -> Times:
-    """Few values, so that keys tie and some jobs have length 0."""
+    """Draw from few values, so that keys tie and some jobs have length 0."""
     return [(draw.randint(0, 3), draw.randint(0, 3)) for _ in range(n)]
 
 
 def _long_then_short(draw: random.Random, n: int) -> Times:
-    """Short jobs that are released with a few long ones, or just after them."""
+    """Draw short jobs that are released with a few long ones, or just after them."""
     long, release = draw.choice((n, 100 * n)), draw.randint(0, 1)
     count = min(n, draw.choice((1, 1, 2, 1 + n // 2)))
     return [(0, long)] * count + [(release, draw.randint(0, 1)) for _ in range(n - count)]
 
 
 def _nearly_void(draw: random.Random, n: int) -> Times:
-    """One job takes time and no other, which leaves most inequalities without slack."""
+    """Let only one job take time, which leaves most inequalities without slack."""
     return [(0, draw.randint(1, 3))] + [(0, 0)] * (n - 1)
 
 
@@ -49,7 +49,7 @@ def _equal(draw: random.Random, n: int) -> Times:
 
 
 def _doubling(draw: random.Random, n: int) -> Times:
-    """Releases that double, each with a job that is void or about as long."""
+    """Draw releases that double, each with a job that has length 0 or is about as long."""
     releases = [2 ** (at % 48) - 1 for at in range(n)]
     return [(release, draw.choice((0, release, release + 2))) for release in releases]
 
@@ -58,8 +58,8 @@ _SHAPES = (_scattered, _long_then_short, _tied, _equal, _scattered, _nearly_void
 
 
 @dataclass
-class Shapes:
-    """`named` are values near the claim's constants."""
+class InstanceGenerator:
+    """This draws instances of each shape in turn. `named` are values near the claim's constants."""
 
     over: Instances
     named: Sequence[Exact]
@@ -67,7 +67,7 @@ class Shapes:
     _turn: int = 0
 
     def instances(self, n: int, shop: Shop, rates: Sequence[Exact]) -> Iterator[Instance]:
-        """One of the next shape, and then variants that a premise is likelier to admit."""
+        """Yield an instance of the next shape, and variants that a premise is likelier to admit."""
         rows = self._rows(n, rates)
         yield self.over.nearest(rows, shop)
         if self.over.premise is None:
@@ -82,7 +82,7 @@ class Shapes:
             yield self.over.nearest([*alike[1:], rows[-1]], shop)
             yield self.over.nearest(alike, shop)
 
-    def _rows(self, n: int, rates: Sequence[Exact]) -> list[Row]:
+    def _rows(self, n: int, rates: Sequence[Exact]) -> list[JobValues]:
         draw, over = self.draw, self.over
         self._turn += 1
         times = _SHAPES[self._turn % len(_SHAPES)](draw, n)
@@ -95,16 +95,16 @@ class Shapes:
         def further(field: Field, allowed: Range) -> Exact:
             if allowed.listed:
                 return draw.choice(allowed.listed)
-            return or_named(
-                unit * draw.choice(times)[1] if field.is_time else draw.choice(_WEIGHTS)
-            )
+            if field.is_time:
+                return or_named(unit * draw.choice(times)[1])
+            return or_named(draw.choice(_WEIGHTS))
 
-        def row(release: int, alpha: int) -> Row:
+        def row(release: int, alpha: int) -> JobValues:
             own = {"release": or_named(unit * release), "alpha": or_named(unit * alpha)}
             return over.job_values(further, beta=draw.choice(rates), **own)
 
         rows = [row(*each) for each in times]
-        orders: list[Callable[[Row], float | Exact]] = [
+        orders: list[Callable[[JobValues], float | Exact]] = [
             lambda row: -row[1],
             lambda row: -row[1],
             lambda row: row[1],
@@ -113,9 +113,9 @@ class Shapes:
         ]
         return sorted(rows, key=draw.choice(orders))
 
-    def _admitted_kinds(self, shop: Shop, rates: Sequence[Exact]) -> list[Row]:
-        """A few jobs that the premise admits together."""
-        kinds: list[Row] = []
+    def _admitted_kinds(self, shop: Shop, rates: Sequence[Exact]) -> list[JobValues]:
+        """Return a few jobs that the premise admits together."""
+        kinds: list[JobValues] = []
         for _ in range(_KIND_TRIES):
             more = self.over.nearest([*kinds, self.draw.choice(self._rows(3, rates))], shop)
             if self.over.admits(more.jobs):

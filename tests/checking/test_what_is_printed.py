@@ -30,7 +30,7 @@ from tdcheck.findings.constants import breakdowns, hinges
 from tdcheck.findings.first_release import covers_later_releases
 from tdcheck.findings.kinds import Agreement, Campaign, Exhausted, Fuzzed, Plan, WorstCase
 from tdcheck.findings.problem import problem_of
-from tdcheck.fuzzing.properties import check_property
+from tdcheck.fuzzing.agreement import check_property
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import MAKESPAN

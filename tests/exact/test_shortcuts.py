@@ -13,7 +13,7 @@ from tdcheck.exact.encoding.layout import Layout
 from tdcheck.exact.shortcuts.late_releases import releases_may_be_late
 from tdcheck.exact.shortcuts.traits import may_all_yield
 from tdcheck.findings.kinds import Exhausted, Undecided
-from tdcheck.fuzzing.agreement import Comparison
+from tdcheck.fuzzing.agreement import RunComparison
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import MAKESPAN
 from tdcheck.symbolic.values import formula
@@ -46,7 +46,7 @@ def assert_agrees(rule, n, beta, objective, over, plainly_over=None):
 
 
 def assert_runs_agree(rule, over, instances):
-    comparison = Comparison(rule, MAKESPAN, over, rule)
+    comparison = RunComparison(rule, MAKESPAN, over, rule)
     assert not any(map(comparison.difference, instances))
 
 

@@ -1,4 +1,4 @@
-"""Where a claim is tried: a size, a rate, and values for its other variables."""
+"""Choosing the settings at which a claim is tried: a size, a rate, and its other variables."""
 
 import random
 from abc import ABC, abstractmethod
@@ -17,7 +17,7 @@ from tdcheck.stress.landmarks import around, constants_of
 from tdcheck.symbolic.values import approximation
 
 # The size is under "n", also where it is a family's k.
-Place: TypeAlias = dict[str, Exact]
+Setting: TypeAlias = dict[str, Exact]
 C = TypeVar("C", bound=Checkable)
 
 # Their denominators are short, since a completion time holds their n-th power.
@@ -28,7 +28,7 @@ _HALVINGS, _DRAWS = 14, 5
 
 
 class Trials(ABC, Generic[C]):
-    """The cases of one kind of claim.
+    """Trials make and judge the cases of one kind of claim.
 
     Work is counted in steps of about ten microseconds, so that it is the same on every machine.
     """
@@ -48,95 +48,95 @@ class Trials(ABC, Generic[C]):
 
     @abstractmethod
     def formulas(self) -> Sequence[Formula]:
-        """The claim's own formulas, apart from `when` and `where`."""
+        """Return the claim's own formulas, apart from `when` and `where`."""
 
     def code(self) -> Sequence[object]:
-        """The user's code that the claim speaks of."""
+        """Return the user's code that the claim speaks of."""
         return ()
 
     @abstractmethod
-    def drawn(self, n: int, beta: Exact) -> Place:
-        """A place with this size and rate, and any values for the other variables."""
+    def drawn(self, n: int, beta: Exact) -> Setting:
+        """Return a setting with this size and rate, and any values for the other variables."""
 
     @abstractmethod
-    def variables(self, place: Place) -> dict[str, Any]:
-        """What the names in `when` stand for there."""
+    def variables(self, setting: Setting) -> dict[str, Any]:
+        """Return what the names in `when` stand for there."""
 
     def movable(self) -> Sequence[str]:
-        """The variables that may be moved onto a boundary of `when`."""
+        """Return the variables that may be moved onto a boundary of `when`."""
         return ["beta"]
 
-    def moved(self, place: Place, name: str, root: Exact) -> list[Place]:
-        """The places that have this variable at the root or next to it, and within its range."""
-        return [place | {name: near} for near in (root, *around(root))]
+    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
+        """Return the settings that have this variable at or next to the root, within its range."""
+        return [setting | {name: near} for near in (root, *around(root))]
 
     @abstractmethod
-    def steps(self, place: Place) -> int:
-        """About how much work a case takes there."""
+    def steps(self, setting: Setting) -> int:
+        """Estimate how much work a case takes there."""
 
     @abstractmethod
-    def tried(self, place: Place) -> tuple[Witness, Judgement] | None:
-        """A case with its judgement, or None if none that can be judged was found."""
+    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
+        """Return a case with its judgement, or None if none that can be judged was found."""
 
     @abstractmethod
     def smaller(self, witness: Witness) -> Iterator[Witness]:
-        """Ever simpler cases that break the claim, as this one does."""
+        """Yield ever simpler cases that break the claim, as this one does."""
 
     def positive(self) -> Exact:
-        """Any positive number, often one near a constant."""
+        """Draw a positive number, often one near a constant."""
         named = self.named_values and self.draw.random() < 1 / 3
         return self.draw.choice(self.named_values if named else _ODD_RATES)
 
-    def places(self, n: int, beta: Exact | None) -> Iterator[Place]:
-        """Places of this size within `when`. Without a rate, one is drawn, after 0 if claimed."""
+    def settings(self, n: int, beta: Exact | None) -> Iterator[Setting]:
+        """Yield settings of this size within `when`. If `beta` is None, try 0 and a drawn rate."""
         if beta is not None:
             yield from filter(self._allows, [self.drawn(n, beta)])
             return
         if self.claim.allows_zero_rate:
             yield from filter(self._allows, [self.drawn(n, ZERO)])
         drawn = (self.drawn(n, self._next_rate()) for _ in range(_DRAWS))
-        place = next(filter(self._allows, drawn), None)
-        if place is None or self.draw.random() < 1 / 2:
-            place = self._on_boundary(place or self.drawn(n, self._next_rate())) or place
-        if place is not None:
-            yield place
+        setting = next(filter(self._allows, drawn), None)
+        if setting is None or self.draw.random() < 1 / 2:
+            setting = self._on_boundary(setting or self.drawn(n, self._next_rate())) or setting
+        if setting is not None:
+            yield setting
 
     def boundary_sizes(self) -> Iterator[int]:
-        """The sizes on both sides of each point at which a comparison in `when` turns."""
+        """Yield the sizes on both sides of each point at which a comparison in `when` turns."""
         for beta in (ZERO, *_ODD_RATES[:5]):
             for root in self._roots(self.drawn(1, beta), "n"):
                 yield from (size for size in (int(root), int(root) + 1) if size)
 
     def _next_rate(self) -> Exact:
-        """Each odd rate comes once in a round, and a few that the constants name."""
+        """Draw a rate. Each odd rate comes once in a round, with a few that the constants name."""
         if not self._rates:
             named = self.draw.sample(self.named_values, min(4, len(self.named_values)))
             self._rates = [*_ODD_RATES, *named]
             self.draw.shuffle(self._rates)
         return self._rates.pop()
 
-    def _allows(self, place: Place) -> bool:
+    def _allows(self, setting: Setting) -> bool:
         premise = self.claim.premise
-        return premise is None or bool(premise(self.variables(place)))
+        return premise is None or bool(premise(self.variables(setting)))
 
-    def _on_boundary(self, place: Place) -> Place | None:
-        """The place with one variable moved onto a boundary of `when`, or just inside one."""
+    def _on_boundary(self, setting: Setting) -> Setting | None:
+        """Move one variable onto a boundary of `when`, or just inside one."""
         moved = [
             near
             for name in self.movable()
-            for root in self._roots(place, name)
-            for near in self.moved(place, name, root)
+            for root in self._roots(setting, name)
+            for near in self.moved(setting, name, root)
         ]
         self.draw.shuffle(moved)
         return next(filter(self._allows, moved), None)
 
-    def _roots(self, place: Place, name: str) -> Iterator[Exact]:
+    def _roots(self, setting: Setting, name: str) -> Iterator[Exact]:
         premise = self.claim.premise
         if premise is None:
             return
 
         def gap(left: Any, right: Any, value: Exact) -> Exact:
-            values = self.variables(place | {name: value})
+            values = self.variables(setting | {name: value})
             sides = [approximation(premise.evaluate(side, values)) for side in (left, right)]
             return Exact(sides[0] - sides[1])
 
@@ -147,7 +147,7 @@ class Trials(ABC, Generic[C]):
 
 
 def _root_between(gap: Callable[[Exact], Exact], low: Exact, high: Exact) -> list[Exact]:
-    """The root of a gap that is linear in the value or in its inverse, or two values near it."""
+    """Return the root if the gap is linear in the value or its inverse, or two values near it."""
     at_low, at_high = gap(low), gap(high)
     if at_low == at_high or at_low * at_high > 0:
         return []
