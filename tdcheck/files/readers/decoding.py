@@ -1,4 +1,4 @@
-"""From a file's bytes to text, however it was saved."""
+"""Decoding a file's bytes as text, however it was saved."""
 
 import codecs
 import sys

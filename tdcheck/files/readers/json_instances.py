@@ -1,4 +1,4 @@
-"""From a JSON document to jobs."""
+"""Reading jobs from a JSON document."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From rows of cells to jobs."""
+"""Reading jobs from rows of cells."""
 
 import re
 from collections.abc import Iterator, Sequence
