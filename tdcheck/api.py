@@ -61,7 +61,7 @@ def worst(
     timeout: float | None = None,
     workers: int | None = None,
 ) -> WorstCase:
-    """The exact worst ratio over instances of n jobs, or a lower bound if time runs out."""
+    """Return the exact worst ratio over instances of n jobs, or a lower bound if time runs out."""
     problem = problem_of(algorithm, n, beta, objective, over)
     with Pool(Resources(timeout, workers)) as pool:
         return _finished(pool, find_worst(problem, pool))
@@ -78,7 +78,7 @@ def search(
     seed: int = 0,
     workers: int | None = None,
 ) -> WorstCase:
-    """The worst instance of n jobs that is found in the time: a lower bound on the ratio."""
+    """Return the worst instance of n jobs found in the time, which bounds the ratio from below."""
     problem = problem_of(algorithm, n, beta, objective, over, MAX_SIZE)
     with Pool(Resources(timeout, workers)) as pool:
         return _finished(pool, find_bad_instance(problem, pool, seed, ()))

@@ -1,4 +1,4 @@
-"""Collects claims as pytest items.
+"""This plugin collects claims as pytest items.
 
 pytest loads this at every start, so it imports nothing else of tdcheck until a claim is met, and
 it must load under old releases of pytest and pluggy too.
@@ -59,7 +59,7 @@ if int(pytest.__version__.partition(".")[0]) < 7:
 
 
 class ClaimItem(pytest.Item):
-    """Passes with the recorded verdict, or else with `proved` or `holds`; never with `unknown`."""
+    """A claim passes with its recorded verdict, or else `proved` or `holds`; `unknown` fails."""
 
     def __init__(self, *, claim: Claim, **options: Any) -> None:
         super().__init__(**options)

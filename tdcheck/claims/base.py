@@ -1,4 +1,4 @@
-"""What all claims share."""
+"""The base classes of all claims, and the verdicts that a claim can get."""
 
 import ast
 import re
@@ -17,11 +17,11 @@ from tdcheck.model.numbers import Exact, Number
 from tdcheck.specification.instances import rate_list
 from tdcheck.symbolic.printing.printer import latex_name
 
-RATES = ("beta", "beta_min", "beta_max")  # as formulas name them
+RATES = ("beta", "beta_min", "beta_max")  # Formulas call the rates by these names.
 
 
 class Verdict(StrEnum):
-    """From the weakest to the strongest."""
+    """The verdicts are listed from the weakest to the strongest."""
 
     REFUTED = "refuted"
     VACUOUS = "vacuous"
@@ -40,7 +40,7 @@ class Verdict(StrEnum):
 
 @dataclass(eq=False, repr=False)
 class Claim(ABC):
-    """A statement with an id.
+    """A claim is a statement with an id.
 
     title: the statement in words. source: its place, such as "Theorem 15", which also names it.
     reading: how an ambiguous text was read. expected: the recorded verdict.
@@ -76,20 +76,20 @@ class Claim(ABC):
     @property
     @abstractmethod
     def statement(self) -> str:
-        """What is checked, as a formula where there is one."""
+        """Return what is checked, as a formula where there is one."""
 
     def mathematics(self) -> Iterator[str]:
-        """The statement's formulas, as lines of LaTeX."""
+        """Yield the statement's formulas, as lines of LaTeX."""
         return iter(())
 
     @property
     def alias(self) -> str | None:
-        """`theorem-15`, from the source."""
+        """Return a second name made from the source, such as `theorem-15`."""
         numbered = re.fullmatch(r"([A-Za-z]+) ([0-9]+)", self.source)
         return f"{numbered[1].lower()}-{numbered[2]}" if numbered else None
 
     def all_steps(self) -> Iterator["Claim"]:
-        """Each step, followed by its repair."""
+        """Yield each step, followed by its repair."""
         for step in self.steps:
             yield step
             if step.repair is not None:
@@ -110,10 +110,10 @@ def claim_list(claims: Any, what: str) -> tuple[Claim, ...]:
 
 @dataclass(frozen=True)
 class Judgement:
-    """What exact arithmetic says of one case."""
+    """A judgement is what exact arithmetic says of one case."""
 
-    applies: bool  # the case meets the premises
-    failure: str | None = None  # how it breaks the claim
+    applies: bool  # The case meets the premises.
+    failure: str | None = None  # This says how the case breaks the claim.
 
 
 OUTSIDE = Judgement(applies=False)
@@ -125,7 +125,7 @@ def judgement_of(requirements: Sequence[Requirement]) -> Judgement:
 
 
 def _names_zero_rate(left: ast.expr, relation: str, right: ast.expr) -> bool:
-    """Whether it says that a rate equals 0, or is at least 0."""
+    """Return whether a comparison says that a rate equals 0, or is at least 0."""
     readings = {"==": [(left, right), (right, left)], ">=": [(left, right)], "<=": [(right, left)]}
     return any(
         ast.unparse(rate) in RATES and isinstance(zero, ast.Constant) and zero.value == 0
@@ -135,7 +135,7 @@ def _names_zero_rate(left: ast.expr, relation: str, right: ast.expr) -> bool:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Checkable(Claim):
-    """A claim that one case can decide.
+    """A checkable claim is one that a single case can decide.
 
     when: a premise on n and beta. where: abbreviations for its formulas, such as x for 1 + beta.
     n: the largest size searched. betas: the values of β searched one by one.
@@ -152,16 +152,16 @@ class Checkable(Claim):
 
     @abstractmethod
     def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
-        """What the names in `when` stand for; those that n and β do not fix are symbolic."""
+        """Return what the names in `when` stand for; those that n and β do not fix are symbolic."""
 
     @property
     def existential(self) -> bool:
-        """True where the case that is sought proves the claim, and does not refute it."""
+        """Return whether the case that is sought proves the claim, and does not refute it."""
         return False
 
     @property
     def ignores_rate(self) -> bool:
-        """True where neither its formulas nor its code read β, so that any one value will do."""
+        """Return whether neither its formulas nor its code read β, so that any value will do."""
         return False
 
     @property
@@ -192,7 +192,7 @@ class Checkable(Claim):
     def expand(
         self, values: Mapping[str, Any], arithmetic: Arithmetic | None = None
     ) -> dict[str, Any]:
-        """The values together with those of the abbreviations."""
+        """Return the values together with those of the abbreviations."""
         expanded = dict(values)
         for name, formula in self.abbreviations.items():
             expanded[name] = formula(expanded, arithmetic)
@@ -205,11 +205,11 @@ class Checkable(Claim):
         return 0 in self.listed_betas or any(_names_zero_rate(*each) for each in comparisons)
 
     def premises(self) -> list[str]:
-        """In words, for the scope."""
+        """Return the premises in words, for the scope of a verdict."""
         return [self.premise.text] if self.premise else []
 
     def typeset(self, relation: Formula | None, *assumed: str) -> Iterator[str]:
-        """The relation, and then what it assumes."""
+        """Yield the relation as LaTeX, and then a line with what it assumes."""
         if relation is not None:
             yield latex_of(relation)
         sides = [*assumed, *([latex_of(self.premise)] if self.premise else [])]

@@ -17,12 +17,12 @@ _FEW_NODES = 150
 
 
 def is_plain(jobs: Sequence[Job], objective: Objective) -> bool:
-    """Whether the law and the objective are tdcheck's own, under which waiting never pays."""
+    """Return whether the law and the objective are built in, so that waiting never pays."""
     return objective.is_built_in and jobs[0].shop.is_linear
 
 
 def quick_bracket(jobs: Sequence[Job], objective: Objective) -> Bracket:
-    """What a short search shows of the optimum. It counts nodes, so that it can be repeated."""
+    """Bound the optimum by a short search, which counts nodes so that it can be repeated."""
     if len(jobs) <= MAX_JOBS:
         nodes = count()
         return bracket(jobs, objective, math.inf, lambda: next(nodes) > _FEW_NODES)
@@ -41,7 +41,7 @@ def surely_broken(
     cost_may_be_higher: bool,
     optima: tuple[Exact, Exact],
 ) -> Requirement | None:
-    """A link of the relation that fails for each possible cost and optimum, which are positive.
+    """Return a link of the relation that fails at every possible positive cost and optimum.
 
     `links_at(cost, optimum)` evaluates the links. The optimum lies between the two `optima`.
     A link that is monotone in each open value fails throughout if it fails alike at both optima,
@@ -82,7 +82,7 @@ def _sign(value: Number) -> int:
 
 
 def _is_monotone(name: str, *operands: ast.expr) -> bool:
-    """Whether at most one of them has the name, as a·name + b or as a/name + b."""
+    """Return whether at most one operand has the name, as a·name + b or as a/name + b."""
     match [each for each in operands if _mentions(each, name)]:
         case [] | [ast.Name()]:
             return True

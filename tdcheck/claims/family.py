@@ -26,7 +26,7 @@ from tdcheck.specification.functions import check_parameters, objective_of
 from tdcheck.symbolic.values import Sym, real
 from tdcheck.usercode.calls import patience, place_of, reporting
 
-# The largest k that is replayed at all, and the largest whose optimum is waited for.
+# Members are replayed up to the first k, and their optimum is waited for up to the second.
 _MAX_SIZE, _MAX_EXACT_SIZE = 1000, 60
 _TIE_STEPS = 2000  # A member of n jobs is run in at most 2 + this / n² ways.
 _EXACTLY = "compute with whole numbers, Fraction, beta and B"
@@ -65,16 +65,14 @@ class FamilyClaim(Checkable):
         self.scale_formulas = [Formula(scale, ["k", "beta"]) for scale in listed]
         names = {*self.names, "n", "cost", "optimum"}
         self.conclusion = Formula(self.relation, names, condition=True, sequences=())
-        self.given_invariant = None
-        if self.invariant is not None:
-            if self.cost is not MAKESPAN:
-                raise InputError("a family's invariant bounds the optimal makespan only")
-            if taken := self.names & {"time", "done"}:
-                raise InputError(f"the name {taken.pop()!r} is taken")
-            names = {*self.names, "n", "time"}
-            self.given_invariant = Formula(
-                self.invariant, names, condition=True, sequences=["done"]
-            )
+        self.given_invariant = None if self.invariant is None else self._parsed(self.invariant)
+
+    def _parsed(self, invariant: str) -> Formula:
+        if self.cost is not MAKESPAN:
+            raise InputError("a family's invariant bounds the optimal makespan only")
+        if taken := self.names & {"time", "done"}:
+            raise InputError(f"the name {taken.pop()!r} is taken")
+        return Formula(invariant, {*self.names, "n", "time"}, condition=True, sequences=["done"])
 
     @property
     def default_size(self) -> int:
@@ -91,7 +89,8 @@ class FamilyClaim(Checkable):
     def premises(self) -> list[str]:
         parts = self.subject.parts if isinstance(self.subject, BestOf) else [self.subject]
         as_listed = self.ties == "listed" or any(isinstance(each, Program) for each in parts)
-        return super().premises() + ["jobs in the order listed"] * as_listed
+        premises = super().premises()
+        return [*premises, "jobs in the order listed"] if as_listed else premises
 
     @property
     def scales_text(self) -> str:
@@ -115,7 +114,7 @@ class FamilyClaim(Checkable):
         return self.premise is None or bool(self.premise(self.expand(values)))
 
     def member(self, k: int, beta: Exact, scale: Exact) -> Witness | None:
-        """The member with its two schedules, or None where the premise fails."""
+        """Return the member with its two schedules, or None where the premise fails."""
         if not self._covers(k, beta, scale):
             return None
         if isinstance(scale, Sym):
@@ -130,7 +129,7 @@ class FamilyClaim(Checkable):
         return Witness(instance, (own, best), self.cost, {"k": Exact(k), "B": scale})
 
     def large_member(self, k: int, beta: Exact, scale: Exact) -> tuple[Witness, Judgement] | None:
-        """The member with a good reference, and how it surely breaks the claim, if it does.
+        """Return the member with a good reference, and how it surely breaks the claim, if it does.
 
         The work is bounded, so the optimum and the worst way to break ties may stay unknown.
         """
@@ -190,7 +189,7 @@ class FamilyClaim(Checkable):
 
 
 def _is_as_good(witness: Witness, known: Witness) -> bool:
-    """Whether it has the known instance and cost, and a reference that is no worse."""
+    """Return whether the witness has the known instance and cost, and no worse a reference."""
     same_case = (witness.instance, witness.objective) == (known.instance, known.objective)
     if not same_case or len(witness.schedules) != len(known.schedules):
         return False

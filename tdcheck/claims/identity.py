@@ -16,9 +16,9 @@ from tdcheck.symbolic.printing.printer import latex_name
 from tdcheck.symbolic.values import Condition, all_of, any_of, real
 from tdcheck.usercode.tracing.tracer import Trace, explore
 
-# The index in `given` and in recurrences.
+# This names the index in `given` and in recurrences.
 INDEX = "i"
-# The largest n of a case with sequences, and of one without.
+# A case's n is limited to the first of these if it has sequences, and else to the second.
 MAX_SIZE, _MAX_PLAIN_SIZE = 1000, 10**12
 
 
@@ -31,7 +31,7 @@ def _is_index(value: Exact, last: Number) -> bool:
 
 
 def formula_requirements(formula: Formula, values: Mapping[str, Any]) -> list[Requirement]:
-    """A condition, link by link where it is a chain of comparisons."""
+    """Return a condition's requirements, one for each link if it is a chain of comparisons."""
     if not isinstance(formula.tree, ast.Compare):
         return [Requirement(formula(values), formula.text)]
     return [
@@ -96,17 +96,18 @@ class Identity(Checkable):
     def statement(self) -> str:
         defined = [f"{name}[i] = {formula}" for name, formula in self.definitions.items()]
         assumed = " and ".join([*defined, *(each.text for each in self.conditions)])
-        return self.with_abbreviations(f"{self.conclusion}{assumed and ', given '}{assumed}")
+        text = f"{self.conclusion}, given {assumed}" if assumed else f"{self.conclusion}"
+        return self.with_abbreviations(text)
 
     def parameters(self, n: Number, beta: Number) -> dict[str, Number]:
         return self.expand({"n": n, "beta": beta} | {name: real(name) for name in self.scalars})
 
     def entries(self, n: int) -> list[str]:
-        """The names of the free entries."""
+        """Return the names of the free entries."""
         return [entry_name(name, index) for name in self.sequences for index in range(1, n + 1)]
 
     def environment(self, case: Mapping[str, Number]) -> dict[str, Any]:
-        """What the formulas' names mean, given n, beta, the scalars and the free entries."""
+        """Return what the formulas' names mean, given n, beta, the scalars and the free entries."""
         values = self.expand(case)
         known = dict(case)
         pending: set[str] = set()
@@ -128,19 +129,20 @@ class Identity(Checkable):
 
         values.update({name: sequence(name) for name in (*self.sequences, *self.definitions)})
         if self.definitions:
-            for index in range(1, int(case["n"]) + 1):  # in order, to keep the recursion shallow
+            # Going in order keeps the recursion shallow.
+            for index in range(1, int(case["n"]) + 1):
                 for name in self.definitions:
                     values[name](Exact(index))
         return values
 
     def requirements(self, case: Mapping[str, Number]) -> list[Requirement]:
-        """Leaving `given` aside. Empty where the premise fails."""
+        """Return what the relation asks, or nothing where `when` fails. `given` is not checked."""
         if self.premise and not self.premise(self.expand(case)):
             return []
         return formula_requirements(self.conclusion, self.environment(case))
 
     def assumptions(self, case: Mapping[str, Number]) -> tuple[Condition, Condition]:
-        """When no `given` is false, and when one raises an error.
+        """Return the conditions under which no `given` is false, and under which one raises.
 
         Each is traced alone at each index, so that paths do not multiply.
         """

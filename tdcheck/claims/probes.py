@@ -34,18 +34,18 @@ from tdcheck.usercode.origins import is_ours
 from tdcheck.usercode.shipping.behaviour import behaviour
 from tdcheck.usercode.shipping.saved_globals import globals_restored
 
-# For each number of jobs: how many exact calls, and how many traced paths.
+# Each number of jobs gets so many exact calls, and so many traced paths.
 _EFFORT = {1: (3, 32), 2: (6, 24), 3: (6, 6), 4: (2, 1), 5: (1, 1)}
 _PATHS_OF_ONE_JOB = 128
 _LARGEST = 12
 _WITNESSES = 8
-_SECONDS_EACH = 10.0  # of the processor, for one function; later probes are left out
-_WAIT_SECONDS = 20.0  # for one probe
+_SECONDS_EACH = 10.0  # After this much processor time on one function, its probes are left out.
+_WAIT_SECONDS = 20.0  # One probe may take this long.
 _RATES = (Exact(1, 2), Exact(3), Exact(1, 10))
 
 
 class _Name(str):
-    """Sets of these are in one order in every process, and so are the terms of a trace."""
+    """A set of these names has one order in every process, and so do the terms of a trace."""
 
     def __hash__(self) -> int:
         return int(self[1:])
@@ -90,7 +90,7 @@ class Probe:
 
 
 def _each(jobs: list[Job], now: Number) -> list[tuple[Job, int]]:
-    """With positions. In a trace the last job stands for all, or their paths would multiply."""
+    """Pair jobs with positions. In a trace the last stands for all, or paths would multiply."""
     numbered = [(job.at(position), position) for position, job in enumerate(jobs, 1)]
     return numbered[-1:] if isinstance(now, Sym) else numbered
 
@@ -99,8 +99,8 @@ def _key(rule: PriorityRule, jobs: list[Job], now: Number) -> object:
     return [rule.key(job, now) for job, _ in _each(jobs, now)]
 
 
-def _key_of_rest(rule: PreemptiveRule, jobs: list[Job], now: Number) -> object:
-    """Of whole jobs and of interrupted ones, for whose rest any other number may stand."""
+def _preemptive_key(rule: PreemptiveRule, jobs: list[Job], now: Number) -> object:
+    """Call the key on whole jobs, and on interrupted ones with an arbitrary remainder."""
     whole = [job for job, _ in _each(jobs, now)]
     return [rule.key(each, now) for job in whole for each in (job, job.leaving(job.release, ZERO))]
 
@@ -130,7 +130,7 @@ def _premise(space: Any, jobs: list[Job], now: Number) -> object:
 
 
 def _property(claim: ScheduleClaim, jobs: list[Job], now: Number) -> object:
-    """On schedules with one order, or with opposite ones."""
+    """Call the property on schedules with one order, or with opposite ones."""
     turned = len(claim.sources) > 1 and now > jobs[0].alpha
     orders = [jobs[::-1] if turned and at % 2 else jobs for at in range(len(claim.sources))]
     return claim.conclusions(list(map(placed, orders)))
@@ -140,12 +140,12 @@ def _member(claim: FamilyClaim, jobs: list[Job], now: Number) -> object:
     return list(islice(claim.jobs(len(jobs), jobs[0].beta, 1 + now), 1000))
 
 
-# Who holds a function of the user's, under which name, and how it is used.
+# Each row has a type that holds a user's function, the attribute, and how to call it.
 _USES: list[tuple[type, str, Callable[..., Any]]] = [
     (PriorityRule, "key", _key),
     (PriorityRule, "yields_to", _yielding),
     (PriorityRule, "not_before", _hold),
-    (PreemptiveRule, "key", _key_of_rest),
+    (PreemptiveRule, "key", _preemptive_key),
     (Program, "function", _run),
     (UserLaw, "function", _law),
     (UserObjective, "function", _cost),
@@ -153,11 +153,11 @@ _USES: list[tuple[type, str, Callable[..., Any]]] = [
     (ScheduleClaim, "check", _property),
     (FamilyClaim, "jobs", _member),
 ]
-_OF_ONE_JOB = (_key, _key_of_rest, _yielding, _hold, _law)
+_OF_ONE_JOB = (_key, _preemptive_key, _yielding, _hold, _law)
 
 
 def parts_of(root: object) -> Iterator[Any]:
-    """Our own objects inside it, each once. A claim's steps and repair are checked apart."""
+    """Yield each of tdcheck's objects inside `root` once, apart from steps and repairs."""
     seen, stack = set(), [root]
     while stack:
         value = stack.pop()
@@ -173,7 +173,7 @@ def parts_of(root: object) -> Iterator[Any]:
 
 
 def probes_of(*arguments: Any) -> list[Probe]:
-    """For the user's functions in these arguments, also at the sizes, rate and witnesses there."""
+    """Probe the user's functions in the arguments, also at their sizes, rate and witnesses."""
     parts = list(parts_of(arguments))
     stated = [*arguments, *(vars(each).get(name) for each in parts for name in ("n", "beta"))]
     sizes = sorted({*_EFFORT, *(n for n in stated if type(n) is int and 0 < n <= _LARGEST)})
@@ -209,22 +209,22 @@ def _of_size(probe: Probe) -> Iterator[Probe]:
     yield replace(probe, traced=traced, beta=None)
 
 
-class Observer:
-    """How functions behave in this process. It asks each thing once, and in limited time."""
+class Prober:
+    """This records how functions behave in this process. Each probe runs once, with a limit."""
 
     def __init__(self, deadline: float = math.inf) -> None:
         forget()
         self._deadline = deadline
         self._seen: dict[Probe, str | None] = {}
         self._spent: dict[int, float] = defaultdict(float)
-        self._fickle: set[int] = set()
+        self._erratic: set[int] = set()
 
     def observed(self, probes: Sequence[Probe]) -> tuple[dict[Probe, str], set[str]]:
-        """What they show; and the places of the functions that are too fickle or slow for it."""
+        """Return what the probes show, and where the functions too erratic or slow to probe are."""
         for probe in probes:
             if probe not in self._seen:
                 self._seen[probe] = self._observe(probe)
-        steady = (probe for probe in probes if id(probe.code) not in self._fickle)
+        steady = (probe for probe in probes if id(probe.code) not in self._erratic)
         shown = {probe: seen for probe in steady if (seen := self._seen[probe])}
         known = {id(probe.code) for probe in shown}
         return shown, {place_of(probe.code) for probe in probes if id(probe.code) not in known}
@@ -232,10 +232,10 @@ class Observer:
     def _observe(self, probe: Probe) -> str | None:
         code, began = id(probe.code), time.process_time()
         seconds = min(_WAIT_SECONDS, self._deadline - time.monotonic())
-        if self._spent[code] > _SECONDS_EACH or code in self._fickle or seconds <= 0:
+        if self._spent[code] > _SECONDS_EACH or code in self._erratic or seconds <= 0:
             return None
         seen = probe.behaviour(seconds)
         if seen and not probe.traced and probe.behaviour(seconds) not in (seen, None):
-            self._fickle.add(code)
+            self._erratic.add(code)
         self._spent[code] += time.process_time() - began if seen else math.inf
         return seen

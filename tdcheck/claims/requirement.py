@@ -21,7 +21,7 @@ class Requirement:
         return bool(self.met)
 
     def failure(self) -> str:
-        """Of an exact case that does not meet it."""
+        """Describe how an exact case fails to meet the requirement."""
         if self.comparison is None:
             return f"not true: {self.label}" if self.label else "the property is false"
         left, relation, right = self.comparison
@@ -47,7 +47,7 @@ def require(left: Number, relation: str, right: Number, label: str = "") -> Requ
 
 
 def as_requirements(result: Any) -> list[Requirement]:
-    """What a property returned or yielded. Nothing at all means that its premise is not met."""
+    """Read what a property returned or yielded. Nothing means that its premise is not met."""
     if result is None:
         return []
     if isinstance(result, Requirement):

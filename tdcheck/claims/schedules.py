@@ -33,11 +33,11 @@ from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.values import real
 from tdcheck.usercode.calls import place_of
 
-# The running quantities of a schedule that an invariant may name.
+# An invariant may name these running quantities of a schedule.
 TOTALS = ("makespan", "total_completion", "total_alpha", "total_idle", "max_release", "max_alpha")
 # In an invariant for a priority rule, the reference's quantities carry this prefix.
 REFERENCE = "ref_"
-# There the rule has these of its own. After k positions, growth is (1 + β)^k - 1.
+# The rule's own quantities are these. After k positions, growth is (1 + β)^k - 1.
 RULE_TOTALS = ("makespan", "total_completion", "total_alpha", "growth")
 
 
@@ -57,11 +57,11 @@ class InstanceClaim(Checkable):
     @property
     @abstractmethod
     def sources(self) -> tuple[Algorithm, ...]:
-        """Where each of its schedules comes from."""
+        """Return the algorithm that each of its schedules comes from."""
 
     @property
     def code(self) -> Callable[..., Any] | None:
-        """The user's function behind `conclusions`, if there is one."""
+        """Return the user's function behind `conclusions`, if there is one."""
         return None
 
     @abstractmethod
@@ -76,11 +76,8 @@ class InstanceClaim(Checkable):
         shared = ["beta"] if self.over.rates is None else []
         machines = [] if "m" in dict(self.where) else ["m"]
         self.parse_premise(["n", "beta_min", "beta_max", *shared, *machines])
-        if taken := set(self.abbreviations) & {
-            *TOTALS,
-            *RULE_TOTALS,
-            *(REFERENCE + name for name in TOTALS),
-        }:
+        reserved = {*TOTALS, *RULE_TOTALS, *(REFERENCE + name for name in TOTALS)}
+        if taken := reserved & set(self.abbreviations):
             raise InputError(f"the name {taken.pop()!r} is taken")
         self.given_invariant = None
         if self.invariant is not None:
@@ -105,14 +102,14 @@ class InstanceClaim(Checkable):
         return self.ignores_rate or super().allows_zero_rate
 
     def varying(self, names: Collection[str]) -> Self:
-        """The claim as it was meant, now that its code was seen to read these fields."""
+        """Return the claim with these fields varying, now that its code was seen to read them."""
         wider = copy(self)
         wider.over = self.over.varying(names)
         return wider
 
     @property
     def is_home(self) -> bool:
-        """In the home model, and of no rule that waits on purpose."""
+        """Return whether it is in the home model, and about no rule that waits on purpose."""
         return self.over.is_home(self.cost) and not any(each.holds_back for each in self.sources)
 
     def variables(self, schedule: Schedule) -> dict[str, Number]:
@@ -127,7 +124,7 @@ class InstanceClaim(Checkable):
         return self.expand(values | {"m": Exact(count) if isinstance(count, int) else real("m")})
 
     def requirements(self, schedules: Sequence[Schedule]) -> list[Requirement]:
-        """On exact, symbolic or abstract schedules alike. Empty where the premise fails."""
+        """Return what the claim asks of schedules of any kind, or nothing where `when` fails."""
         if self.premise and not self.premise(self.variables(schedules[0])):
             return []
         return self.conclusions(schedules)
@@ -148,7 +145,7 @@ class InstanceClaim(Checkable):
         return self.judge_runs(schedules)
 
     def judge_runs(self, schedules: Sequence[Schedule]) -> Judgement:
-        """Of exact schedules that are known to come from the sources."""
+        """Judge exact schedules that are known to come from the sources."""
         if self.code is None:
             return judgement_of(self.requirements(schedules))
         with running(self.code, sorted(schedules[0].jobs)):
@@ -194,7 +191,7 @@ class RatioClaim(InstanceClaim):
     def mathematics(self) -> Iterator[str]:
         cost = self.cost.symbol
         sign = r"\ge" if self.existential else r"\le"
-        some = r"\quad\text{on some instance}" * self.existential
+        some = r"\quad\text{on some instance}" if self.existential else ""
         yield rf"\frac{{{cost}}}{{{cost}^{{*}}}} {sign} {latex_of(self.bound)}{some}"
         yield from self.typeset(None)
 
@@ -202,12 +199,12 @@ class RatioClaim(InstanceClaim):
     def statement(self) -> str:
         sign = "≥" if self.existential else "≤"
         text = f"{self.subject.name}: {self.cost.name} ratio {sign} {self.bound}"
-        return self.with_abbreviations(text + " on some instance" * self.existential)
+        return self.with_abbreviations(f"{text} on some instance" if self.existential else text)
 
     def limit(
         self, n: Number, beta: Number, beta_min: Number = None, m: int | None = None
     ) -> Number | None:
-        """The bound's value, or None where the premise fails."""
+        """Return the bound's value, or None where the premise fails."""
         values = self.parameters(n, beta, beta_min, m)
         return self.bound(values) if not self.premise or self.premise(values) else None
 
@@ -218,7 +215,7 @@ class RatioClaim(InstanceClaim):
     def compared(
         self, own: Number, reference: Number, bound: Number | None, schedule: Schedule
     ) -> list[Requirement]:
-        """What is asked of these costs. Where the optimum is 0, any positive cost is unbounded."""
+        """Return what is asked of these costs. Against an optimum of 0, any positive cost fails."""
         if bound is None or (self.existential and own <= 0):
             return []
         if not self.cost.is_proportional and (self.existential or bound != 1) and reference < 0:
@@ -232,7 +229,7 @@ class RatioClaim(InstanceClaim):
         own, reference = map(self.cost, schedules)
         if reference <= 0:
             costs = f"cost {short_text(own)} where the reference has {short_text(reference)}"
-            return Judgement(True, costs + ", so no ratio bounds it" * (reference == 0))
+            return Judgement(True, f"{costs}, so no ratio bounds it" if reference == 0 else costs)
         value = value_text(self.bound(self.variables(schedules[0])))
         bound = self.bound.text
         if value != bound:
@@ -285,9 +282,9 @@ class ScheduleClaim(InstanceClaim):
         return self._sources
 
     def premises(self) -> list[str]:
-        return super().premises() + ["no needless idling"] * any(
-            isinstance(each, AnyOrder) and not each.may_wait for each in self.sources
-        )
+        if any(isinstance(each, AnyOrder) and not each.may_wait for each in self.sources):
+            return [*super().premises(), "no needless idling"]
+        return super().premises()
 
     @property
     def code(self) -> Callable[..., Any]:

@@ -20,7 +20,7 @@ _OPTIMUM_SECONDS, _OPTIMUM_JOBS = 0.2, 60
 
 @dataclass(frozen=True, repr=False)
 class Witness:
-    """An instance with schedules for it, or values for a formula's variables, or both.
+    """A witness is an instance with its schedules, or values for a formula's variables, or both.
 
     The first schedule is the algorithm's and the last is the reference.
     """
@@ -32,14 +32,14 @@ class Witness:
 
     @property
     def ratio(self) -> Exact | None:
-        """The algorithm's cost over the reference's, if that is positive."""
+        """Return the algorithm's cost over the reference's, if that is positive."""
         if len(self.schedules) < 2 or self.objective(self.schedules[-1]) <= 0:
             return None
         return self.objective(self.schedules[0]) / self.objective(self.schedules[-1])
 
     @property
     def is_unbounded(self) -> bool:
-        """Whether the algorithm pays, and the reference does not."""
+        """Return whether the algorithm pays, and the reference does not."""
         return self.objective(self.schedules[0]) > 0 == self.objective(self.schedules[-1])
 
     @property
@@ -52,18 +52,18 @@ class Witness:
 
     @property
     def times(self) -> list[Exact]:
-        """Every time that fixes the schedules, given their orders."""
+        """Return every time that fixes the schedules, given their orders."""
         assert self.instance is not None
         return self.instance.times + [hold for each in self.schedules for hold in each.holds]
 
     def with_times(self, times: Sequence[Number]) -> "Witness":
-        """The same orders, with other values in place of `times`."""
+        """Return the same orders, with other values in place of `times`."""
         assert self.instance is not None
         count = len(self.instance.times)
         return self._on(self.instance.with_times(times[:count]), times[count:])
 
     def with_jobs(self, jobs: Sequence[Job]) -> "Witness":
-        """The same orders and waits, with these in place of its jobs."""
+        """Return the same orders and waits, with these in place of its jobs."""
         return self._on(Instance(jobs), [hold for each in self.schedules for hold in each.holds])
 
     def _on(self, instance: Instance, holds: Sequence[Number]) -> "Witness":
@@ -75,7 +75,7 @@ class Witness:
         return replace(self, instance=instance, schedules=schedules)
 
     def listing(self, kept: Sequence[Job]) -> "Witness":
-        """The same orders, with only these of its jobs, listed in this way."""
+        """Return the same orders, with only these of its jobs, listed in this way."""
         assert self.instance is not None
         instance = self.instance.with_jobs(map(values_of, kept))
         renamed = dict(zip(kept, instance.jobs, strict=True))
@@ -83,7 +83,7 @@ class Witness:
         return replace(self, instance=instance, schedules=schedules)
 
     def against_optimum(self, seconds: float = _OPTIMUM_SECONDS) -> "Witness":
-        """With the true optimum for a reference, where that is within reach."""
+        """Replace the reference by the true optimum, where that is within reach."""
         assert self.instance is not None
         known = self.schedules[-1]
         rivals = [replanned(known, known.jobs, [ZERO] * self.size), known]
@@ -96,12 +96,13 @@ class Witness:
         return ", ".join(f"{name} = {short_text(value)}" for name, value in self.values.items())
 
     def table(self, labels: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
-        """A row for each job: its data, then its start and completion in each schedule."""
+        """Return a row for each job, with its data and its start and end in each schedule."""
         assert self.instance is not None
         header, rows = self.instance.table()
         for label, schedule in zip(labels, self.schedules, strict=False):
             columns = {"start": schedule.starts, "end": schedule.completions}
-            columns |= {"machine": tuple(at + 1 for at in schedule.machines)} if schedule.on else {}
+            if schedule.on:
+                columns["machine"] = tuple(at + 1 for at in schedule.machines)
             header += [f"{label}: start", *list(columns)[1:]]
             for job, *cells in zip(schedule, *columns.values(), strict=True):
                 rows[job.index] += cells
@@ -127,5 +128,5 @@ class Witness:
 
 
 def ratio_of(witness: Witness) -> Exact:
-    """For ranking: 0 where there is no ratio."""
+    """Return the ratio, or 0 where there is none, so that any witnesses can be ranked."""
     return witness.ratio or ZERO

@@ -13,7 +13,6 @@ from tdcheck.errors import InputError
 from tdcheck.files.catalogue import catalogue, find_targets, with_steps
 from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
-from tdcheck.report import terminal
 from tdcheck.specification.functions import objective_of
 from tdcheck.specification.instances import Instances
 from tdcheck.tasks.pool import Resources
@@ -33,8 +32,7 @@ def _names_algorithm(name: str) -> bool:
 @click.option("--steps", is_flag=True, help="Fuzz the steps of the printed proofs too.")
 @shared.objective
 @shared.over
-@shared.fresh
-@shared.store
+@shared.witnesses
 @shared.resources
 @shared.as_json
 def command(
@@ -46,8 +44,7 @@ def command(
     steps: bool,
     objective: str,
     over: Instances,
-    fresh: bool,
-    store: str | None,
+    witnesses: Store,
     resources: Resources,
     as_json: bool,
 ) -> int:
@@ -62,7 +59,6 @@ def command(
         raise InputError("a claim has its own objective and model; name only algorithms with these")
     targets = with_steps(targets if names else catalogue(), steps)
     options = Options(n, betas, seed, examples, only_fuzz=True, limit_tasks=False)
-    witnesses = Store(store, fresh, terminal.warn)
     with shared.working(resources) as pool:
         agreements = check_algorithms(
             algorithms, objective_of(objective), over, options, witnesses, pool

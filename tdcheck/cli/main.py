@@ -11,7 +11,7 @@ import click
 from tdcheck.cli.exits import BAD_INPUT, BROKEN_PIPE, INTERNAL_ERROR, INTERRUPTED
 from tdcheck.errors import InputError, Untraceable, clip, debugging, unknown_name
 
-# Each command's module, loaded only when needed.
+# Each command's module is loaded only when it is needed.
 _COMMANDS = {
     "list": "listing",
     "verify": "verify",
@@ -23,7 +23,7 @@ _COMMANDS = {
     "report": "report",
 }
 
-# The headings of --help, with their options. The others come first.
+# These are the headings of --help, with their options. All other options come first.
 _SECTIONS = {
     "A quick question": "algorithm at_most when",
     "The model": "objective machines law release_times zero_alpha rates weights preemption premise",
@@ -87,7 +87,7 @@ def run(arguments: list[str] | None = None) -> int:
         return INTERRUPTED
     except (InputError, Untraceable) as error:
         return _fail(str(error), BAD_INPUT)
-    except (BrokenPipeError, SystemExit):  # click and rich exit by themselves on a closed pipe
+    except (BrokenPipeError, SystemExit):  # Click and Rich exit on a closed pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
     except Exception as error:

@@ -9,7 +9,7 @@ from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result
 from tdcheck.checking.verify import check
 from tdcheck.cli import shared
-from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.exits import exit_after
 from tdcheck.errors import InputError
 from tdcheck.files.catalogue import catalogue, find_targets, version_note, with_repairs, with_steps
 from tdcheck.files.output import write_atomically
@@ -41,8 +41,7 @@ def _writer(out: str) -> Callable[[Sequence[Result], str | None], str]:
 )
 @click.option("--steps/--no-steps", default=True, help="Include the proofs' steps (the default).")
 @shared.narrowing
-@shared.fresh
-@shared.store
+@shared.witnesses
 @shared.resources
 @shared.as_json
 def command(
@@ -51,8 +50,7 @@ def command(
     steps: bool,
     n: int | None,
     betas: tuple[Exact, ...],
-    fresh: bool,
-    store: str | None,
+    witnesses: Store,
     resources: Resources,
     as_json: bool,
 ) -> int:
@@ -64,10 +62,10 @@ def command(
     targets = with_steps(with_repairs(find_targets(names)) if names else catalogue(), steps)
     options = Options(n, betas, limit_tasks=resources.timeout is None)
     with shared.working(resources) as pool:
-        results = check(targets, options, Store(store, fresh, terminal.warn), pool)
+        results = check(targets, options, witnesses, pool)
     write_atomically(Path(out), write(results, version_note(targets, [True] * len(targets))))
     if as_json:
         shared.print_json({"out": out, "results": list(map(result_document, results))})
     else:
         terminal.say(f"{tally(results)}; written to {out}")
-    return INTERRUPTED * pool.interrupted
+    return exit_after(pool.interrupted)

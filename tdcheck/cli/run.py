@@ -4,6 +4,7 @@ import math
 import signal
 import sys
 import threading
+from collections.abc import Mapping
 from contextlib import redirect_stdout
 from typing import Any
 
@@ -12,9 +13,9 @@ import click
 from tdcheck.algorithms.registry import COMPARED, OPTIMAL, resolve
 from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
-from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.exits import exit_after
 from tdcheck.errors import InputError
-from tdcheck.files.readers.instances import read_with_gaps
+from tdcheck.files.readers.instances import Gap, read_with_gaps
 from tdcheck.model.jobs import Instance
 from tdcheck.model.objectives import Objective
 from tdcheck.model.optimum.bracket import bracket, check_size
@@ -57,31 +58,18 @@ def command(
     file: str,
     names: tuple[str, ...],
     objective: str,
-    machines: int | None,
-    speeds: str | None,
     law: str | None,
-    preemption: bool,
     timeout: float,
     plot: str | None,
     as_json: bool,
-    **reading: Any,
+    **options: Any,
 ) -> int:
     """Schedule the instance in FILE: JSON, a table, xlsx, or - for standard input."""
     cost = objective_of(objective)
-    Resources(timeout=timeout)
+    Resources(timeout=timeout)  # This refuses a bad time limit.
     algorithms = [resolve(name) for name in names or COMPARED]
     space = Instances(law=law).used_by(cost, *algorithms).holding_rate(cost, *algorithms)
-    instance, gaps = read_with_gaps(file, note=lambda text: terminal.warn(text, "note"), **reading)
-    for field in (each for each in gaps if each not in space.held):
-        raise InputError(gaps[field].error)
-    preempts = preemption or any(each.preempts for each in algorithms) or None
-    instance = Instance(
-        instance.jobs, machines=machines, speeds=speeds, law=space.shop.law, preemption=preempts
-    )
-    if instance.shop.preemptive:
-        has_fixed_times(instance.jobs)
-    if "beta" not in space.held:
-        _check_growth(instance)
+    instance, gaps = _read(file, space, **options)
     interrupted = threading.Event()
     try:
         with holding(frozenset(gaps)), redirect_stdout(sys.stderr):
@@ -90,7 +78,8 @@ def command(
                 for each in algorithms
                 if each is not OPTIMAL
             }
-            wanted = OPTIMAL in algorithms or plot is not None  # it is a picture's reference
+            # A picture has the optimum for a reference.
+            wanted = OPTIMAL in algorithms or plot is not None
             if wanted and _has_optimum(instance, cost, OPTIMAL in algorithms and bool(names)):
                 made[OPTIMAL] = _optimum(instance, cost, timeout, interrupted)
     except HeldFieldRead as read:
@@ -98,16 +87,39 @@ def command(
     for gap in gaps.values():
         if gap.remark:
             terminal.warn(gap.remark, "note")
-    runs, drawn = [made[each] for each in algorithms if each in made], list(made.values())
+    runs = [made[each] for each in algorithms if each in made]
     try:
         if as_json:
             shared.print_json({"schedules": [run_document(run, cost) for run in runs]})
         else:
             show_runs(instance, runs, cost)
-    finally:  # a closed pipe must not cost the files
-        schedules = tuple(run.schedule for run in drawn)
-        shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in drawn])
-    return INTERRUPTED if interrupted.is_set() else 3 * any(run.optimal is False for run in runs)
+    finally:  # The picture is drawn even if the pipe is closed.
+        schedules = tuple(run.schedule for run in made.values())
+        shared.draw(plot, Witness(instance, schedules, cost), [run.label for run in made.values()])
+    return exit_after(interrupted.is_set(), finished=all(run.optimal is not False for run in runs))
+
+
+def _read(
+    file: str,
+    space: Instances,
+    machines: int | None,
+    speeds: str | None,
+    preemption: bool,
+    **how: Any,
+) -> tuple[Instance, Mapping[str, Gap]]:
+    """Read the instance into the shop that the options give. Also return the fields it lacks."""
+    instance, gaps = read_with_gaps(file, note=lambda text: terminal.warn(text, "note"), **how)
+    if needed := [field for field in gaps if field not in space.held]:
+        raise InputError(gaps[needed[0]].error)
+    preempts = preemption or space.preemption or None
+    instance = Instance(
+        instance.jobs, machines=machines, speeds=speeds, law=space.shop.law, preemption=preempts
+    )
+    if instance.shop.preemptive:
+        has_fixed_times(instance.jobs)
+    if "beta" not in space.held:
+        _check_growth(instance)
+    return instance, gaps
 
 
 def _has_optimum(instance: Instance, cost: Objective, was_named: bool) -> bool:

@@ -13,6 +13,7 @@ from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.files.documents import FORMAT, readable_json
 from tdcheck.files.output import write_atomically
+from tdcheck.files.store import Store
 from tdcheck.model.numbers import Exact
 from tdcheck.model.objectives import OBJECTIVES
 from tdcheck.pictures.images import format_of, image_of
@@ -38,7 +39,7 @@ fresh = click.option("--fresh", is_flag=True, help="Ignore stored witnesses and 
 def _gathered(
     into: str, make: Callable[..., Any], **options: Command
 ) -> Callable[[Command], Command]:
-    """Several options that reach the command as one value."""
+    """Make several options reach the command as one value."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -67,6 +68,9 @@ resources = _gathered(
     scheduler=click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
 )
 
+witnesses = _gathered(
+    "witnesses", lambda fresh, store: Store(store, fresh, terminal.warn), fresh=fresh, store=store
+)
 law = click.option("--law", metavar="FILE:NAME", help="Your own law, in place of α + β·start.")
 speeds = click.option("--speeds", metavar="LIST", help="One machine for each speed, as in 1,2.")
 preemption = click.option("--preemption", is_flag=True, help="The optimum may interrupt jobs.")
@@ -150,7 +154,7 @@ def draw(file: str | None, witness: Witness | None, labels: Sequence[str]) -> No
 
 @contextmanager
 def working(given: Resources, open_ended: bool = False) -> Iterator[Pool]:
-    """A pool that shows its progress."""
+    """Open a pool that shows its progress, and warn afterwards if it was stopped early."""
     with terminal.progress() as watch, Pool(given, watch) as pool:
         yield pool
     if pool.interrupted:

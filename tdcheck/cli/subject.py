@@ -1,4 +1,4 @@
-"""What `worst`, `search` and `sweep` measure: an algorithm, or the one that a claim bounds."""
+"""Finding what `worst`, `search` and `sweep` measure: an algorithm, or the one in a claim."""
 
 import re
 from dataclasses import dataclass, fields, replace
@@ -19,7 +19,7 @@ from tdcheck.usercode.loading.files import load_file
 
 
 @dataclass(frozen=True)
-class Subject:
+class RatioSubject:
     """`claim` is the bound that was named, as long as no option changes what it speaks of."""
 
     algorithm: Algorithm
@@ -28,17 +28,17 @@ class Subject:
     claim: RatioClaim | None = None
 
 
-def subject_of(name: str, objective: str, over: Instances) -> Subject:
-    """A claim brings its objective and its model; the options that were typed override them."""
+def subject_of(name: str, objective: str, over: Instances) -> RatioSubject:
+    """Look up a name. A claim brings its objective and model, which typed options override."""
     if file := re.match(r".*\.py(?=:|$)", name):
-        load_file(file[0])  # a file that fails is run once, and not again for its claims
+        load_file(file[0])  # A file that fails is then not run again for its claims.
     try:
         algorithm = resolve(name)
     except InputError:
         if not (claims := _claims_named(name)):
             raise
     else:
-        return Subject(algorithm, objective_of(objective), over)
+        return RatioSubject(algorithm, objective_of(objective), over)
     claim = _only_bound(name, claims)
     typed = {each.name: getattr(over, each.name) for each in fields(over) if _is_typed(each.name)}
     if "speeds" in typed:
@@ -46,7 +46,7 @@ def subject_of(name: str, objective: str, over: Instances) -> Subject:
     cost = objective_of(objective) if _is_typed("objective") else claim.cost
     space = replace(claim.over, **typed)
     is_covered = cost == claim.cost and space in claim.over.each()
-    return Subject(claim.subject, cost, space, claim if is_covered else None)
+    return RatioSubject(claim.subject, cost, space, claim if is_covered else None)
 
 
 def _is_typed(option: str) -> bool:

@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.cli import shared
-from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.exits import exit_after
 from tdcheck.cli.subject import subject_of
 from tdcheck.errors import InputError, clip
 from tdcheck.files.output import write_atomically
@@ -18,6 +19,9 @@ from tdcheck.pictures.images import format_of
 from tdcheck.report import terminal
 from tdcheck.specification.instances import Instances, varying_as_read
 from tdcheck.tasks.pool import Resources
+
+if TYPE_CHECKING:
+    from tdcheck.discovery.sweep import Sweep
 
 
 def _sizes(text: str) -> list[int]:
@@ -65,9 +69,8 @@ def command(
 
     ALGORITHM is as for `worst`. If it is a claim, each cell is compared with its bound.
     """
-    from tdcheck.discovery.sweep import Sweep, Sweeper, claimed_bounds
+    from tdcheck.discovery.sweep import Sweeper, claimed_bounds
     from tdcheck.files.cells import CellFolder
-    from tdcheck.report.sweep import show_sweep, sweep_csv, sweep_document, sweep_image
 
     subject = subject_of(algorithm, objective, over)
     rule, cost, over = subject.algorithm, subject.objective, subject.over
@@ -75,7 +78,7 @@ def command(
         raise InputError("a sweep needs shared rates, as in --beta 1/4,1/2,1, and takes no --rates")
     if as_csv and as_json:
         raise InputError("give either --csv or --json")
-    Resources(timeout=cell_timeout)
+    Resources(timeout=cell_timeout)  # This refuses a bad time limit.
     problems = [problem_of(rule, n, b, cost, over) for b in betas or [None] for n in _sizes(sizes)]
     given = {}
     if (named := subject.claim) and not named.existential:
@@ -84,7 +87,7 @@ def command(
         given[at_most] = RatioClaim("own", rule, at_most, objective=cost, over=over)
     folder = None if out is None else CellFolder(Path(out), fresh, terminal.warn)
 
-    def swept(space: Instances) -> Sweep:
+    def swept(space: Instances) -> "Sweep":
         asked = [replace(problem, space=space) for problem in problems]
         claims = claimed_bounds(asked[0])
         claims |= {name: claim for name, claim in given.items() if claim not in claims.values()}
@@ -94,6 +97,13 @@ def command(
         sweep = varying_as_read(problems[0].space, swept)
     if reused := sum(cell.reused for cell in sweep.cells):
         terminal.warn(f"{reused} of {len(sweep.cells)} cells were read from {out}", "note")
+    _show(sweep, as_json, as_csv, out, plot)
+    return exit_after(pool.interrupted, finished=not pool.cut_short)
+
+
+def _show(sweep: "Sweep", as_json: bool, as_csv: bool, out: str | None, plot: str | None) -> None:
+    from tdcheck.report.sweep import show_sweep, sweep_csv, sweep_document, sweep_image
+
     for note in dict.fromkeys(cell.worst.note for cell in sweep.cells if cell.worst.note):
         terminal.warn(f"some cells are lower bounds: {note}", "note")
     try:
@@ -103,9 +113,8 @@ def command(
             click.echo(sweep_csv(sweep), terminal.output(), nl=False)
         else:
             show_sweep(sweep)
-    finally:  # a closed pipe must not cost the files
+    finally:  # The files are written even if the pipe is closed.
         if out is not None:
             write_atomically(Path(out, "sweep.csv"), sweep_csv(sweep))
         if plot is not None:
             write_atomically(Path(plot), sweep_image(sweep, format_of(plot)))
-    return INTERRUPTED if pool.interrupted else 3 * pool.cut_short

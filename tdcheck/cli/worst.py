@@ -1,11 +1,12 @@
 """`tdcheck worst`."""
 
 from functools import reduce
+from typing import Any
 
 import click
 
 from tdcheck.cli import shared
-from tdcheck.cli.exits import INTERRUPTED
+from tdcheck.cli.exits import exit_after
 from tdcheck.cli.subject import subject_of
 from tdcheck.discovery.worst import find_worst
 from tdcheck.files.documents import worst_document
@@ -27,32 +28,28 @@ def problem_options(command: shared.Command) -> shared.Command:
     return reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def problem_asked(algorithm: str, objective: str, over: Instances, **size: Any) -> Problem:
+    """Make a problem of the values of `problem_options`."""
+    subject = subject_of(algorithm, objective, over)
+    return problem_of(subject.algorithm, objective=subject.objective, over=subject.over, **size)
+
+
 @click.command("worst", short_help="The exact worst ratio at one n and β.")
 @problem_options
 @shared.plot
 @shared.resources
 @shared.as_json
-def command(
-    algorithm: str,
-    n: int,
-    beta: str | None,
-    objective: str,
-    over: Instances,
-    plot: str | None,
-    resources: Resources,
-    as_json: bool,
-) -> int:
+def command(plot: str | None, resources: Resources, as_json: bool, **asked: Any) -> int:
     """Compute an algorithm's exact worst ratio, with a witness.
 
     ALGORITHM is a built-in's name, or file.py:name. A claim, as in file.py::id, stands for its
     algorithm, objective and model. Exits 3 if only a lower bound is reached.
     """
-    subject = subject_of(algorithm, objective, over)
-    problem = problem_of(subject.algorithm, n, beta, subject.objective, subject.over)
+    problem = problem_asked(**asked)
     with shared.working(resources) as pool:
         worst = find_worst(problem, pool)
     show(problem, worst, plot, as_json)
-    return INTERRUPTED if pool.interrupted else 3 * (worst.status == "lower-bound")
+    return exit_after(pool.interrupted, finished=worst.status != "lower-bound")
 
 
 def show(problem: Problem, worst: WorstCase, plot: str | None, as_json: bool) -> None:
@@ -61,5 +58,5 @@ def show(problem: Problem, worst: WorstCase, plot: str | None, as_json: bool) ->
             shared.print_json(worst_document(worst))
         else:
             show_worst(problem, worst)
-    finally:  # a closed pipe must not cost the files
+    finally:  # The files are written even if the pipe is closed.
         shared.draw(plot, worst.fewest or worst.witness, (problem.algorithm.name, "reference"))

@@ -108,7 +108,7 @@ def _check_every_beta(claim: RatioClaim, n: Number, m: int) -> None:
     try:
         failures = explore(lambda: claim.limit(n, beta, m=m)).failures
     except Untraceable:
-        return  # the search at each value of β still evaluates it
+        return  # The search at each value of β still evaluates it.
     for failure in failures:
         for value in _solutions(all_of([in_range, failure.guard])):
             claim.limit(n, value, m=m)

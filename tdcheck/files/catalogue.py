@@ -14,7 +14,7 @@ from tdcheck.usercode.loading.files import load_file
 
 @dataclass(frozen=True)
 class Target:
-    """A claim under its full id: a step's is `claim/step`.
+    """A target is a claim under its full id, which for a step is `claim/step`.
 
     `file` is the user's file that holds it.
     """
@@ -31,7 +31,7 @@ class Target:
 
     @property
     def address(self) -> str:
-        """What names it on the command line."""
+        """Return the name by which the command line finds it."""
         return self.id if self.file is None else f"{self.file}::{self.id}"
 
     def steps(self) -> list["Target"]:
@@ -42,7 +42,7 @@ class Target:
 
 
 def claims_in(module: ModuleType) -> list[Claim]:
-    """The claims at the top level, alone or in lists, apart from the parts and steps of others."""
+    """Return a module's top-level claims, alone or in lists, but no part or step of another."""
     members = vars(module).values()
     found = {
         id(item): item
@@ -62,14 +62,12 @@ def _listed(claims: Iterable[Claim]) -> list[Target]:
 
 @cache
 def catalogue() -> list[Target]:
-    claims = importlib.import_module("tdcheck.properties.index").CLAIMS
-    return _listed(claims)
+    return _listed(importlib.import_module("tdcheck.properties.index").CLAIMS)
 
 
 @cache
 def published() -> list[Target]:
-    claims = importlib.import_module("tdcheck.properties.published.index").CLAIMS
-    return _listed(claims)
+    return _listed(importlib.import_module("tdcheck.properties.published.index").CLAIMS)
 
 
 def file_targets(file: str) -> list[Target]:
@@ -116,26 +114,23 @@ def _pick(name: str, targets: Sequence[Target]) -> Target:
 
 
 def with_steps(targets: Sequence[Target], steps: bool = True) -> list[Target]:
-    """Each target once, followed by its steps if they are wanted."""
+    """Return each target once, followed by its steps if they are wanted."""
     listed = [each for target in targets for each in (target, *(target.steps() if steps else ()))]
     return list({target.address: target for target in listed}.values())
 
 
 def with_repairs(targets: Sequence[Target]) -> list[Target]:
-    """Each target, followed by its repair."""
-    return [
-        each
-        for target in targets
-        for each in (
-            [target]
-            if target.repair is None or target.claim.repair is None
-            else [target, replace(target, id=target.repair, claim=target.claim.repair)]
-        )
-    ]
+    """Return each target, followed by its repair."""
+    listed = []
+    for target in targets:
+        listed.append(target)
+        if target.repair is not None and target.claim.repair is not None:
+            listed.append(replace(target, id=target.repair, claim=target.claim.repair))
+    return listed
 
 
 def version_note(targets: Sequence[Target], failing: Sequence[bool]) -> str | None:
-    """Which version of the paper was read, wherever a fault in it is reported."""
+    """Say which version of the paper was read, if a fault in it is reported."""
     faults = (target for target, fails in zip(targets, failing, strict=False) if fails)
     cited = {
         each.step_of or each.id

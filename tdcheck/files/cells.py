@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tdcheck.claims.probes import Observer, probes_of
+from tdcheck.claims.probes import Prober, probes_of
 from tdcheck.claims.witness import Witness, ratio_of
 from tdcheck.errors import InputError
 from tdcheck.files.documents import (
@@ -27,7 +27,7 @@ from tdcheck.model.numbers import exact, exact_text
 from tdcheck.usercode.shipping.behaviour import digest
 from tdcheck.usercode.shipping.fingerprint import fingerprint
 
-# Why a stored cell is solved again.
+# These are the reasons for which a stored cell is solved again.
 _EARLIER = "an earlier release did not record how the code behaves"
 _SHORT = "what is stored is a lower bound that had less time"
 _CHANGES = {
@@ -63,9 +63,9 @@ class CellFolder:
         self._folder, self._fresh, self._warn = folder, fresh, warn
         self._damaged: set[Path] = set()
         self._reasons: dict[Problem, str] = {}
-        self._observer = Observer()
+        self._prober = Prober()
         self._question = cache(self._asked)
-        # Taken once: the code may count its calls.
+        # The fingerprint is taken only once, since the code may count its calls.
         self._fingerprint = cache(lambda *parts: fingerprint(parts))
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -73,9 +73,9 @@ class CellFolder:
             raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
     def _asked(self, problem: Problem) -> dict[str, Any]:
-        """The fingerprint misses what code reads from elsewhere, and the behaviour does not."""
+        """Describe a cell. Its behaviour covers what code reads from beyond the fingerprint."""
         code = self._fingerprint(problem.algorithm, problem.objective, problem.space)
-        shown, _ = self._observer.observed(probes_of(problem))
+        shown, _ = self._prober.observed(probes_of(problem))
         return {
             "algorithm": problem.algorithm.name,
             "fingerprint": code,
@@ -91,12 +91,12 @@ class CellFolder:
         return slug(f"{question['algorithm'][:30]} n{problem.n} beta {question['beta']}")
 
     def _paths(self, problem: Problem) -> list[Path]:
-        """The cell's file, and a spare name for when that is damaged."""
+        """Return the cell's file, and a spare name for when that is damaged."""
         name = f"{self._stem(problem)}-{digest(repr(self._question(problem)))[:10]}"
         return [self._folder / f"{name}{spare}.json" for spare in ("", "-2")]
 
     def load(self, problem: Problem, seconds: float) -> WorstCase | None:
-        """A stored cell that replays. A lower bound counts only if it had as long as `seconds`."""
+        """Return a stored cell that replays. A lower bound counts only if it had `seconds` too."""
         for path in filter(Path.exists, self._paths(problem)):
             try:
                 worst, had = self._read(path, problem)
@@ -109,7 +109,7 @@ class CellFolder:
         return None
 
     def leads(self, problem: Problem) -> list[Witness]:
-        """For a cell that must be solved: what its stored witnesses give with today's code."""
+        """Run today's code on the stored witnesses of a cell that must be solved again."""
         asked = self._question(problem)
         found: list[Witness] = []
         for path in () if self._fresh else sorted(self._folder.glob(f"{self._stem(problem)}-*")):

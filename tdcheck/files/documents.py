@@ -22,7 +22,7 @@ T = TypeVar("T", Law, Objective)
 
 
 def parse_json(text: str) -> Any:
-    """Numbers stay text, so that they are read exactly; a key given twice is an error."""
+    """Parse JSON with numbers kept as text, to be read exactly. A repeated key is an error."""
 
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -52,7 +52,7 @@ def parse_json(text: str) -> Any:
 
 
 def recorded(value: object, what: str) -> Exact:
-    """A number as `exact_text` wrote it, which may have more digits than anyone may type."""
+    """Read a number that `exact_text` wrote, which may have more digits than a user may type."""
     if whole := re.fullmatch(r"(-?[0-9]+)(?:/([1-9][0-9]*))?", str(value)):
         return Exact(*(int(Decimal(part)) for part in whole.groups("1")))
     return exact(value, what)
@@ -88,7 +88,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 
 def placement_document(schedule: Schedule) -> dict[str, Any]:
-    """What the order alone does not say."""
+    """Return what the order alone does not say: machines, starts and pieces."""
     starts = waits(schedule) and list(map(exact_text, schedule.starts))
     pieces = [[job.index, exact_text(start), exact_text(end)] for job, start, end in schedule.cut]
     return present(machines=list(schedule.on), starts=starts, pieces=pieces)
@@ -142,7 +142,7 @@ class NeedsCode(InputError):
 
 
 def witness_from(document: Any, own: Sequence[object] = ()) -> Witness:
-    """Every recorded figure is computed anew, and must agree.
+    """Read a witness. Every recorded figure is computed anew, and must agree.
 
     `own` are the laws and objectives that it may name. Their code may have changed, and then
     the same plans get other figures.
@@ -241,13 +241,13 @@ def _whole(value: object) -> int:
 
 def _agree(document: Mapping[str, Any], key: str, value: Exact | None) -> None:
     if key not in document or (value is not None and document[key] == exact_text(value)):
-        return  # printing a long number is quicker than reading it
+        return  # Printing a long number is quicker than reading it.
     if recorded(document[key], key) != value:
         raise InputError(f"the recorded {key} {clip(str(document[key]))} is not the true one")
 
 
 def readable_json(value: Any, depth: int = 0) -> str:
-    """JSON with one job, or one schedule, to a line."""
+    """Write JSON with one job, or one schedule, to a line."""
     if isinstance(value, dict) and (depth == 0 or any(map(_is_nested, value.values()))):
         items = [f"{json.dumps(k)}: {readable_json(v, depth + 1)}" for k, v in value.items()]
         brackets = "{}"

@@ -26,5 +26,5 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def slug(text: str) -> str:
-    """Text as part of a file name."""
+    """Turn text into part of a file name."""
     return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:80] or "unnamed"

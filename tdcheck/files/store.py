@@ -16,6 +16,7 @@ from tdcheck.files.documents import (
     NeedsCode,
     check_format,
     parse_json,
+    present,
     readable_json,
     witness_document,
     witness_from,
@@ -27,7 +28,7 @@ from tdcheck.model.jobs import FIELDS, OPTIONAL, data, values_of
 DEFAULT_FOLDER = Path(".tdcheck", "counterexamples")
 
 _PACKAGE = Path(__file__).parent.parent
-# Inside the package when installed, and beside it in a checkout.
+# The folder is inside the package when that is installed, and beside it in a checkout.
 SHIPPED = _PACKAGE / "counterexamples"
 if not SHIPPED.is_dir():
     SHIPPED = _PACKAGE.parent / "counterexamples"
@@ -38,8 +39,8 @@ _NAMED_FIELDS = 5  # Later fields count in a name only where they vary, so that 
 
 @dataclass(frozen=True)
 class Entry:
-    """kind: a counterexample, an example that proves "some instance", a claim's tightest case,
-    or a search's record.
+    """An entry's `kind` says whether its witness is a counterexample, an example that proves "some
+    instance", a claim's tightest case, or a search's record.
     """
 
     claim: str
@@ -51,7 +52,7 @@ class Entry:
 
     @property
     def identity(self) -> str:
-        """The same for entries that differ only in their engine or in how jobs are listed."""
+        """Return a digest that ignores the engine, and the order in which jobs are listed."""
         witness = self.witness
         runs: list[object] = [
             [*map(data, each.jobs), each.starts] for each in witness.schedules[:1]
@@ -66,7 +67,7 @@ class Entry:
 
 
 class Store:
-    """With a folder, that folder alone. Without, the default one and the shipped witnesses.
+    """A store reads the given folder alone, or else the default one and the shipped witnesses.
 
     With `fresh`, nothing stored is offered, though finds are still saved.
     """
@@ -108,19 +109,19 @@ class Store:
             return []
         entries = list(self._known.values())
         for path in self._needing_code if own else ():
-            with suppress(InputError):  # it is for other code, or this code now rejects it
+            with suppress(InputError):  # It is for other code, or this code now rejects it.
                 entries.append(read_entry(path, own))
         return entries
 
     def save(self, entry: Entry) -> Path | None:
-        """Where the witness now is, or None after a warning that it could not be written."""
+        """Save the entry and return its path, or warn and return None if it cannot be written."""
         if entry.identity in self._known:
             return self._known[entry.identity].path
         stem = f"{slug(entry.claim)}-{entry.kind}-{entry.identity}"
         names = (f"{stem}{f'-{turn}' if turn else ''}.json" for turn in count())
         path = self.folder / next(name for name in names if self.folder / name not in self.damaged)
         document = {"format": FORMAT, "claim": entry.claim}
-        document |= {"part": entry.part} if entry.part else {}
+        document |= present(part=entry.part)
         document |= {"kind": entry.kind, "engine": entry.engine, **witness_document(entry.witness)}
         try:
             write_atomically(path, readable_json(document) + "\n")
@@ -144,7 +145,7 @@ def read_entry(path: Path, own: Sequence[object] = ()) -> Entry:
 
 
 class NoStore(Store):
-    """Reads nothing and writes nothing."""
+    """This store reads nothing and writes nothing."""
 
     def entries(self, *own: object) -> list[Entry]:
         return []

@@ -1,4 +1,4 @@
-"""Whether a bad case hinges on a sentinel or a tolerance in the user's code.
+"""Finding out whether a bad case depends on a sentinel or a tolerance in the user's code.
 
 The algorithm is run on numbers that notice each extreme constant that they meet. It is then run
 again for each, with the constant made far more extreme, as its author presumably thinks of it.
@@ -31,7 +31,7 @@ _METHODS = (*_ARITHMETIC, *(f"r{name}" for name in _ARITHMETIC), "lt", "le", "gt
 
 
 def hinges(algorithm: Algorithm, witness: Witness) -> Iterator[str]:
-    """In words, each constant without which the algorithm would do better on the witness."""
+    """Describe each constant without which the algorithm would do better on the witness."""
     own, best = (witness.objective(witness.schedules[at]) for at in (0, -1))
     for constant, named in _constants_met(algorithm, witness):
         ideal = _cost(algorithm, witness, partial(_changed, constant))
@@ -44,7 +44,7 @@ def hinges(algorithm: Algorithm, witness: Witness) -> Iterator[str]:
 
 
 def breakdowns(problem: Problem) -> Iterator[str]:
-    """In words, each sentinel at which the code fails, once the times reach it."""
+    """Describe each sentinel at which the code fails, once the times reach it."""
     if not users_code_in(problem.algorithm) or (witness := sampled(problem)) is None:
         return
     for constant, named in _constants_met(problem.algorithm, witness):
@@ -55,7 +55,7 @@ def breakdowns(problem: Problem) -> Iterator[str]:
 
 
 def _constants_met(algorithm: Algorithm, witness: Witness) -> Iterator[tuple[Fraction, str]]:
-    """The extreme constants of the witness's run, each with its description."""
+    """Yield the extreme constants of the witness's run, each with its description."""
     if witness.size > _MAX_JOBS or not (codes := users_code_in(algorithm)):
         return
     met: dict[Fraction, str | None] = {}
@@ -80,7 +80,7 @@ def _text(constant: Fraction) -> str:
 
 
 def _idealised(constant: Fraction) -> Fraction:
-    """Far larger, or far nearer to 0 or to ±1; an ordinary constant stays as it is."""
+    """Make an extreme constant far larger, or far nearer to 0 or ±1. Leave any other as it is."""
     if abs(constant) >= _EXTREME:
         return constant * _FURTHER
     near = round(constant)
@@ -92,10 +92,10 @@ def _idealised(constant: Fraction) -> Fraction:
 def _cost(
     algorithm: Algorithm, witness: Witness, meet: Callable[[Fraction], Fraction]
 ) -> Fraction | None:
-    """Of the witness's run with each extreme constant passed through `meet`; None if it fails."""
+    """Return the cost with each extreme constant passed through `meet`, or None on an error."""
 
     class Watchful(Exact):
-        """Whatever is computed from the jobs; any other number is a constant."""
+        """This marks what is computed from the jobs. Any other number is a constant."""
 
     def watching(method: Callable[..., Any]) -> Callable[..., Any]:
         def apply(*operands: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What a reader asks of a worst case: its scope, and which jobs, ties and constants matter."""
+"""Explaining a worst case: its scope, and which jobs, ties and constants matter."""
 
 import time
 from dataclasses import replace
@@ -78,7 +78,7 @@ def _scope(problem: Problem) -> str:
 
 
 def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
-    """The ties that, broken the other way, give a cheaper schedule."""
+    """Return the ties that, broken the other way, give a cheaper schedule."""
     rule, own = problem.algorithm, witness.schedules[0]
     if not isinstance(rule, PriorityRule):
         return ()
@@ -97,7 +97,7 @@ def _decisive_ties(problem: Problem, witness: Witness) -> tuple[str, ...]:
 
 
 def _tie_free(problem: Problem, witness: Witness) -> Witness | None:
-    """Values within 1% of the ratio on which the rule must take the same order."""
+    """Return a witness within 1% of the ratio, on which the rule takes this order without ties."""
     from tdcheck.symbolic.solver import solve
 
     rule, (own, reference) = problem.algorithm, witness.schedules

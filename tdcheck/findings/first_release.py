@@ -1,4 +1,4 @@
-"""When it matters that instances have their first release at 0.
+"""Deciding whether it matters that instances have their first release at 0.
 
 Let the first release be c. With releases r − c and fixed times α + βc, any order runs exactly c
 earlier, and so has a ratio no lower. The premise therefore loses nothing for an algorithm that
@@ -16,14 +16,14 @@ from tdcheck.findings.problem import Problem, is_home
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.objectives import Objective
 from tdcheck.specification.instances import COMMON_RELEASE, Instances
-from tdcheck.specification.templates import AnonymousJob
-from tdcheck.symbolic.values import Condition, all_of, formula, implies, negation, real
+from tdcheck.specification.templates import AnonymousJob, iff
+from tdcheck.symbolic.values import Condition, formula, negation, real
 
 _SECONDS = 3.0
 
 
 def with_release_premise(premises: list[str], space: Instances) -> list[str]:
-    """In words, for a scope that is not shown to cover later first releases."""
+    """Add that the first release is at 0, for a scope not shown to cover later ones."""
     if space.positive_releases:
         return premises
     if COMMON_RELEASE in premises:
@@ -32,7 +32,7 @@ def with_release_premise(premises: list[str], space: Instances) -> list[str]:
 
 
 def premises_of(problems: Sequence[Problem]) -> list[str]:
-    """In words, for worst ratios that differ only in n and β."""
+    """Return in words the premises of worst ratios that differ only in n and β."""
     algorithm, objective, space = problems[0].algorithm, problems[0].objective, problems[0].space
     betas = {problem.beta for problem in problems}
     covered = all(covers_later_releases(algorithm, objective, space, beta) for beta in betas)
@@ -42,7 +42,7 @@ def premises_of(problems: Sequence[Problem]) -> list[str]:
 def covers_later_releases(
     algorithm: Algorithm, objective: Objective, space: Instances, beta: Exact | None
 ) -> bool:
-    """Whether it is proved that a later first release gives no worse ratio; None is every β."""
+    """Return whether a later first release is proved no worse, at every β if `beta` is None."""
     if not is_home(algorithm, objective, space):
         return False
     if isinstance(algorithm, BestOf):
@@ -75,7 +75,7 @@ def _same_choices(rule: PriorityRule, beta: Exact | None, rates: list[Number]) -
 
     # The first choice is made at time 0 in both instances, and the others after the first release.
     return [
-        all_of([implies(before, after), implies(after, before)])
+        iff(before, after)
         for then, earlier in ((ZERO, ZERO), (now + shift, now))
         for before, after in zip(answers(late, then), answers(early, earlier), strict=True)
     ]

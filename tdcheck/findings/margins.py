@@ -12,7 +12,7 @@ from tdcheck.symbolic.values import all_of
 
 
 def loosened(claim: Checkable, margin: Exact) -> Checkable:
-    """The claim that each comparison is true to within this share of its right side.
+    """Return the claim that each comparison holds to within this share of its right side.
 
     Whatever breaks it breaks the claim itself.
     """

@@ -1,4 +1,4 @@
-"""A question about a worst ratio: whose, and over which instances."""
+"""The question of one algorithm's worst ratio, over the instances of one size."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,13 +23,13 @@ _TIED_RUNS = 200
 
 
 def is_home(algorithm: Algorithm, objective: Objective, space: Instances) -> bool:
-    """In the home model, with no premise of the user's and no rule that waits on purpose."""
+    """Return whether this is the home model, with no user's premise and no rule that waits."""
     return space.premise is None and not algorithm.holds_back and space.is_home(objective)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`beta` is None where jobs have their own rates."""
+    """A problem asks for a worst ratio. `beta` is None where jobs have their own rates."""
 
     algorithm: Algorithm
     objective: Objective
@@ -43,7 +43,7 @@ class Problem:
 
     @property
     def parts(self) -> Sequence[Algorithm]:
-        """The algorithms whose best schedule counts."""
+        """Return the algorithms whose best schedule counts."""
         return self.algorithm.parts if isinstance(self.algorithm, BestOf) else [self.algorithm]
 
     def witness_on(self, instance: Instance, *orders: Sequence[int]) -> Witness | None:
@@ -64,7 +64,7 @@ class Problem:
         return Witness(instance, (run, best), self.objective)
 
     def runs_behind(self, witness: Witness) -> list[Schedule]:
-        """A run of each part, with ties broken so that none beats the witness's own schedule."""
+        """Return a run of each part, with ties broken so that none beats the witness's own."""
         assert witness.instance is not None
         own, jobs, cost = witness.schedules[0], witness.instance.jobs, self.objective
         if len(self.parts) == 1:
@@ -78,7 +78,7 @@ class Problem:
         return list(map(behind, self.parts))
 
     def padded(self, witness: Witness) -> Witness | None:
-        """A witness of this size from a smaller one, by adding jobs that tend to change nothing."""
+        """Grow a smaller witness to this size, by adding jobs that tend to change nothing."""
         assert witness.instance is not None
         rows = list(map(values_of, witness.instance.jobs))
         times = dict.fromkeys(TIMES, 0) | {"release": min(row[0] for row in rows)}
@@ -90,20 +90,15 @@ class Problem:
         if grown is None or self.is_home:
             return grown
         # The reference keeps its machines, since the optimum may be out of reach.
-        plan = map(
-            Delayed,
-            (instance.jobs[at] for at in reference.order),
-            reference.holds,
-            reference.machines,
-        )
+        jobs = [instance.jobs[at] for at in reference.order]
+        plan = map(Delayed, jobs, reference.holds, reference.machines)
         kept = placed([*(instance.jobs[at] for at in front), *plan])
         own, best = grown.schedules
-        return replace(
-            grown, schedules=(own, min(best, kept, key=self.objective))
-        ).against_optimum()
+        best = min(best, kept, key=self.objective)
+        return replace(grown, schedules=(own, best)).against_optimum()
 
     def best_padded(self, witnesses: Iterable[Witness]) -> Witness | None:
-        """The best witness of this size that these, of no larger size, give."""
+        """Return the best witness of this size that these, of no larger size, give."""
         best = None
         for witness in sorted(witnesses, key=lambda each: (-ratio_of(each), each.size)):
             if best is not None and ratio_of(best) >= ratio_of(witness):
@@ -123,7 +118,7 @@ class Problem:
         )
 
     def polished(self, witness: Witness, least: Fraction | None) -> Witness:
-        """A simple witness with a ratio of at least `least`, against the true optimum.
+        """Return a simple witness with a ratio of at least `least`, against the true optimum.
 
         With None, the algorithm must pay where the reference does not.
         """
@@ -146,7 +141,7 @@ def problem_of(
     over: Instances | None,
     largest: int = MAX_EXACT_SIZE,
 ) -> Problem:
-    """From what a user gave."""
+    """Check what a user gave, and make a problem of it."""
     subject, cost = resolve(algorithm), objective_of(objective)
     space = (over or Instances()).used_by(subject, cost)
     space = space.holding_rate(subject, cost) if beta is None else space.varying(["beta"])

@@ -13,12 +13,13 @@ from tdcheck.model.optimum.bracket import bracket
 
 _SMALL, _TRIES, _SECONDS = 4, 400, 0.3
 _TIMES = tuple(map(Exact, (0, 0, 1, 1, 2, 3, 5, 10, 100)))
-_FACTORS = tuple(map(Exact, ("1/10", "1/2", "1", "2", "10")))  # where any rate or weight will do
+# These are drawn where any rate or weight will do.
+_FACTORS = tuple(map(Exact, ("1/10", "1/2", "1", "2", "10")))
 _SCALES = tuple(map(Exact, ("1", "1", "1e3", "1e6", "1e-3")))
 
 
 def sampled(problem: Problem, seconds: float = _SECONDS) -> Witness | None:
-    """The best of some small random instances, padded; of full-sized ones if the code insists."""
+    """Pad the best of some small random instances. Draw full-sized ones if the code insists."""
     for size in dict.fromkeys((min(problem.n, _SMALL), problem.n)):
         with suppress(InputError):
             if best := problem.best_padded(_samples(replace(problem, n=size), seconds)):

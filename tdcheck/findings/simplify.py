@@ -19,14 +19,14 @@ from tdcheck.model.jobs import TIMES, Job, values_of
 from tdcheck.model.numbers import Exact, common_unit
 from tdcheck.model.schedule import Schedule
 
-# The ranges 0..top that values are rounded into, in turn.
+# Values are rounded into the range 0..top, for each of these in turn.
 _TOPS = (*range(1, 41), *(round(40 * 1.25**step) for step in range(1, 60)))
 _LONG = 10**18
 _NUDGES = Exact(0), Exact(1), Exact(1, 10), Exact(1, 1000)
 
 
 def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
-    """A case that breaks the claim, made simple and replayed once more; and how it breaks it."""
+    """Simplify a case that breaks the claim and replay it. Also return how it breaks it."""
 
     def breaks(case: Witness) -> bool:
         return claim.judge(case).failure is not None
@@ -37,7 +37,7 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
         witness = simplified(witness.against_optimum(), breaks)
         if not claim.is_home:
             witness = _with_whole_weights(witness, breaks)
-            witness = witness if claim.existential else _beyond_dispute(claim, witness, breaks)
+            witness = witness if claim.existential else _without_ties(claim, witness, breaks)
         witness = witness.against_optimum()
     elif not isinstance(claim, FamilyClaim):
         witness = simplified(witness, breaks)
@@ -48,17 +48,17 @@ def presentable(claim: Checkable, witness: Witness) -> tuple[Witness, str]:
 
 
 def ties_in(rule: PriorityRule, own: Schedule) -> Iterator[tuple[int, Job]]:
-    """Each position at which an unequal job could have run instead, with one such job."""
+    """Yield each position at which an unequal job could have run instead, with one such job."""
     for at, (job, place) in enumerate(zip(own, own.places, strict=True)):
         tied = rule.candidates(own.jobs[at:], place)
         if rival := next((other for other in tied if values_of(other) != values_of(job)), None):
             yield at, rival
 
 
-def _beyond_dispute(
+def _without_ties(
     claim: RatioClaim, witness: Witness, breaks: Callable[[Witness], bool]
 ) -> Witness:
-    """A case nearby, if any, with no tie and no job of length 0, which many models leave out."""
+    """Return a nearby case, if any, with no tie and no job of length 0, which many models omit."""
     assert witness.instance is not None
     rule = claim.subject
 
@@ -88,7 +88,7 @@ def _beyond_dispute(
         ]
         with suppress(InputError):
             near = witness.with_jobs(nudged)
-            if isinstance(rule, PriorityRule):  # another machine may now be free first
+            if isinstance(rule, PriorityRule):  # Another machine may now be free first.
                 near = replace(near, schedules=(rule.run(nudged, claim.cost), near.schedules[1]))
             if good(near):
                 return simplified(near, good)
@@ -116,7 +116,7 @@ def with_fewest_jobs(
     def attempt(case: Witness, gone: set[int]) -> Witness:
         assert case.instance is not None
         kept = [job for job in case.instance.jobs if job.index not in gone]
-        with suppress(InputError):  # no job is left, or a user's code insists on the size
+        with suppress(InputError):  # No job is left, or a user's code insists on the size.
             if gone and time.monotonic() < deadline and still_good(smaller := case.listing(kept)):
                 return smaller
         return case
@@ -129,7 +129,7 @@ def with_fewest_jobs(
 
 
 def simplified(witness: Witness, still_good: Callable[[Witness], bool]) -> Witness:
-    """The simplest rescaling or rounding of the witness that is still good; else itself."""
+    """Return the simplest rescaling or rounding that is still good, or else the witness itself."""
     if witness.instance is not None:
         values, rebuild = witness.times, witness.with_times
     else:
@@ -137,16 +137,13 @@ def simplified(witness: Witness, still_good: Callable[[Witness], bool]) -> Witne
         values = [witness.values[name] for name in names]
 
         def rebuild(times: Sequence[Exact]) -> Witness:
-            return replace(
-                witness, values={**witness.values, **dict(zip(names, times, strict=True))}
-            )
+            entries = dict(zip(names, times, strict=True))
+            return replace(witness, values={**witness.values, **entries})
 
     for candidate in _candidates(values):
-        try:
+        with suppress(InputError):  # A user's code may reject what rounding makes.
             if still_good(simpler := rebuild(candidate)):
                 return simpler
-        except InputError:
-            continue  # a user's code may reject what rounding makes; the original stands
     return witness
 
 
@@ -159,8 +156,8 @@ def _candidates(values: Sequence[Fraction]) -> Iterator[list[Exact]]:
     for top in _TOPS[:: 1 + len(values) // 40]:
         if top >= largest / unit:
             break
-        yield [Exact(round(value * top / largest) or bool(value)) for value in values]
-    if largest / unit > _LONG:  # fractions of the commonest value then read better
+        yield [Exact(round(value * top / largest) or (1 if value else 0)) for value in values]
+    if largest / unit > _LONG:  # Fractions of the commonest value then read better.
         unit = distinct.most_common(1)[0][0]
     yield [Exact(value / unit) for value in values]
     # A rule that compares with a constant does not allow rescaling.

@@ -25,7 +25,7 @@ class Bar:
 
     name: str
     row: int
-    free: float  # the machine is idle from here to `start`
+    free: float  # The machine is idle from here to `start`.
     release: float
     start: float
     middle: float
@@ -40,7 +40,7 @@ class Panel:
 
     @property
     def named_bars(self) -> list[Bar]:
-        """Those that are wide enough to hold their names."""
+        """Return the bars that are wide enough to hold their names."""
         return [bar for bar in self.bars if bar.end - bar.start > 0.013 * (len(bar.name) + 1)]
 
 
@@ -49,8 +49,8 @@ class Chart:
     panels: list[Panel]
     ticks: list[tuple[float, str]]
     logarithmic: bool
-    by_machine: bool  # a row is a machine, and not a job
-    is_split: bool  # bars show the two parts of the default law
+    by_machine: bool  # A row is a machine, and not a job.
+    is_split: bool  # Bars show the two parts of the default law.
 
     @property
     def axis_label(self) -> str:
@@ -58,25 +58,21 @@ class Chart:
 
 
 def _log10(value: Fraction) -> float:
-    """Also of numbers beyond the range of floats."""
+    """Take a logarithm, also of a number beyond the range of floats."""
     return math.log10(value.numerator) - math.log10(value.denominator)
 
 
 def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Objective) -> Chart:
     if len(schedules[0]) > MAX_JOBS:
         raise InputError(f"a picture takes at most {MAX_JOBS:,} jobs")
-    ends = [end for schedule in schedules for end in schedule.completions if end > 0] or [
-        Fraction(1)
-    ]
+    ends = [end for each in schedules for end in each.completions if end > 0] or [Fraction(1)]
     first, last = min(ends), max(ends)
     logarithmic = last > _WIDE * first and last > 10 * median_low(ends)
 
     def place(time: Fraction) -> float:
-        return (
-            _log10(1 + time / first) / _log10(1 + last / first)
-            if logarithmic
-            else float(time / last)
-        )
+        if logarithmic:
+            return _log10(1 + time / first) / _log10(1 + last / first)
+        return float(time / last)
 
     panels, shop = [], schedules[0].jobs[0].shop
     by_machine = shop.machines > 1
@@ -87,16 +83,13 @@ def chart_of(schedules: Sequence[Schedule], labels: Sequence[str], objective: Ob
         for (job, start, end), at in zip(schedule.pieces, schedule.on or repeat(0), strict=False):
             middle = min(start + job.alpha, end) if is_split else end
             times = free[at], job.release, start, middle, end
-            bars.append(
-                Bar(_clipped(job.name), at if by_machine else rows[job.index], *map(place, times))
-            )
+            row = at if by_machine else rows[job.index]
+            bars.append(Bar(_clipped(job.name), row, *map(place, times)))
             free[at] = end
         machines = [f"M{at + 1}" for at in range(shop.machines)]
         names = machines if by_machine else [_clipped(job.name) for job in schedule]
-        cost = short_text(objective(schedule))
-        panels.append(
-            Panel(f"{_clipped(label, 40)}: {_clipped(objective.name, 40)} {cost}", bars, names)
-        )
+        cost = f"{_clipped(objective.name, 40)} {short_text(objective(schedule))}"
+        panels.append(Panel(f"{_clipped(label, 40)}: {cost}", bars, names))
     ticks = [Fraction(0), *(_powers_of_ten(first, last) if logarithmic else _round_steps(last))]
     marks = [(place(tick), _tick_text(tick)) for tick in ticks]
     return Chart(panels, marks, logarithmic, by_machine, is_split)

@@ -8,7 +8,7 @@ FIXED, DETERIORATING, IDLE, START = "█", "▒", "·", "|"
 
 
 def strips(chart: Chart, labels: Sequence[str], width: int) -> list[tuple[str, str]]:
-    """Labelled lines, and then a legend."""
+    """Return the labelled lines of a chart, and then a legend."""
     bars = [bar for panel in chart.panels for bar in panel.bars]
     true = {at: round(at * width) for bar in bars for at in _moments(bar)}
     columns = _widened(true, {bar.start for bar in bars}, width)
@@ -21,7 +21,9 @@ def strips(chart: Chart, labels: Sequence[str], width: int) -> list[tuple[str, s
             own = (bar for bar in panel.bars if bar.row == row)
             lines.append((f"{label} {name}", _strip(own, columns, width)))
     parts = f"{FIXED} α  {DETERIORATING} β·s" if chart.is_split else f"{FIXED} job"
-    scale = ", log time" * chart.logarithmic + ", short spans widened" * (columns != true)
+    scale = ", log time" if chart.logarithmic else ""
+    if columns != true:
+        scale += ", short spans widened"
     return [*lines, ("", f"{START} start  {parts}  {IDLE} idle{scale}")]
 
 
@@ -30,9 +32,9 @@ def _moments(bar: Bar) -> tuple[float, ...]:
 
 
 def _widened(true: Mapping[float, int], starts: set[float], width: int) -> Mapping[float, int]:
-    """Where there is room, every span gets a cell: at large β, α and idle time would get none."""
+    """Give every span a cell if there is room, since a large β leaves none for α or idle time."""
     moments = sorted(true)
-    needed = [1 + (at in starts) for at in moments[:-1]]  # a start's mark takes a cell too
+    needed = [1 + (at in starts) for at in moments[:-1]]  # A start's mark takes a cell too.
     if sum(needed) > width * 2 / 3:
         return true
     columns = [true[at] for at in moments]

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from tdcheck.claims.family import FamilyClaim
-from tdcheck.claims.probes import Observer, Probe, parts_of
+from tdcheck.claims.probes import Probe, Prober, parts_of
 from tdcheck.specification.instances import Instances
 from tdcheck.usercode.calls import place_of
 from tdcheck.usercode.shipping.pickling import received, shipped
@@ -35,7 +35,7 @@ class WorkerDiffers(Exception):
 
 class Packer:
     def __init__(self, deadline: float = math.inf) -> None:
-        self._observer = Observer(deadline)
+        self._observer = Prober(deadline)
         self._tickets: dict[Probe, bytes] = defaultdict(lambda: uuid.uuid4().bytes)
         self._rehearsed: dict[int, object] = {}  # The code is held, so that no id is used again.
 
