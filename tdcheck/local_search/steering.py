@@ -94,7 +94,7 @@ def _key(rule: PriorityRule, job: Job, place: Place) -> list[Number]:
     noted, sloped = len(tape.rows), list(key)
     for name, time in {"now": now, **{name: getattr(job, name) for name in TIMES}}.items():
         if type(time) is Tracked:
-            step = 1e-7 * ((now.value + tape.of(job.release + job.alpha).value) or 1.0)
+            step: Number = 1e-7 * ((now.value + tape.of(job.release + job.alpha).value) or 1.0)
             moved = job if name == "now" else replace(job, **{name: time + step})
             changed = rule.key(moved.at(*where), now + step if name == "now" else now)
             for at, part in enumerate(_parts(changed)):

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from tdcheck.errors import InputError, clip
 
-# An exact number or a symbolic one. The same code runs on both, and no protocol describes
-# comparisons that return a condition.
+# The model and users' code run on exact numbers, on symbolic ones and on the search's floats, so
+# their numbers stay untyped. Code that never meets the search's uses `symbolic.values.Real`.
 Number: TypeAlias = Any
 
 MAX_DIGITS = 4000
@@ -31,7 +31,7 @@ class RoundedFloat(InputError):
 
 
 def from_float(value: float) -> Fraction:
-    """The number that a float stands for: 0.1 is one tenth, 1 + 2/3 is 5/3 and 0.1*3 is 3/10."""
+    """Find the number that a float stands for: 0.1 is 1/10, 1 + 2/3 is 5/3 and 0.1*3 is 3/10."""
     value = float(value)
     written = Fraction(repr(value))
     digits = len(Decimal(repr(value)).normalize().as_tuple().digits)
@@ -64,11 +64,14 @@ def _operand(value: Any) -> Any:
     return from_float(value) if isinstance(value, float) and math.isfinite(value) else value
 
 
-def _arithmetic(method: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(self: Fraction, other: Any) -> Any:
+_Operator: TypeAlias = Callable[["Exact", Fraction | float], "Exact"]
+
+
+def _arithmetic(method: Callable[..., Any]) -> _Operator:
+    def apply(self: Fraction, other: Fraction | float) -> Any:
         result = method(self, _operand(other))
         if type(result) is Fraction:
-            result.__class__ = Exact  # it is new, and this is three times faster than a copy
+            result.__class__ = Exact  # It is new, and this is three times faster than a copy.
         return result
 
     return apply
@@ -87,23 +90,34 @@ def _comparison(name: str) -> Callable[..., Any]:
 
 
 class Exact(Fraction):
-    """A fraction that stays exact when it meets a float literal, as in `0.5 * job.alpha`."""
+    """This fraction stays exact when it meets a float literal, as in `0.5 * job.alpha`."""
 
     __slots__ = ()
+
+    # Fraction's own signatures say that a float operand gives a float, so mypy must let these be.
+    __add__ = _arithmetic(Fraction.__add__)  # type: ignore[assignment]
+    __radd__ = _arithmetic(Fraction.__radd__)  # type: ignore[assignment]
+    __sub__ = _arithmetic(Fraction.__sub__)  # type: ignore[assignment]
+    __rsub__ = _arithmetic(Fraction.__rsub__)  # type: ignore[assignment]
+    __mul__ = _arithmetic(Fraction.__mul__)  # type: ignore[assignment]
+    __rmul__ = _arithmetic(Fraction.__rmul__)  # type: ignore[assignment]
+    __truediv__ = _arithmetic(Fraction.__truediv__)  # type: ignore[assignment]
+    __rtruediv__ = _arithmetic(Fraction.__rtruediv__)  # type: ignore[assignment]
+    __pow__ = _arithmetic(Fraction.__pow__)  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         return exact_text(self)
 
     def __format__(self, spec: str) -> str:
-        """As a float is, where digits are asked for; in every version of Python."""
+        """Where digits are asked for, format it as a float, in every version of Python."""
         if re.search(r"(\.[0-9]+|[a-zA-Z%,_])$", spec):
             fits = abs(self) < 10**300
             return format(float(self) if fits else Decimal(rounded_text(self, 30)), spec)
-        sign = "+" * ("+" in spec and self >= 0)
+        sign = "+" if "+" in spec and self >= 0 else ""
         return format(sign + exact_text(self), re.sub(r"^(?=[0-9])", ">", spec.replace("+", "")))
 
     def __index__(self) -> int:
-        """So that a law can look its position up in a list, and `1 / position` stays exact."""
+        """This lets a law look its position up in a list, while `1 / position` stays exact."""
         if self.denominator != 1:
             raise TypeError(f"{self!r} is no whole number")
         return self.numerator
@@ -121,9 +135,8 @@ class Exact(Fraction):
         return Exact, (self.numerator, self.denominator)
 
 
-for _name in ("add", "sub", "mul", "truediv", "mod", "pow"):
-    for _method in (f"__{_name}__", f"__r{_name}__"):
-        setattr(Exact, _method, _arithmetic(getattr(Fraction, _method)))
+for _name in ("__mod__", "__rmod__", "__rpow__"):
+    setattr(Exact, _name, _arithmetic(getattr(Fraction, _name)))
 for _name in ("lt", "le", "gt", "ge", "eq"):
     setattr(Exact, f"__{_name}__", _comparison(f"__{_name}__"))
 
@@ -177,7 +190,7 @@ def non_negative(value: object, what: str) -> Exact:
 
 
 def total(values: Sequence[Number]) -> Number:
-    """The sum. Long fractions are reduced once, at the end, since reducing is what takes time."""
+    """Add the values. Fractions are reduced once, at the end, since reducing takes the time."""
     if not all(isinstance(value, Fraction) for value in values):
         return sum(values, ZERO)
     top, bottom = 0, 1
@@ -189,7 +202,7 @@ def total(values: Sequence[Number]) -> Number:
 
 
 def common_unit(values: Sequence[Fraction]) -> Fraction:
-    """The largest number of which every value is a whole multiple."""
+    """Return the largest number of which every value is a whole multiple."""
     return Fraction(
         math.gcd(*(value.numerator for value in values)),
         math.lcm(*(value.denominator for value in values)),
@@ -197,7 +210,7 @@ def common_unit(values: Sequence[Fraction]) -> Fraction:
 
 
 def exact_text(value: Fraction) -> str:
-    """Every digit. Decimal prints the integers that `str` refuses as too long."""
+    """Write every digit. Decimal prints the integers that `str` refuses as too long."""
     top = str(Decimal(value.numerator))
     return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
 
@@ -208,14 +221,14 @@ def rounded_text(value: Fraction, digits: int = 5) -> str:
 
 
 def short_text(value: Fraction) -> str:
-    """The exact value where it is short, and otherwise a rounded one, marked as such."""
+    """Write the exact value where it is short, and otherwise a rounded one, marked as such."""
     if value.numerator.bit_length() + value.denominator.bit_length() <= 72:
         return exact_text(value)
     return "≈" + rounded_text(value, 7)
 
 
 def annotated_text(value: Fraction) -> str:
-    """`358/57 ≈ 6.2807`."""
+    """Write a fraction with its decimal value, as in `358/57 ≈ 6.2807`."""
     text = short_text(value)
     if "/" not in text:
         return text

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, Literal, NoReturn, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Protocol, TypeAlias, overload
 
 from tdcheck.errors import Untraceable
 from tdcheck.model.numbers import RELATIONS, Exact, Number, from_float
@@ -19,14 +19,11 @@ from tdcheck.symbolic.shapes import split_cases
 from tdcheck.symbolic.terms import Node, Op
 from tdcheck.symbolic.transform import Point, Substitution
 
-# A bool or a SymBool.
-Condition: TypeAlias = Any
-
 MAX_POWER = 200
 
 
 class Oracle(Protocol):
-    """Decides the branches of the code being traced."""
+    """An oracle decides the branches of the code being traced."""
 
     def branch(self, condition: Node) -> bool: ...
 
@@ -34,7 +31,7 @@ class Oracle(Protocol):
 
 
 oracle: ContextVar[Oracle | None] = ContextVar("oracle", default=None)
-# Whether the value that traced code is computing can be printed, but decide nothing.
+# This tells whether the value that traced code is computing is only printed, and decides nothing.
 only_shown: ContextVar[Callable[[], bool]] = ContextVar("only_shown", default=bool)
 
 
@@ -50,7 +47,7 @@ def refusal(reason: str) -> Callable[..., Any]:
 
 
 def _for_show(convert: Callable[..., Any], reason: str) -> Callable[..., Any]:
-    """A conversion that is refused, unless it decides nothing: then any value will do."""
+    """Make a conversion that is refused unless it decides nothing. Then any value will do."""
 
     def apply(value: object, *arguments: Any) -> Any:
         if not only_shown.get()():
@@ -66,7 +63,7 @@ _AS_HASH = refusal("a symbolic value is hashed; key sets and dicts by the job, o
 
 
 class SymBool:
-    """A condition. Asking for its truth branches the trace."""
+    """This condition depends on variables. Asking for its truth branches the trace."""
 
     __slots__ = ("node",)
 
@@ -89,6 +86,12 @@ class SymBool:
     __str__ = __repr__ = __format__ = _for_show(format, _TEXT)
 
 
+Truth: TypeAlias = bool | SymBool
+# The encodings and the arguments also pass named hypotheses and the search's tests where a
+# condition is wanted, so theirs stay untyped. Other code uses `Truth`, which mypy checks.
+Condition: TypeAlias = Any
+
+
 def _as_bool(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
     def apply(self: SymBool, *others: Any) -> Any:
         operands = [bool(each) if type(each) is SymBool else each for each in (self, *others)]
@@ -97,7 +100,8 @@ def _as_bool(operation: Callable[..., Any], reflected: bool = False) -> Callable
     return apply
 
 
-# Used as a number, a condition branches and is then the bool that it would have been.
+# Used as a number, a condition branches and is then the bool that it would have been. That is for
+# users' code. Mypy does not see these operators, so in ours such arithmetic is a type error.
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor"):
     setattr(SymBool, f"__{_name}__", _as_bool(getattr(operator, f"__{_name}__")))
     setattr(SymBool, f"__r{_name}__", _as_bool(getattr(operator, f"__{_name}__"), reflected=True))
@@ -115,7 +119,9 @@ def is_number(value: object) -> bool:
     return isinstance(value, Sym | SymBool | int | Fraction | float)
 
 
-def _arithmetic(combine: Callable[[Node, Node], Node], reflected: bool = False) -> Any:
+def _arithmetic(
+    combine: Callable[[Node, Node], Node], reflected: bool = False
+) -> Callable[["Sym", "RealLike"], "Real"]:
     def apply(self: "Sym", other: Number) -> Number:
         if not is_number(other):
             return NotImplemented
@@ -150,8 +156,10 @@ _WITH_INFINITY: dict[Callable[..., Node], Callable[[float, float], float]] = {
 }
 
 
-def _comparison(op: Literal["<", "<=", "==", "!=", ">=", ">"]) -> Any:
-    def apply(self: "Sym", other: Number) -> Condition:
+def _comparison(
+    op: Literal["<", "<=", "==", "!=", ">=", ">"],
+) -> Callable[["Sym", "RealLike"], Truth]:
+    def apply(self: "Sym", other: Number) -> Truth:
         if not is_number(other):
             return NotImplemented
         if _infinite(other):
@@ -167,7 +175,7 @@ def _comparison(op: Literal["<", "<=", "==", "!=", ">=", ">"]) -> Any:
 
 
 class Sym:
-    """A real number that depends on variables."""
+    """This real number depends on variables."""
 
     __slots__ = ("node",)
 
@@ -178,8 +186,9 @@ class Sym:
     __mul__ = __rmul__ = _arithmetic(terms.multiply)
     __sub__, __rsub__ = _arithmetic(terms.subtract), _arithmetic(terms.subtract, True)
     __truediv__, __rtruediv__ = _arithmetic(_divide), _arithmetic(_divide, True)
-    __lt__, __le__, __eq__ = _comparison("<"), _comparison("<="), _comparison("==")
-    __gt__, __ge__, __ne__ = _comparison(">"), _comparison(">="), _comparison("!=")
+    __lt__, __le__ = _comparison("<"), _comparison("<=")
+    __gt__, __ge__ = _comparison(">"), _comparison(">=")
+    __eq__, __ne__ = _comparison("=="), _comparison("!=")  # type: ignore[assignment]
 
     def __neg__(self) -> "Sym":
         return Sym(terms.scale(self.node, -1))
@@ -187,24 +196,24 @@ class Sym:
     def __pos__(self) -> "Sym":
         return self
 
-    def __abs__(self) -> Number:
+    def __abs__(self) -> "Real":
         return self.maximum(-self)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __pow__(self, exponent: Number) -> Number:
+    def __pow__(self, exponent: "RealLike") -> "Real":
         if isinstance(exponent, Sym) or _infinite(exponent) or exponent != int(exponent):
             refuse("a symbolic value has a power that is no fixed whole number; compare squares")
-        if abs(exponent) > MAX_POWER:
+        if (count := abs(int(exponent))) > MAX_POWER:
             refuse(f"a symbolic value has a power above {MAX_POWER}")
-        power = math.prod([self] * abs(int(exponent)), start=Exact(1))
+        power: Real = math.prod([self] * count, start=Exact(1))
         return power if exponent >= 0 else 1 / power
 
     def __deepcopy__(self, memo: object) -> "Sym":
         return self
 
-    def maximum(self, other: Number) -> Number:
+    def maximum(self, other: Number) -> "Real":
         if _infinite(other):
             return other if other > 0 else self
         node = term(other)
@@ -224,13 +233,19 @@ class Sym:
     __round__, __index__ = _for_show(round, _INTEGER), refusal(_INTEGER)
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = __index__
 
-    def __getattr__(self, name: str) -> NoReturn:
-        if not name.startswith("_") and hasattr(Fraction, name):
-            refuse(f"a symbolic value has no .{name}; keep to + - * / and comparisons")
-        raise AttributeError(f"a number has no attribute {name!r}")
+    if not TYPE_CHECKING:  # Mypy would take every attribute to exist.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if not name.startswith("_") and hasattr(Fraction, name):
+                refuse(f"a symbolic value has no .{name}; keep to + - * / and comparisons")
+            raise AttributeError(f"a number has no attribute {name!r}")
 
 
-def term(value: Number) -> Node:
+Real: TypeAlias = Exact | Sym
+RealLike: TypeAlias = Fraction | float | Sym  # To mypy, an int is a float too.
+
+
+def term(value: RealLike | SymBool) -> Node:
     if isinstance(value, Sym):
         return value.node
     if isinstance(value, SymBool):
@@ -238,18 +253,18 @@ def term(value: Number) -> Node:
     return terms.constant(from_float(value) if isinstance(value, float) else value)
 
 
-def formula(value: Condition) -> Node:
+def formula(value: Truth) -> Node:
     if isinstance(value, SymBool):
         return value.node
     return terms.TRUE if value else terms.FALSE
 
 
-def number(node: Node) -> Number:
+def number(node: Node) -> Real:
     value = terms.value_of(node)
     return Sym(node) if value is None else Exact(value)
 
 
-def condition(node: Node) -> Condition:
+def condition(node: Node) -> Truth:
     return enclosures.decide(node) if node.closed else SymBool(node)
 
 
@@ -264,62 +279,73 @@ def flag(name: str) -> SymBool:
 E = real(terms.EULER)
 
 
-def all_of(conditions: Iterable[Condition]) -> Condition:
+def all_of(conditions: Iterable[Truth]) -> Truth:
     return _connected("and", conditions)
 
 
-def any_of(conditions: Iterable[Condition]) -> Condition:
+def any_of(conditions: Iterable[Truth]) -> Truth:
     return _connected("or", conditions)
 
 
-def _connected(op: Op, conditions: Iterable[Condition]) -> Condition:
+def _connected(op: Op, conditions: Iterable[Truth]) -> Truth:
     return condition(terms.connect(op, [formula(each) for each in conditions]))
 
 
-def negation(value: Condition) -> Condition:
+def negation(value: Truth) -> Truth:
     return SymBool(terms.negate(value.node)) if isinstance(value, SymBool) else not value
 
 
-def implies(premise: Condition, conclusion: Condition) -> Condition:
+def implies(premise: Truth, conclusion: Truth) -> Truth:
     return any_of([negation(premise), conclusion])
 
 
-def exactly(count: int, conditions: Iterable[Condition]) -> Condition:
+def exactly(count: int, conditions: Iterable[Truth]) -> Truth:
     return condition(terms.exactly(count, [formula(each) for each in conditions]))
 
 
-def inverse(value: Number) -> Number:
-    """1/value, for a caller who knows that it is not 0. Unlike `/`, it does not branch."""
+def inverse(value: RealLike) -> Real:
+    """Return 1/value, for a caller who knows that it is not 0. Unlike `/`, it does not branch."""
     return number(terms.reciprocal(term(value)))
 
 
-def by_cases(value: Condition) -> Condition:
-    """The same condition in the shape of `shapes.split_cases`."""
+def by_cases(value: Truth) -> Truth:
+    """Rewrite the condition in the shape of `shapes.split_cases`."""
     return condition(split_cases(value.node)) if isinstance(value, SymBool) else value
 
 
-def choose(test: Condition, yes: Number, no: Number) -> Number:
+def choose(test: Truth, yes: RealLike, no: RealLike) -> Real:
     return number(terms.choose(formula(test), term(yes), term(no)))
 
 
-def first_case(cases: Iterable[tuple[Condition, Number]]) -> Number:
-    """The value of the first case that applies; the last case needs no test."""
+def first_case(cases: Iterable[tuple[Truth, Number]]) -> Real:
+    """Return the value of the first case that applies; the last case needs no test."""
     *tested, (_, otherwise) = cases
     for test, value in reversed(tested):
         otherwise = choose(test, value, otherwise)
     return otherwise
 
 
-def substitution(values: Mapping[str, Number]) -> Callable[[Any], Any]:
-    """A function that puts these values for variables, in a number or a condition."""
-    rebuild = Substitution({name: term(value) for name, value in values.items()})
+def substitution(values: Mapping[str, RealLike]) -> Callable[[Any], Any]:
+    """Return a function that puts these values for variables, in a number or a condition."""
+    return Rewriting(Substitution({name: term(value) for name, value in values.items()}))
 
-    def apply(value: Any) -> Any:
+
+class Rewriting:
+    """It applies a function of nodes to a number or a condition. A constant stays as it is."""
+
+    def __init__(self, rewrite: Callable[[Node], Node]) -> None:
+        self._rewrite = rewrite
+
+    @overload
+    def __call__(self, value: Real) -> Real: ...
+
+    @overload
+    def __call__(self, value: Truth) -> Truth: ...
+
+    def __call__(self, value: Real | Truth) -> Real | Truth:
         if isinstance(value, SymBool):
-            return condition(rebuild(value.node))
-        return number(rebuild(value.node)) if isinstance(value, Sym) else value
-
-    return apply
+            return condition(self._rewrite(value.node))
+        return number(self._rewrite(value.node)) if isinstance(value, Sym) else value
 
 
 def value_at(point: Point, value: Any) -> Any:
@@ -328,6 +354,6 @@ def value_at(point: Point, value: Any) -> Any:
     return Exact(point(value.node)) if isinstance(value, Sym) else value
 
 
-def approximation(value: Number) -> Fraction:
-    """An exact number itself, or a rational very near a term in e. For display and aim only."""
+def approximation(value: Fraction | Sym) -> Fraction:
+    """Return a rational that is very near a constant term. No verdict may rest on it."""
     return enclosures.enclose(value.node, 24)[0] if isinstance(value, Sym) else value

@@ -16,7 +16,7 @@ from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import largest, searched, summed
 from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.indexed.powers import raised, rounded
-from tdcheck.proof.sizes.positions.context import Scene
+from tdcheck.proof.sizes.positions.context import PropertyContext
 from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.values import E, approximation, condition, real
 
@@ -114,16 +114,16 @@ def test_the_facts_about_positions_are_true_of_real_schedules(rule):
         return sorted(job.release for job in own)[0] == 0
 
     claim, draw = ScheduleClaim("c", check, [rule, "optimal"]), random.Random(0)
-    scene = Scene(claim, Ledger())
-    scene.paths.cases(scene.read)
-    (own, best), i, j = scene.given, scene.atoms.index(), scene.atoms.index()
-    facts = scene.deduction.facts([own.end(i) <= best.end(j)], True, 2)
+    context = PropertyContext(claim, Ledger())
+    context.paths.cases(context.read)
+    (own, best), i, j = context.given, context.atoms.index(), context.atoms.index()
+    facts = context.deduction.facts([own.end(i) <= best.end(j)], True, 2)
     assert {"start", "order", "counting", "choice", "optimality"} <= {each.name for each in facts}
     for _ in range(12):
         jobs = random_instance(draw, n := draw.randint(2, 5), Exact(1, 2), 6).jobs
         jobs = claim.over.nearest([(job.release, job.alpha, job.beta) for job in jobs]).jobs
         runs = [resolve(each, SCHEDULES).run(jobs, ties=draw.choice) for each in claim.schedules]
-        sample = scene.sample(runs)
+        sample = context.sample(runs)
         assert not untrue(facts, sample.at((i, draw.randint(0, n + 1)), (j, draw.randint(1, n))))
 
 

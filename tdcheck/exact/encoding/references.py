@@ -60,7 +60,7 @@ def _cuts(layout: Layout, label: str) -> tuple[list[Condition], list[list[Condit
     """
     n, m, add = layout.n, layout.shop.machines, layout.constraints.append
     if layout.knows(Model.machines_are_alike):
-        cuts = [m > 1 and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
+        cuts: list[Condition] = [m > 1 and k > 0 and flag(f"{label}.cut{k}") for k in range(n)]
         if m > 1:
             add(any_of(exactly(count, cuts) for count in range(m)))
         return cuts, []

@@ -35,7 +35,8 @@ def rule_run(
     rule: PriorityRule, layout: Layout, order: SymbolicOrder, label: str
 ) -> tuple[Schedule, Condition]:
     """Constrain the order to be a run of the rule. Also return when its code raises an error."""
-    state, fails = SymbolicState(layout, label), False
+    state = SymbolicState(layout, label)
+    fails: Condition = False
     for k, here in enumerate(order.jobs):
         waiting = {j: negation(done) for j, done in enumerate(order.done[k]) if done is not True}
         place = state.place()

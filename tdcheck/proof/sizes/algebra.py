@@ -9,24 +9,24 @@ from functools import cache
 from math import prod
 from typing import Any
 
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.values import number
+from tdcheck.symbolic.values import Real, number
 
 
-def series(degree: int, index: Number, scale: Number | None) -> Number:
-    """A guess at the polynomial P with P(m) = growth·P(m - 1) + m^degree, for the caller to check.
+def series(degree: int, index: Real, scale: Real | None) -> Real:
+    """Guess the polynomial P with P(m) = growth·P(m - 1) + m^degree. The caller checks it.
 
     `scale` is 1/(1 - growth), or None if the growth is 1.
     """
-    return _number(_series(degree, scale is None), [index, scale])
+    return _number(_series(degree, scale is None), [index, ZERO if scale is None else scale])
 
 
 @cache
 def _series(degree: int, level: bool) -> Any:
-    import sympy  # it loads slowly
+    import sympy  # It loads slowly.
 
     m, scale = sympy.symbols("m scale")
     weights = sympy.symbols(f"c:{degree + 1}")
@@ -43,9 +43,9 @@ def follows_from_equations(
     known: Sequence[Node],
     wanted: Sequence[Node],
     is_unknown: Callable[[Node], bool],
-    is_nonzero: Callable[[Number], bool],
+    is_nonzero: Callable[[Real], bool],
 ) -> bool:
-    """Whether the `wanted` polynomials are 0 wherever the `known` ones are.
+    """Tell whether the `wanted` polynomials are 0 wherever the `known` ones are.
 
     Each equation eliminates one unknown. That multiplies the others by its weight, as clearing a
     denominator does by the denominator, so `is_nonzero` is asked about both.
@@ -75,19 +75,19 @@ def follows_from_equations(
     return all(sympy.expand(each) == 0 for each in polynomials)
 
 
-def _numerator(poly: Node, is_nonzero: Callable[[Number], bool]) -> Node:
-    """The polynomial times those of its denominators that are shown not to be 0."""
+def _numerator(poly: Node, is_nonzero: Callable[[Real], bool]) -> Node:
+    """Multiply the polynomial by those of its denominators that are shown not to be 0."""
     for atom in dict.fromkeys(poly.children):
         if atom.op == "inv" and is_nonzero(number(atom.args[0])):
             return _numerator(terms.times_denominator(poly, atom), is_nonzero)
     return poly
 
 
-def _number(polynomial: Any, values: Sequence[Number]) -> Number:
-    """SymPy's polynomial, at these values of its symbols."""
-    total: Number = ZERO
+def _number(polynomial: Any, values: Sequence[Real]) -> Real:
+    """Evaluate SymPy's polynomial at these values of its symbols."""
+    total: Real = ZERO
     for exponents, weight in polynomial.terms():
-        part: Number = Exact(int(weight.p), int(weight.q))
+        part: Real = Exact(int(weight.p), int(weight.q))
         for value, exponent in zip(values, exponents, strict=True):
             for _ in range(exponent):
                 part = product(part, value)

@@ -14,16 +14,15 @@ from tdcheck.findings.kinds import Proof
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.printing import in_prose
 from tdcheck.model.jobs import ONE
-from tdcheck.model.numbers import Number
 from tdcheck.proof.ledger import Ledger, Stuck
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Entries
 from tdcheck.proof.sizes.indexed.folds import within
 from tdcheck.proof.sizes.indexed.paths import Paths, faults_as_stuck
 from tdcheck.proof.sizes.indexed.reals import RealDeduction, Reals
-from tdcheck.symbolic.values import Condition, implies, real
+from tdcheck.symbolic.values import Real, Truth, implies, real
 
-# A step of a proof has a name, hypotheses and a goal.
-_Step = tuple[str, list[Condition], Condition]
+# Each step of a proof has a name, hypotheses and a goal.
+_Implication = tuple[str, list[Truth], Truth]
 
 _BY_INDUCTION = "by base case and step, for symbolic n and β"
 
@@ -36,11 +35,11 @@ def prove_identity(claim: Identity) -> Proof:
     steady = claim.premise is None or not _depend_on_n(claim, [claim.premise])
     if claim.given_invariant is None:
         with suppress(Stuck):
-            return _Attempt(claim, premise_stands=True).direct()
+            return _Induction(claim, premise_stands=True).direct()
         if claim.premise is not None and not steady:
             with suppress(Stuck):
-                return _Attempt(claim, premise_stands=False).within_premise(claim.premise)
-    return _Attempt(claim, premise_stands=steady).by_induction()
+                return _Induction(claim, premise_stands=False).within_premise(claim.premise)
+    return _Induction(claim, premise_stands=steady).by_induction()
 
 
 def _depend_on_n(claim: Identity, formulas: Iterable[Formula]) -> bool:
@@ -51,7 +50,7 @@ def _depend_on_n(claim: Identity, formulas: Iterable[Formula]) -> bool:
     return any(each.names & varying for each in formulas)
 
 
-class _Attempt:
+class _Induction:
     def __init__(self, claim: Identity, premise_stands: bool) -> None:
         self.claim, self.ledger, self.atoms = claim, Ledger(), Atoms()
         atoms, (beta, in_range) = self.atoms, symbolic_rate(claim)
@@ -59,7 +58,7 @@ class _Attempt:
         self.scalars = {name: real(atoms.unused(name)) for name in claim.positive}
         standing = [in_range, *(each > 0 for each in self.scalars.values())]
         self.scalars["beta"] = beta
-        self.first: Number = ONE
+        self.first: Real = ONE
         if claim.index:
             self.first = atoms.whole(atoms.unused(claim.index), never_negative=True)
             self.scalars[claim.index] = self.first
@@ -71,13 +70,14 @@ class _Attempt:
             RealDeduction(self.paths, self.ledger).settle()
             self.paths = self.paths.given(self.premise)
 
-    def values(self, size: Number, last: Number, read: set[str]) -> dict[str, Any]:
-        """What the names mean at this size. Sequences end at `last`, and `read` collects those
-        that may be read there.
+    def values(self, size: Real, last: Real, read: set[str]) -> dict[str, Any]:
+        """Return what the names mean at this size.
+
+        Sequences end at `last`, and `read` collects those that may be read there.
         """
 
-        def sequence(name: str) -> Callable[[Number], Number]:
-            def entry(index: Number) -> Number:
+        def sequence(name: str) -> Callable[[Real], Real]:
+            def entry(index: Real) -> Real:
                 if not self.atoms.is_whole(index):
                     raise Stuck(f"an index of {name} may not be whole")
                 self.paths.need(within(0, index, last), f"each index of {name} is in range")
@@ -90,17 +90,17 @@ class _Attempt:
         values = self.claim.expand({"n": size, **self.scalars}, Reals(self.paths))
         return values | {name: sequence(name) for name in self.sequences}
 
-    def at(self, formula: Formula, size: Number, *assuming: Condition) -> Condition:
+    def at(self, formula: Formula, size: Real, *assuming: Truth) -> Truth:
         reals = Reals(self.paths)
         return reals.merged(lambda: formula(self.values(size, size, set()), reals), *assuming)
 
-    def rules(self, index: Number, *assuming: Condition) -> list[Condition]:
-        """The recurrences and the given conditions at one index."""
+    def rules(self, index: Real, *assuming: Truth) -> list[Truth]:
+        """State the recurrences and the given conditions at one index."""
         claim, reals = self.claim, Reals(self.paths)
         reads = {name: set[str]() for name in claim.definitions}
 
-        def rule(formula: Formula, name: str = "") -> Condition:
-            def run() -> Condition:
+        def rule(formula: Formula, name: str = "") -> Truth:
+            def run() -> Truth:
                 values = self.values(self.n, index, reads.get(name, set()))
                 value = formula({**values, INDEX: index}, reals)
                 return self.sequences[name](index) == value if name else value
@@ -121,9 +121,9 @@ class _Attempt:
         return self.finish("directly, for symbolic n and β", [step])
 
     def within_premise(self, premise: Formula) -> Proof:
-        """Induction from wherever a premise on n starts to hold, as for 2^n ≥ n² from n = 4."""
+        """Start the induction where a premise on n starts to hold, as 2^n ≥ n² does at n = 4."""
 
-        def statement(size: Number) -> Condition:
+        def statement(size: Real) -> Truth:
             met = self.at(premise, size)
             return implies(met, self.at(self.claim.conclusion, size, met))
 
@@ -144,16 +144,16 @@ class _Attempt:
             steps.append(("the conclusion", known, self.at(claim.conclusion, n, self.premise)))
         return self.finish(_BY_INDUCTION, steps, f"So {in_prose(claim.conclusion)}, for every $n$.")
 
-    def base_and_step(self, statement: Callable[[Number], Condition]) -> list[_Step]:
+    def base_and_step(self, statement: Callable[[Real], Truth]) -> list[_Implication]:
         n = self.n
         return [
             ("the base case", self.rules(self.first), statement(self.first)),
             ("the step", [statement(n), *self.rules(n), *self.rules(n + 1)], statement(n + 1)),
         ]
 
-    def finish(self, summary: str, steps: list[_Step], *last_words: str) -> Proof:
+    def finish(self, summary: str, steps: list[_Implication], *last_words: str) -> Proof:
         index = self.atoms.index()
-        self.rules(index, within(1, index, self.n))  # they must be defined at every index
+        self.rules(index, within(1, index, self.n))  # They must be defined at every index.
         deduction = RealDeduction(self.paths, self.ledger)
         used_z3 = [deduction.close(*step) for step in steps]
         deduction.settle()

@@ -13,7 +13,7 @@ from itertools import combinations, combinations_with_replacement, permutations
 from typing import NamedTuple
 
 from tdcheck.errors import InputError
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import axioms, enclosures, functions
 from tdcheck.symbolic.powers.axioms import OnCurve
@@ -21,8 +21,9 @@ from tdcheck.symbolic.solver import Answer, solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Substitution, walk
 from tdcheck.symbolic.values import (
-    Condition,
     E,
+    Real,
+    Truth,
     all_of,
     condition,
     formula,
@@ -91,9 +92,9 @@ def _is_solution(conditions: Sequence[Node], point: Point) -> bool:
 
 
 class _Power(NamedTuple):
-    base: Number
-    exponent: Number
-    value: Number
+    base: Real
+    exponent: Real
+    value: Real
 
 
 class _Abstraction(Substitution):
@@ -101,10 +102,10 @@ class _Abstraction(Substitution):
 
     def __init__(self) -> None:
         super().__init__({})
-        self.definitions: list[tuple[str, Condition]] = []
-        self._made: dict[tuple[object, ...], Number] = {}
+        self.definitions: list[tuple[str, Truth]] = []
+        self._made: dict[tuple[object, ...], Real] = {}
         self._powers: list[_Power] = []
-        self._floors: list[Number] = []
+        self._floors: list[Real] = []
         self._curve = [OnCurve(_ONE, ZERO)]
 
     def visit(self, node: Node) -> Node:
@@ -119,25 +120,25 @@ class _Abstraction(Substitution):
             self.definitions.append(("enclosures", condition(near)))
         return result
 
-    def _new(self, key: tuple[object, ...], non_negative: bool = False) -> Number:
+    def _new(self, key: tuple[object, ...], non_negative: bool = False) -> Real:
         self._made[key] = real(f"{_PREFIX}{key[0]}#{len(self._made)}", non_negative)
         return self._made[key]
 
-    def _argument(self, poly: Node) -> Number:
+    def _argument(self, poly: Node) -> Real:
         return number(axioms.guarded(poly, self._reciprocal))
 
-    def _reciprocal(self, denominator: Number) -> Number:
+    def _reciprocal(self, denominator: Real) -> Real:
         if (key := ("reciprocal", term(denominator))) not in self._made:
             self.definitions.append(("", axioms.reciprocal(denominator, self._new(key))))
         return self._made[key]
 
-    def _floor(self, value: Node) -> Number:
+    def _floor(self, value: Node) -> Real:
         if (key := ("floor", value)) not in self._made:
             self._floors.append(floor := self._new(key))
             self.definitions.append(("rounding", axioms.rounding(self._argument(value), floor)))
         return self._made[key]
 
-    def _log(self, value: Node) -> Number:
+    def _log(self, value: Node) -> Real:
         if value is E.node:
             return _ONE
         if (key := ("log", value)) not in self._made:
@@ -145,7 +146,7 @@ class _Abstraction(Substitution):
             self._curve.append(OnCurve(argument, self._new(key), argument > 0))
         return self._made[key]
 
-    def _power(self, base_term: Node, exponent_term: Node) -> Number:
+    def _power(self, base_term: Node, exponent_term: Node) -> Real:
         base = self._argument(base_term)
         if terms.value_of(exponent_term) == 1:
             return base
@@ -176,7 +177,7 @@ class _Abstraction(Substitution):
                 return dict.fromkeys(broken, name)
         return {}
 
-    def _kinds(self, point: Point) -> Iterator[tuple[str, Iterator[Condition]]]:
+    def _kinds(self, point: Point) -> Iterator[tuple[str, Iterator[Truth]]]:
         curve = self._curve
         yield (
             "rounding",
@@ -193,29 +194,29 @@ class _Abstraction(Substitution):
             yield "enclosures", (fact for each in curve for fact in _anchors(each, point, digits))
             yield "Bernoulli's inequality", self._in_parts(point)
 
-    def _exact_values(self, point: Point) -> Iterator[Condition]:
+    def _exact_values(self, point: Point) -> Iterator[Truth]:
         for base, exponent, value in self._powers:
             whole = value_at(point, exponent)
             if whole in range(1, _MAX_DEGREE + 1):
                 yield implies(all_of([base > 0, exponent == whole]), value == base**whole)
 
-    def _in_parts(self, point: Point) -> Iterator[Condition]:
+    def _in_parts(self, point: Point) -> Iterator[Truth]:
         for power in self._powers:
             if (parts := round(value_at(point, power.exponent))) in range(2, _MAX_PARTS + 1):
                 yield axioms.bernoulli_in_parts(*power, parts)
 
-    def _products(self) -> Iterator[Condition]:
+    def _products(self) -> Iterator[Truth]:
         curve = self._curve[:_MAX_TRIPLED]
         for p, q in combinations_with_replacement(curve[1:], 2):
             yield from (axioms.product(p, q, r) for r in curve if r is not p and r is not q)
 
-    def _quotients(self) -> Iterator[Condition]:
+    def _quotients(self) -> Iterator[Truth]:
         for p, q in permutations(self._powers, 2):
             if term(p.base) is term(q.base):
                 yield axioms.bernoulli(p.base, p.exponent - q.exponent, p.value, q.value)
 
 
-def _anchors(near: OnCurve, point: Point, digits: int) -> Iterator[Condition]:
+def _anchors(near: OnCurve, point: Point, digits: int) -> Iterator[Truth]:
     """State the tangent axiom, both ways, between `near` and round places close to it."""
     value, places = value_at(point, near.value), [value_at(point, near.log)]
     if value > 0:

@@ -28,10 +28,10 @@ class Spelling(NamedTuple):
     needs: tuple[int, ...] = (_LOGIC,)
 
 
-Table: TypeAlias = Mapping[str, Spelling]
+Spellings: TypeAlias = Mapping[str, Spelling]
 
 
-def printed(tree: Tree | str, table: Table, needed: int = _LOGIC) -> str:
+def printed(tree: Tree | str, table: Spellings, needed: int = _LOGIC) -> str:
     if isinstance(tree, str):
         return tree
     if tree.form not in table:
@@ -80,7 +80,7 @@ def _text_fold(sign: str) -> Spelling:
 
 _RELATIONS = {"<": "<", "≤": r"\le", "=": "=", "≠": r"\ne", "≥": r"\ge", ">": ">"}
 
-TEXT: Table = {
+TEXT: Spellings = {
     "brackets": Spelling("({})".format),
     "name": Spelling(symbol_of),
     "starred name": Spelling(symbol_of),
@@ -100,7 +100,7 @@ TEXT: Table = {
     "call": Spelling(lambda name, *arguments: f"{name}({', '.join(arguments)})"),
 }
 
-LATEX: Table = {
+LATEX: Spellings = {
     "brackets": Spelling(r"\left({}\right)".format),
     "name": Spelling(latex_name),
     "starred name": Spelling(latex_name, _POWER),

@@ -127,7 +127,7 @@ class Sequences:
 
     def total(self, parts: Parts) -> Number:
         """The sum of the items, which are numbers."""
-        result = ZERO
+        result: Number = ZERO
         for part in parts:
             if not isinstance(part, Block):
                 result += part.value

@@ -6,7 +6,7 @@ from typing import Any
 
 from tdcheck.findings.record import sentence
 from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.statements import Interpreter
@@ -15,36 +15,36 @@ from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.specification.templates import AnonymousJob
 from tdcheck.symbolic.terms import COMPARISONS
 from tdcheck.symbolic.transform import walk
-from tdcheck.symbolic.values import Sym, all_of, first_case, formula, number
+from tdcheck.symbolic.values import Real, Sym, all_of, first_case, formula, number
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """At least one job. `generic` is the one that comes after `step` others of the group.
+    """A group has at least one job. `generic` is the one that comes after `step` others of it.
 
-    origin: which of the generator's loops or single jobs it is from, counted from 1.
-    first, stride: its j-th job has the place first + stride·j in the generator's list.
+    `origin` counts, from 1, the generator's loop or single job that the group is from. Its j-th job
+    has the place first + stride·j in the generator's list.
     """
 
     atoms: Atoms
     step: Sym
-    size: Number
+    size: Real
     generic: Job
     origin: int
-    first: Number
+    first: Real
     stride: int = 1
 
-    def job(self, step: Number) -> Job:
+    def job(self, step: Real) -> Job:
         put, job = self.atoms.substitution((self.step, step)), self.generic
         return AnonymousJob(put(job.release), put(job.alpha), job.beta)
 
-    def place(self, step: Number) -> Number:
+    def place(self, step: Real) -> Real:
         return self.first + self.stride * step
 
     def places(self, sample: Sample) -> list[int]:
-        return [int(sample(self.place(step))) for step in range(int(sample(self.size)))]
+        return [int(sample(self.place(Exact(step)))) for step in range(int(sample(self.size)))]
 
-    def part(self, skipped: Number, size: Number) -> "Group":
+    def part(self, skipped: Real, size: Real) -> "Group":
         return replace(
             self, size=size, generic=self.job(skipped + self.step), first=self.place(skipped)
         )
@@ -70,25 +70,26 @@ class Group:
         return f"{sentence(str(self))} {which} the release {r} and the fixed time {alpha}."
 
 
-def groups_of(reader: Interpreter, made: Any, beta: Number) -> list[Group]:
-    """Of what the generator returned. Inside `cases`, which may split on the groups' sizes."""
-    paths, groups, first = reader.paths, list[Group](), ZERO
+def groups_of(reader: Interpreter, made: Any, beta: Real) -> list[Group]:
+    """Group what the generator returned. Call it within `cases`, which may split on the sizes."""
+    groups: list[Group] = []
+    first: Real = ZERO
     for origin, part in enumerate(reader.parts(made), 1):
         for size, step, job in _pieces(reader, part, beta):
             groups.append(Group(reader.atoms, step, size, job, origin, first))
             first += size
-    paths.need(bool(groups), "each member has a job")
+    reader.paths.need(bool(groups), "each member has a job")
     return groups
 
 
-def _pieces(reader: Interpreter, part: Any, beta: Number) -> Iterator[tuple[Number, Sym, Job]]:
+def _pieces(reader: Interpreter, part: Any, beta: Real) -> Iterator[tuple[Real, Sym, Job]]:
     paths, step = reader.paths, reader.atoms.index("j")
     block = part if isinstance(part, Block) else Block(step, ZERO, ZERO, ((True, (part,)),))
     for piece in _cut(reader, block):
         size = Exact(1) if paths.knows(piece.size == 1) else piece.size
         at = piece.index_after(ZERO if (size == 1) is True else step)
 
-        def job(piece: Block = piece, at: Number = at) -> tuple[Number, Number] | None:
+        def job(piece: Block = piece, at: Real = at) -> tuple[Real, Real] | None:
             return _data(reader, reader.at_index(piece, at), beta)
 
         cases = reader.rounds(job, all_of([step >= 0, step < size]))
@@ -101,7 +102,7 @@ def _pieces(reader: Interpreter, part: Any, beta: Number) -> Iterator[tuple[Numb
 
 
 def _cut(reader: Interpreter, block: Block) -> list[Block]:
-    """Pieces that are not empty, split wherever a case starts or ends at a fixed index."""
+    """Cut a block wherever a case starts or ends at a fixed index. No piece is empty."""
     paths = reader.paths
     if not paths.truth(block.size >= 1):
         return []
@@ -112,9 +113,9 @@ def _cut(reader: Interpreter, block: Block) -> list[Block]:
         for edge in (block.index - difference, block.index + difference):
             if reader.atoms.mentions(edge, block.index) or not reader.atoms.is_whole(edge):
                 continue
-            below = (edge - block.index + difference == 0) is True  # the test is index op edge
-            tight = (node.op == "<") == below
-            for start in (edge, edge + 1) if node.op == "==" else (edge + (not tight),):
+            below = (block.index - edge == difference) is True  # The test is index op edge.
+            first = edge if (node.op == "<") == below else edge + 1
+            for start in (edge, edge + 1) if node.op == "==" else (first,):
                 if paths.truth(start > block.low) and paths.truth(start <= block.high):
                     halves = [replace(block, high=start - 1), replace(block, low=start)]
                     ordered = halves[::-1] if block.downwards else halves
@@ -124,7 +125,7 @@ def _cut(reader: Interpreter, block: Block) -> list[Block]:
     return [block]
 
 
-def _data(reader: Interpreter, parts: Parts, beta: Number) -> tuple[Number, Number] | None:
+def _data(reader: Interpreter, parts: Parts, beta: Real) -> tuple[Real, Real] | None:
     if not parts:
         return None
     if len(parts) > 1 or isinstance(parts[0], Block):

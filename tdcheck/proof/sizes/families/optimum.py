@@ -3,21 +3,21 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
 
-from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.numbers import ZERO
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.sizes.families.members import Group
-from tdcheck.proof.sizes.families.runs import Order, without_gaps
+from tdcheck.proof.sizes.families.runs import GroupOrder, without_gaps
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import within
-from tdcheck.symbolic.values import Condition, all_of, any_of, real
+from tdcheck.symbolic.values import Real, Truth, all_of, any_of, real
 
-Invariant = Callable[[Number, Sequence[Number]], Condition]
+Invariant = Callable[[Real, Sequence[Real]], Truth]
 
 _MAX_SINGLES = 2
 
 
-def lower_bounds(deduction: Deduction, groups: Order, optimum: Number) -> Iterator[list[Condition]]:
-    """Cases, of which one holds.
+def lower_bounds(deduction: Deduction, groups: GroupOrder, optimum: Real) -> Iterator[list[Truth]]:
+    """Yield cases, of which one holds.
 
     Some optimum runs jobs of one α in the order of their releases. So if all other jobs are
     single, it only remains to say how many of that group run before each.
@@ -29,8 +29,7 @@ def lower_bounds(deduction: Deduction, groups: Order, optimum: Number) -> Iterat
     chain = _by_release(deduction, chains[0])
     cuts = [paths.atoms.index("p") for _ in singles]
     for ordered in permutations(singles):
-        for cases in _interleavings(chain, ordered, cuts):
-            when, order = cases
+        for when, order in _interleavings(chain, ordered, cuts):
             if not paths.follows([*paths.assumed, *when], False):
                 yield [*when, *_no_earlier(deduction, order, optimum)]
 
@@ -46,9 +45,9 @@ def _by_release(deduction: Deduction, group: Group) -> Group:
 
 
 def _interleavings(
-    chain: Group, singles: Order, cuts: Sequence[Number], done: Number = ZERO
-) -> Iterator[tuple[list[Condition], list[Group]]]:
-    """Each way to put the singles, in their order, among the chain's jobs after `done`."""
+    chain: Group, singles: GroupOrder, cuts: Sequence[Real], done: Real = ZERO
+) -> Iterator[tuple[list[Truth], list[Group]]]:
+    """Yield each way to put the singles, in their order, among the chain's jobs after `done`."""
     end = cuts[0] if singles else chain.size
     for when, here in (
         (end == done, []),
@@ -58,12 +57,12 @@ def _interleavings(
             yield [when], here
             continue
         for more, rest in _interleavings(chain, singles[1:], cuts[1:], end if here else done):
-            yield [*([when] if here else []), *more], [*here, singles[0], *rest]
+            yield [when, *more] if here else more, [*here, singles[0], *rest]
 
 
-def _no_earlier(deduction: Deduction, order: Order, optimum: Number) -> Iterator[Condition]:
+def _no_earlier(deduction: Deduction, order: GroupOrder, optimum: Real) -> Iterator[Truth]:
     """A group ends no earlier than without gaps, and than its last job could on its own."""
-    free: Number = ZERO
+    free: Real = ZERO
     for at, group in enumerate(order, 1):
         last, end = group.size - 1, optimum if at == len(order) else real(f"end.{at}")
         for start in (free, group.job(ZERO).release):
@@ -73,9 +72,9 @@ def _no_earlier(deduction: Deduction, order: Order, optimum: Number) -> Iterator
 
 
 def merged_end(
-    deduction: Deduction, groups: Order, invariant: Invariant
-) -> tuple[Number, Condition]:
-    """The makespan of some merge of the groups, and what the invariant says of it.
+    deduction: Deduction, groups: GroupOrder, invariant: Invariant
+) -> tuple[Real, Truth]:
+    """Return the makespan of some merge of the groups, and what the invariant says of it.
 
     From each state that meets the invariant, the next job of some group must keep it.
     """
@@ -85,18 +84,13 @@ def merged_end(
     deduction.show("the invariant holds before the first job", assumed, start)
     state = [within(0, count, group.size) for count, group in zip(done, groups, strict=True)]
     left = [count < group.size for count, group in zip(done, groups, strict=True)]
-    moves = [
-        all_of(
-            [
-                left[at],
-                invariant(
-                    group.job(done[at]).completion(time),
-                    [*done[:at], done[at] + 1, *done[at + 1 :]],
-                ),
-            ]
+    moves = []
+    for at, group in enumerate(groups):
+        end, counts = (
+            group.job(done[at]).completion(time),
+            [*done[:at], done[at] + 1, *done[at + 1 :]],
         )
-        for at, group in enumerate(groups)
-    ]
+        moves.append(all_of([left[at], invariant(end, counts)]))
     deduction.show(
         "some group's next job keeps the invariant",
         [*assumed, *state, any_of(left), invariant(time, done)],

@@ -1,5 +1,6 @@
-"""From the generator's source to its relation. Real runs suggest the orders, and induction
-along each group shows what they cost at every size.
+"""A family's relation is proved from its generator's source.
+
+Real runs suggest the orders, and induction along each group shows what they cost at every size.
 """
 
 import math
@@ -21,7 +22,7 @@ from tdcheck.findings.record import plain
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.printing import in_prose
 from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact, total
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.proof.ledger import Ledger, Stuck
@@ -29,12 +30,18 @@ from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, integer
 from tdcheck.proof.sizes.families.members import Group, groups_of
 from tdcheck.proof.sizes.families.optimum import lower_bounds, merged_end
-from tdcheck.proof.sizes.families.runs import Choices, Order, Stretch, timed, total_completion
+from tdcheck.proof.sizes.families.runs import (
+    Choices,
+    GroupOrder,
+    TimedGroup,
+    timed,
+    total_completion,
+)
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.formulas import Indexed
 from tdcheck.proof.sizes.indexed.paths import Paths, conjuncts, faults_as_stuck
-from tdcheck.symbolic.values import Condition, Sym, all_of, any_of, real
+from tdcheck.symbolic.values import Real, Sym, Truth, all_of, any_of, real
 from tdcheck.usercode.tracing.real_runs import compare_with_real
 
 T = TypeVar("T")
@@ -42,17 +49,17 @@ T = TypeVar("T")
 _LARGEST_SAMPLE = 40
 _SAMPLES_PER_RATE = 4
 _MAX_JOBS = 150
-_MAX_ORDERS = 400  # four loops, or five single jobs
+_MAX_ORDERS = 400  # This allows four loops, or five single jobs.
 
 
 @dataclass(frozen=True)
 class _Member:
-    """A real member, and the values at which the symbolic one should equal it."""
+    """This pairs a real member with the values at which the symbolic one should equal it."""
 
     sample: Sample
     jobs: Sequence[Job]
 
-    def run(self, order: Order) -> Schedule:
+    def run(self, order: GroupOrder) -> Schedule:
         return schedule_of(self.jobs[at] for group in order for at in group.places(self.sample))
 
 
@@ -72,13 +79,13 @@ def _prove_at_scale(claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
     k = atoms.whole("k", never_negative=True)
     everywhere = Paths(atoms, [in_range, k >= 1])
 
-    def parameters(paths: Paths) -> dict[str, Number] | None:
+    def parameters(paths: Paths) -> dict[str, Real] | None:
         arithmetic, values = Indexed(paths), {"k": k, "beta": beta}
         values = claim.expand({**values, "B": scale(values, arithmetic)}, arithmetic)
         met = claim.premise is None or paths.truth(arithmetic.holds(claim.premise, values))
         return values if met else None
 
-    def groups(values: dict[str, Number], paths: Paths) -> list[Group]:
+    def groups(values: dict[str, Real], paths: Paths) -> list[Group]:
         reader = Interpreter(paths)
         made = reader.read(claim.jobs, integer(k), Num(beta), Num(values["B"]))
         return groups_of(reader, made, beta)
@@ -87,27 +94,27 @@ def _prove_at_scale(claim: FamilyClaim, scale: Formula, ledger: Ledger) -> None:
         for paths, member in _cases(premised, ledger, partial(groups, values)):
             conditions = paths.standing[len(everywhere.standing) :]
             said = [f"B = {scale}", *(atoms.text(each) for each in conditions)]
-            _Case(claim, paths, ledger, k).prove(" and ".join(said), values, member)
+            _MembersInCase(claim, paths, ledger, k).prove(" and ".join(said), values, member)
 
 
 def _cases(
     paths: Paths, ledger: Ledger, run: Callable[[Paths], T | None]
 ) -> Iterator[tuple[Paths, T]]:
-    """Each result that is not empty, with paths on which the conditions of its case stand."""
+    """Yield each result that is not empty, with paths on which the conditions of its case stand."""
     cases = paths.cases(lambda: run(paths))
     Deduction(paths, ledger).settle()
     return ((paths.given(when), result) for when, result in cases if result)
 
 
-class _Case:
-    """The members of a family that meet the conditions which stand on `paths`."""
+class _MembersInCase:
+    """This proves the relation for the members that meet the conditions which stand on `paths`."""
 
     def __init__(self, claim: FamilyClaim, paths: Paths, ledger: Ledger, k: Sym) -> None:
         self.claim, self.paths, self.ledger, self.k = claim, paths, ledger, k
         self.atoms, self.optimum = paths.atoms, real("optimum")
         self.arithmetic, self.deduction = Indexed(paths), Deduction(paths, ledger)
 
-    def prove(self, case: str, values: dict[str, Number], groups: Order) -> None:
+    def prove(self, case: str, values: dict[str, Real], groups: GroupOrder) -> None:
         deduction, assumed = self.deduction, self.paths.assumed
         members = list(self._members(values["B"], groups))
         if not members:
@@ -118,7 +125,7 @@ class _Case:
         cost, optimum = real("cost"), self.optimum
         facts = [optimum > 0, optimum <= cost]
         facts += self._cost_facts(self.claim.subject, cost, groups, members)
-        values = {**values, "n": sum(g.size for g in groups), "cost": cost, "optimum": optimum}
+        values = {**values, "n": total([g.size for g in groups]), "cost": cost, "optimum": optimum}
         goal = self.arithmetic.holds(self.claim.conclusion, values, *facts)
         if "optimum" in self.claim.conclusion.names:
             facts += self._references(groups, members, values)
@@ -138,8 +145,8 @@ class _Case:
             )
         deduction.settle()
 
-    def _members(self, scale: Number, groups: Order) -> Iterator[_Member]:
-        """Small ones within the case, each compared with what was read."""
+    def _members(self, scale: Real, groups: GroupOrder) -> Iterator[_Member]:
+        """Yield small members within the case, each compared with what was read."""
         for beta in betas_for(self.claim, _SAMPLES_PER_RATE):
             samples = (
                 Sample(self.atoms, {"k": Exact(k), "beta": beta}, {})
@@ -147,7 +154,7 @@ class _Case:
             )
             inside = (each for each in samples if all(map(each, self.paths.assumed)))
             for sample in islice(inside, _SAMPLES_PER_RATE):
-                if sample(sum(group.size for group in groups)) > _MAX_JOBS:
+                if sample(total([group.size for group in groups])) > _MAX_JOBS:
                     break
                 jobs = self.claim.instance(int(sample(self.k)), beta, sample(scale)).jobs
                 read = [
@@ -160,7 +167,7 @@ class _Case:
                 compare_with_real(self.claim.jobs, read, actual, refusal=Stuck)
                 yield _Member(sample, jobs)
 
-    def _cost(self, run: Sequence[Stretch], members: Sequence[_Member]) -> Number:
+    def _cost(self, run: Sequence[TimedGroup], members: Sequence[_Member]) -> Real:
         cost, order = self.claim.cost, [each.group for each in run]
         value = run[-1].last if cost is MAKESPAN else total_completion(self.paths, run)
         if any(each.sample(value) != cost(each.run(order)) for each in members):
@@ -169,8 +176,8 @@ class _Case:
         return value
 
     def _cost_facts(
-        self, algorithm: Algorithm, cost: Number, groups: Order, members: Sequence[_Member]
-    ) -> list[Condition]:
+        self, algorithm: Algorithm, cost: Real, groups: GroupOrder, members: Sequence[_Member]
+    ) -> list[Truth]:
         claim = self.claim
         if "cost" not in claim.conclusion.names:
             return []
@@ -202,7 +209,9 @@ class _Case:
         )
         return [cost == value if is_worst else cost >= value]
 
-    def _order_of(self, rule: PriorityRule, groups: Order, members: Sequence[_Member]) -> Order:
+    def _order_of(
+        self, rule: PriorityRule, groups: GroupOrder, members: Sequence[_Member]
+    ) -> GroupOrder:
         cost, fitting = self.claim.cost, list(_orders(groups))
         for member in members:
             if self.claim.ties == "listed":
@@ -215,8 +224,8 @@ class _Case:
         return max(fitting, key=lambda order: sum(cost(each.run(order)) for each in members))
 
     def _references(
-        self, groups: Order, members: Sequence[_Member], values: dict[str, Number]
-    ) -> Iterator[Condition]:
+        self, groups: GroupOrder, members: Sequence[_Member], values: dict[str, Real]
+    ) -> Iterator[Truth]:
         """The optimum is no worse than each order of whole groups that is the best somewhere."""
         orders, cost = list(_orders(groups)), self.claim.cost
         costs = [[cost(member.run(order)) for order in orders] for member in members]
@@ -230,8 +239,8 @@ class _Case:
                 yield self.optimum <= value
         if (given := self.claim.given_invariant) is not None:
 
-            def invariant(time: Number, counts: Sequence[Number]) -> Condition:
-                def done(origin: Number) -> Number:
+            def invariant(time: Real, counts: Sequence[Real]) -> Truth:
+                def done(origin: Real) -> Real:
                     if isinstance(origin, Sym):
                         raise Stuck("done[g] needs a plain number for g")
                     pairs = zip(counts, groups, strict=True)
@@ -244,12 +253,12 @@ class _Case:
             yield all_of([self.optimum <= time, ended])
 
 
-def _orders(groups: Order) -> Iterator[Order]:
+def _orders(groups: GroupOrder) -> Iterator[GroupOrder]:
     ways = [[group] if group.is_single else [group, group.reversed()] for group in groups]
     if math.factorial(len(ways)) * math.prod(map(len, ways)) > _MAX_ORDERS:
         raise Stuck("the family has too many groups of jobs")
     return (order for chosen in product(*ways) for order in permutations(chosen))
 
 
-def _listed(order: Order) -> str:
+def _listed(order: GroupOrder) -> str:
     return ", then ".join(map(str, order))

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.model.jobs import Job
-from tdcheck.model.numbers import ZERO, Number
+from tdcheck.model.numbers import ZERO, total
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.sizes.families.members import Group
@@ -18,47 +18,47 @@ from tdcheck.proof.sizes.indexed.folds import summed, within
 from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.indexed.powers import raised
 from tdcheck.specification.templates import AnonymousJob
-from tdcheck.symbolic.values import Condition, all_of, any_of, negation, real
+from tdcheck.symbolic.values import Real, Truth, all_of, any_of, negation, real
 
-Order: TypeAlias = Sequence[Group]
+GroupOrder: TypeAlias = Sequence[Group]
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """A group that is run from the time `free`. `end(j)` is when its job j completes."""
+class TimedGroup:
+    """The group is run from the time `free`, and its job j completes at `end(j)`."""
 
     group: Group
-    free: Number
-    end: Callable[[Number], Number]
+    free: Real
+    end: Callable[[Real], Real]
 
     @property
-    def last(self) -> Number:
+    def last(self) -> Real:
         return self.end(self.group.size - 1)
 
 
-def without_gaps(paths: Paths, group: Group, start: Number) -> Callable[[Number], Number]:
-    """The completion times if the first job starts at `start`, and no other has to wait."""
+def without_gaps(paths: Paths, group: Group, start: Real) -> Callable[[Real], Real]:
+    """Return the completion times if the first job starts at `start`, and no other waits."""
     x, earlier = 1 + group.generic.beta, paths.atoms.index()
 
-    def end(step: Number) -> Number:
+    def end(step: Real) -> Real:
         share = product(raised(paths, x, step - earlier), group.job(earlier).alpha)
-        return product(raised(paths, x, step + 1), start) + summed(
-            paths, earlier, ZERO, step, share
-        )
+        grown = product(raised(paths, x, step + 1), start)
+        return grown + summed(paths, earlier, ZERO, step, share)
 
     return end
 
 
-def timed(deduction: Deduction, order: Order) -> list[Stretch]:
-    """Closed forms, each shown by induction along its group."""
-    stretches, free = [], ZERO
+def timed(deduction: Deduction, order: GroupOrder) -> list[TimedGroup]:
+    """Find closed forms for the completion times, each shown by induction along its group."""
+    run = []
+    free: Real = ZERO
     for group in order:
-        stretches.append(Stretch(group, free, _closed_form(deduction, group, free)))
-        free = stretches[-1].last
-    return stretches
+        run.append(TimedGroup(group, free, _closed_form(deduction, group, free)))
+        free = run[-1].last
+    return run
 
 
-def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[Number], Number]:
+def _closed_form(deduction: Deduction, group: Group, free: Real) -> Callable[[Real], Real]:
     paths, step, first = deduction.paths, group.step, group.job(ZERO)
     start = first.start(free)
     for one, other in ((free, first.release), (first.release, free)):
@@ -69,11 +69,11 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
     if group.is_single:
         return lambda _: unbroken(ZERO)
     later_on = [*paths.assumed, within(1, step, group.size - 1)]
-    for since in (ZERO, step - 1):  # the first is simpler, and enough since time never falls
+    for since in (ZERO, step - 1):  # The first is simpler, and enough since time never falls.
         if deduction.shows(f"{group} leave no gap", later_on, unbroken(since) >= job.release):
             return unbroken
 
-    def released(step: Number) -> Number:
+    def released(step: Real) -> Real:
         return product(1 + job.beta, group.job(step).release) + group.job(step).alpha
 
     name = f"each of {group} starts at its release"
@@ -84,77 +84,79 @@ def _closed_form(deduction: Deduction, group: Group, free: Number) -> Callable[[
     raise Stuck(f"the completion times of {group} have no closed form that was found")
 
 
-def total_completion(paths: Paths, stretches: Sequence[Stretch]) -> Number:
+def total_completion(paths: Paths, run: Sequence[TimedGroup]) -> Real:
     step = paths.atoms.index("j")
-    return sum(summed(paths, step, ZERO, s.group.size - 1, s.end(step)) for s in stretches)
+    return total([summed(paths, step, ZERO, s.group.size - 1, s.end(step)) for s in run])
 
 
 @dataclass(frozen=True)
 class _Among:
-    """Some jobs of a group: those from `low` to `high`."""
+    """These are the jobs of a group from `low` to `high`."""
 
     group: Group
-    low: Number
-    high: Number
+    low: Real
+    high: Real
 
-    def has(self, step: Number) -> Condition:
+    def has(self, step: Real) -> Truth:
         return within(self.low, step, self.high)
 
 
 class Choices:
-    """What a priority rule does at each job of an order."""
+    """This shows what a priority rule does at each job of an order."""
 
-    def __init__(self, deduction: Deduction, rule: PriorityRule, run: Sequence[Stretch]) -> None:
+    def __init__(self, deduction: Deduction, rule: PriorityRule, run: Sequence[TimedGroup]) -> None:
         self._deduction, self._run = deduction, run
         self._assumed, self._atoms = list(deduction.paths.assumed), deduction.atoms
         needs_pure("the rule", rule)
         self._rule = traced_rule(rule, run[0].group.generic.beta)
 
-    def _moments(self) -> Iterator[tuple[int, Number, Number, list[Condition]]]:
-        """Each job of the order: its group's number, its step, the time before it, and when."""
-        for at, stretch in enumerate(self._run):
-            yield at, ZERO, stretch.free, self._assumed
-            if not stretch.group.is_single:
-                step = stretch.group.step
-                later_on = within(1, step, stretch.group.size - 1)
-                yield at, step, stretch.end(step - 1), [*self._assumed, later_on]
+    def _moments(self) -> Iterator[tuple[int, Real, Real, list[Truth]]]:
+        """Yield for each job its group's number, its step, the time before it and what holds."""
+        for at, current in enumerate(self._run):
+            yield at, ZERO, current.free, self._assumed
+            if not current.group.is_single:
+                step = current.group.step
+                later_on = within(1, step, current.group.size - 1)
+                yield at, step, current.end(step - 1), [*self._assumed, later_on]
 
-    def _whole(self, stretches: Sequence[Stretch]) -> list[_Among]:
-        return [_Among(each.group, ZERO, each.group.size - 1) for each in stretches]
+    def _whole(self, run: Sequence[TimedGroup]) -> list[_Among]:
+        return [_Among(each.group, ZERO, each.group.size - 1) for each in run]
 
     def _each(
-        self, sets: Sequence[_Among], assumed: Sequence[Condition], name: str
-    ) -> Iterator[tuple[_Among, Number, list[Condition]]]:
+        self, sets: Sequence[_Among], assumed: Sequence[Truth], name: str
+    ) -> Iterator[tuple[_Among, Real, list[Truth]]]:
         for among in sets:
             step = ZERO if among.group.is_single else self._other(name)
             if not self._deduction.paths.follows([*assumed, among.has(step)], False):
                 yield among, step, [*assumed, among.has(step)]
 
-    def _other(self, name: str) -> Number:
+    def _other(self, name: str) -> Real:
         return self._atoms.shared((Choices, name), lambda: self._atoms.index(name))
 
-    def _key(self, job: Job, now: Number, assumed: Sequence[Condition]) -> list[Number]:
+    def _key(self, job: Job, now: Real, assumed: Sequence[Truth]) -> list[Real]:
         key, fails = self._rule.key(job, now)
         self._deduction.show("the key is defined", assumed, negation(fails))
         return key
 
     def show_taken(self, ties: str) -> None:
-        """That the rule takes the order: with ties "free" if it breaks them well, "listed" if the
-        job listed first wins them, and "any" up to the exchange of equal jobs.
+        """Show that the rule takes the order.
+
+        With "free" it may break ties as it likes, and with "listed" the job listed first wins them.
+        With "any" it must take the order however they fall, up to the exchange of equal jobs.
         """
         defined = negation(self._rule.yielding_fails)
         self._deduction.show("yielding is defined", self._assumed, defined)
         vague = real("now")
         for at, step, now, assumed in self._moments():
             # It is often enough, and far simpler, to know that a group's first job has ended.
-            if begun := self._run[: at + (step is not ZERO)]:
+            if begun := self._run[: at if step is ZERO else at + 1]:
                 with suppress(Stuck):
                     self._show_next(ties, at, step, vague, [*assumed, vague >= begun[-1].end(ZERO)])
                     continue
             self._show_next(ties, at, step, now, assumed)
 
     def _show_next(
-        self, ties: str, at: int, step: Number, now: Number, assumed: Sequence[Condition]
+        self, ties: str, at: int, step: Real, now: Real, assumed: Sequence[Truth]
     ) -> None:
         deduction, group = self._deduction, self._run[at].group
         chosen, key = group.job(step), self._key(group.job(step), now, assumed)
@@ -176,27 +178,24 @@ class Choices:
                 deduction.show(name, when, any_of(reasons))
 
     def _gives_way(
-        self, among: _Among, step: Number, chosen: Job, waiting: Sequence[_Among], now: Number
-    ) -> list[Condition]:
+        self, among: _Among, step: Real, chosen: Job, waiting: Sequence[_Among], now: Real
+    ) -> list[Truth]:
         """A waiting job may yield to the chosen one, to a neighbour, or to a group's end."""
         job = among.group.job(step)
-        ways = [self._rule.yields(job, chosen, now)[0]]
+
+        def yields(other: Job) -> Truth:
+            return self._rule.yields(job, other, now)[0]
+
         others = [(among, step - 1), (among, step + 1)]
         others += [(each, end) for each in waiting for end in (each.low, each.high)]
         near = any_of(
-            all_of(
-                [
-                    each.has(at),
-                    each is not among or at != step,
-                    self._rule.yields(job, each.group.job(at), now)[0],
-                ]
-            )
+            all_of([each.has(at), each is not among or at != step, yields(each.group.job(at))])
             for each, at in others
         )
-        return [*ways, near]
+        return [yields(chosen), near]
 
     def show_never_later(self) -> None:
-        """That however ties fall, no position completes later than in the order.
+        """Show that however ties fall, no position completes later than in the order.
 
         Among the order's first m jobs one is still waiting at the rule's m-th choice.
         """
@@ -204,16 +203,16 @@ class Choices:
             raise Stuck("a rule that yields to other jobs cannot be compared with one rival")
         now = real("now")
         for at, step, before, assumed in self._moments():
-            stretch = self._run[at]
-            earlier = [*self._whole(self._run[:at]), _Among(stretch.group, ZERO, step)]
+            current = self._run[at]
+            earlier = [*self._whole(self._run[:at]), _Among(current.group, ZERO, step)]
             chosen = AnonymousJob(
-                real("chosen.release"), real("chosen.alpha"), stretch.group.generic.beta
+                real("chosen.release"), real("chosen.alpha"), current.group.generic.beta
             )
             for among, rival_step, when in self._each(earlier, [*assumed, now <= before], "w"):
                 rival = among.group.job(rival_step)
                 preferred = precedes(self._key(chosen, now, when), self._key(rival, now, when))
                 self._deduction.show(
-                    f"no way to break ties is later than the order at {stretch.group}",
+                    f"no way to break ties is later than the order at {current.group}",
                     [*when, preferred],
-                    chosen.completion(now) <= stretch.end(step),
+                    chosen.completion(now) <= current.end(step),
                 )

@@ -5,20 +5,23 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import axioms
 from tdcheck.symbolic.printing.notation import Notation
-from tdcheck.symbolic.printing.text import text_of
+from tdcheck.symbolic.printing.text import bracketed, text_of
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Point, Substitution, walk
 from tdcheck.symbolic.values import (
-    Condition,
+    Real,
+    Rewriting,
     Sym,
     SymBool,
+    Truth,
     any_of,
     condition,
     formula,
@@ -30,11 +33,12 @@ from tdcheck.symbolic.values import (
     value_at,
 )
 
-Arguments: TypeAlias = Sequence[Number]
+T = TypeVar("T")
+Arguments: TypeAlias = Sequence[Real]
 
 
-class Function(ABC):
-    """Defined for all arguments, so that what it states is true wherever it is called.
+class IndexedFunction(ABC):
+    """It is defined for all arguments, so that what it states is true wherever it is called.
 
     Its facts are stated in every case of a proof, so its arguments are always `Atoms.guarded`.
     """
@@ -46,28 +50,28 @@ class Function(ABC):
     def __init__(self, atoms: "Atoms", name: str) -> None:
         self.atoms, self.name = atoms, name
 
-    def __call__(self, *arguments: Number) -> Number:
+    def __call__(self, *arguments: Real) -> Real:
         return self.atoms.call(self, arguments)
 
     def text(self, arguments: Sequence[str]) -> str:
         return f"{self.name}[{', '.join(arguments)}]" if arguments else self.name
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
-        """The simple facts, which are enough to follow code."""
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
+        """State the simple facts, which are enough to follow code."""
         return ()
 
-    def facts(self, value: Number, arguments: Arguments, points: Arguments) -> Iterable[Condition]:
-        """The others. What is true at every index is stated at `points`."""
+    def facts(self, value: Real, arguments: Arguments, points: Arguments) -> Iterable[Truth]:
+        """State the other facts. What is true at every index is stated at `points`."""
         return ()
 
     @abstractmethod
     def exact(self, sample: "Sample", *arguments: Exact) -> Exact: ...
 
 
-class Reciprocal(Function):
-    """1/q, and 0 where q is 0. Unlike a denominator, it never cancels."""
+class Reciprocal(IndexedFunction):
+    """Its value is 1/q, and 0 where q is 0. Unlike a denominator, it never cancels."""
 
-    def __call__(self, *arguments: Number) -> Number:
+    def __call__(self, *arguments: Real) -> Real:
         (below,) = arguments
         if term(below).closed or self.atoms.is_positive(below):
             return inverse(below)
@@ -76,38 +80,34 @@ class Reciprocal(Function):
     def text(self, arguments: Sequence[str]) -> str:
         return f"(1/{bracketed(arguments[0])})"
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         return [axioms.reciprocal(arguments[0], value)]
 
     def exact(self, sample: "Sample", *arguments: Exact) -> Exact:
-        return inverse(arguments[0])
+        return 1 / arguments[0] if arguments[0] else ZERO
 
 
-class Entries(Function):
-    """A sequence, such as a time for each job or position. Before entry 1 it is 0."""
+class Entries(IndexedFunction):
+    """This is a sequence, such as a time for each job or position. Before entry 1 it is 0."""
 
     def __init__(self, atoms: "Atoms", name: str, signed: bool = False) -> None:
         super().__init__(atoms, name)
         self.never_negative = not signed
 
-    def __call__(self, *arguments: Number) -> Number:
+    def __call__(self, *arguments: Real) -> Real:
         return ZERO if (arguments[0] <= 0) is True else super().__call__(*arguments)
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         return [implies(arguments[0] <= 0, value == 0)]
 
     def exact(self, sample: "Sample", *arguments: Exact) -> Exact:
         return sample.tables[self].get(arguments[0], ZERO)
 
 
-def bracketed(text: str) -> str:
-    return text if text.isalnum() else f"({text})"
-
-
 @dataclass(frozen=True, eq=False)
 class Call:
-    function: Function
-    arguments: tuple[Number, ...]
+    function: IndexedFunction
+    arguments: tuple[Real, ...]
     value: Sym
 
 
@@ -115,26 +115,31 @@ def name_of(variable: Sym) -> str:
     return variable.node.children[0].args[0]
 
 
-def node_of(value: Any) -> Node:
+def node_of(value: Real | Truth) -> Node:
     return formula(value) if isinstance(value, bool | SymBool) else term(value)
 
 
-def variables_in(values: Iterable[Any]) -> list[str]:
+def variables_in(values: Iterable[Real | Truth]) -> list[str]:
     nodes = (each.node for each in values if isinstance(each, Sym | SymBool))
     return [node.args[0] for node in walk(nodes) if node.op == "var"]
 
 
+def distinct(values: Iterable[Real]) -> list[Real]:
+    return list({term(value): value for value in values}.values())
+
+
 class Atoms:
-    """The variables of one proof."""
+    """This holds the variables of one proof, and knows which call each stands for."""
 
     def __init__(self) -> None:
         self.calls: dict[str, Call] = {}
-        self.indices: list[str] = []  # those that some loop, sum or search binds
+        self.indices: list[str] = []  # Some loop, sum or search binds each of these.
         self._wholes: set[str] = set()
         self._called: dict[tuple[Any, ...], Sym] = {}
         self._functions: dict[tuple[Any, ...], Any] = {}
         self._uses: Counter[str] = Counter()
-        self._reciprocal = Reciprocal(self, "reciprocal")
+        # This keeps a value where it is defined, but leaves no denominator that could be 0.
+        self.guarded = Rewriting(partial(axioms.guarded, stand_in=Reciprocal(self, "reciprocal")))
 
     def unused(self, name: str) -> str:
         self._uses[name] += 1
@@ -148,13 +153,13 @@ class Atoms:
         self.indices.append(self.unused(name))
         return self.whole(self.indices[-1])
 
-    def shared(self, key: tuple[Any, ...], make: Callable[[], Any]) -> Any:
-        """One function for each definition."""
+    def shared(self, key: tuple[Any, ...], make: Callable[[], T]) -> T:
+        """Make something once for each key, so that equal definitions are one function."""
         if key not in self._functions:
             self._functions[key] = make()
         return self._functions[key]
 
-    def call(self, function: Function, arguments: Arguments) -> Sym:
+    def call(self, function: IndexedFunction, arguments: Arguments) -> Sym:
         nodes = tuple(term(self.guarded(each)) for each in arguments)
         if (function, nodes) not in self._called:
             name = self.unused(function.text([text_of(each) for each in nodes]))
@@ -164,55 +169,41 @@ class Atoms:
                 self._wholes.add(name)
         return self._called[function, nodes]
 
-    def guarded(self, value: Any) -> Any:
-        """The same where it is defined, and without a denominator that could be 0 elsewhere."""
-        if isinstance(value, SymBool):
-            return condition(axioms.guarded(value.node, self._reciprocal))
-        if isinstance(value, Sym):
-            return number(axioms.guarded(value.node, self._reciprocal))
-        return value
-
-    def names_in(self, values: Iterable[Any]) -> list[str]:
-        """The variables, those in arguments included."""
+    def names_in(self, values: Iterable[Real | Truth]) -> list[str]:
+        """List the variables, with those in the arguments of calls."""
         names = variables_in(values)
         for name in names:
             if name in self.calls:
                 names += [n for n in variables_in(self.calls[name].arguments) if n not in names]
         return names
 
-    def calls_in(self, values: Iterable[Any]) -> list[Call]:
+    def indices_in(self, values: Iterable[Real | Truth]) -> list[Sym]:
+        return [self.whole(name) for name in self.names_in(values) if name in self.indices]
+
+    def calls_in(self, values: Iterable[Real | Truth]) -> list[Call]:
         return [self.calls[name] for name in self.names_in(values) if name in self.calls]
 
-    def text(self, value: Any, **symbols: str) -> str:
-        """For a reader, between dollars."""
+    def text(self, value: Real | Truth, **symbols: str) -> str:
+        """Write the value for a reader, between dollars."""
         for name in variables_in([value]):
             if call := self.calls.get(name):
                 arguments = [self.text(each, **symbols)[1:-1] for each in call.arguments]
                 symbols[name] = call.function.text(arguments).replace("beta", "β")
         return f"${Notation(symbols)(node_of(value))}$"
 
-    def mentions(self, value: Any, variable: Sym) -> bool:
+    def mentions(self, value: Real | Truth, variable: Sym) -> bool:
         return name_of(variable) in self.names_in([value])
 
-    def substitution(self, *pairs: tuple[Sym, Number]) -> Callable[[Any], Any]:
-        """Puts values for variables, inside arguments too."""
-        new = {name_of(variable): term(value) for variable, value in pairs}
-        rebuild, seen = Substitution(new, _cancelled), set(new)
+    def substitution(self, *pairs: tuple[Sym, Real]) -> Rewriting:
+        """Return a function that puts values for variables, inside arguments too."""
+        values = {name_of(variable): term(value) for variable, value in pairs}
+        return Rewriting(_SubstitutionInCalls(self, values))
 
-        def put(value: Any) -> Any:
-            for name in variables_in([value]):
-                if name in self.calls and name not in seen:
-                    seen.add(name)
-                    call = self.calls[name]
-                    new[name] = term(call.function(*map(put, call.arguments)))
-            if isinstance(value, SymBool):
-                return condition(rebuild(value.node))
-            return number(rebuild(value.node)) if isinstance(value, Sym) else value
+    def call_of(self, atom: Node) -> Call | None:
+        return self.calls.get(atom.args[0]) if atom.op == "var" else None
 
-        return put
-
-    def is_positive(self, value: Number) -> bool:
-        """By its form alone, as 1 + β is."""
+    def is_positive(self, value: Real) -> bool:
+        """Tell whether its form alone shows the value to be positive, as that of 1 + β does."""
         node = term(value)
         return terms.never_negative(node) and any(
             all(map(self._is_positive, monomial)) for monomial, _ in node.args
@@ -221,18 +212,17 @@ class Atoms:
     def _is_positive(self, atom: Node) -> bool:
         if atom.op == "inv":
             return self.is_positive(number(atom.args[0]))
-        call = self.calls.get(atom.args[0]) if atom.op == "var" else None
-        return call is not None and call.function.positive
+        return (call := self.call_of(atom)) is not None and call.function.positive
 
-    def divides_by(self, value: Number, index: Sym) -> bool:
-        """Whether a denominator varies with the index, and so may become 0."""
+    def divides_by(self, value: Real, index: Sym) -> bool:
+        """Tell whether a denominator varies with the index, and so may become 0."""
         return any(
             self.mentions(below, index) and not self.is_positive(below)
             for below in axioms.denominators(node_of(value))
         )
 
-    def is_whole(self, value: Number) -> bool:
-        """By its form alone."""
+    def is_whole(self, value: Real) -> bool:
+        """Tell whether its form alone shows the value to be whole."""
         return self._is_whole(term(value))
 
     def is_whole_variable(self, name: str) -> bool:
@@ -246,8 +236,8 @@ class Atoms:
             return weights and all(map(self._is_whole, node.children))
         return node.op in ("max", "ite") and all(map(self._is_whole, node.args[-2:]))
 
-    def tightened(self, value: Condition) -> Condition:
-        """The same condition for a solver that sees reals: of whole numbers, a < b is a + 1 ≤ b."""
+    def tightened(self, value: Truth) -> Truth:
+        """Write a < b as a + 1 ≤ b if both are whole, since the solver sees only reals."""
         return condition(self._tightened(formula(value)))
 
     def _tightened(self, node: Node) -> Node:
@@ -263,30 +253,41 @@ class Atoms:
             return formula(any_of([number(inner.args[0]) <= -1, number(inner.args[0]) >= 1]))
         return node
 
-    def gaps(self, conditions: Iterable[Condition]) -> Iterator[Condition]:
-        """Likewise for the tests inside terms."""
+    def gaps(self, conditions: Iterable[Truth]) -> Iterator[Truth]:
+        """State of each test inside a term that it holds or fails in its tightened form."""
         for node in walk(map(formula, conditions)):
             if node.op == "ite":
                 sides = (node.args[0], terms.negate(node.args[0]))
                 yield condition(terms.connect("or", map(self._tightened, sides)))
 
 
+class _SubstitutionInCalls(Substitution):
+    def __init__(self, atoms: Atoms, values: Mapping[str, Node]) -> None:
+        super().__init__(values, _cancelled)
+        self._atoms = atoms
+
+    def visit(self, node: Node) -> Node:
+        if (call := self._atoms.call_of(node)) and node.args[0] not in self._values:
+            return term(call.function(*map(Rewriting(self), call.arguments)))
+        return super().visit(node)
+
+
 class Sample:
-    """Exact values of the variables, and so of every term. `tables` define the free functions."""
+    """A sample gives every term an exact value. `tables` define the free functions."""
 
     def __init__(
-        self, atoms: Atoms, values: Mapping[str, Number], tables: Mapping[Function, Any]
+        self, atoms: Atoms, values: Mapping[str, Any], tables: Mapping[IndexedFunction, Any]
     ) -> None:
         self.atoms, self.values, self.tables = atoms, values, tables
         self._called: dict[tuple[Any, ...], Exact] = {}
 
-    def at(self, *pairs: tuple[Sym, Number]) -> "Sample":
-        """With values for some indices, on which a function depends only through arguments."""
+    def at(self, *pairs: tuple[Sym, Exact | int]) -> "Sample":
+        """Give values to some indices, on which a function depends only through its arguments."""
         here = copy(self)
         here.values = {**self.values, **{name_of(index): Exact(value) for index, value in pairs}}
         return here
 
-    def __call__(self, value: Any) -> Any:
+    def __call__(self, value: Real | Truth) -> Any:
         values = dict(self.values)
         for name in variables_in([value]):
             if call := self.atoms.calls.get(name):
@@ -297,12 +298,12 @@ class Sample:
         return value_at(Point(values), value)
 
 
-def product(left: Number, right: Number) -> Number:
+def product(left: Real, right: Real) -> Real:
     return number(_cancelled(term(left * right)))
 
 
-def reciprocal(value: Number) -> Number:
-    """Of a value known not to be 0, with a denominator of its own for each evident factor."""
+def reciprocal(value: Real) -> Real:
+    """Invert a value that is not 0. Each evident factor gets a denominator of its own."""
     node = term(value)
     for atom in node.children:
         if atom.op == "inv":
@@ -323,7 +324,7 @@ def _leading(poly: Node) -> tuple[tuple[Node, ...], Any]:
 
 
 def _cancelled(poly: Node) -> Node:
-    """Reduced by q·(1/q) = 1, and by partial fractions where denominators differ by a constant."""
+    """Reduce by q·(1/q) = 1, and by partial fractions where denominators differ by a constant."""
     inverses = [
         terms.product_of((atom,))
         for atom in dict.fromkeys(poly.children)

@@ -7,9 +7,8 @@ from typing import Any, TypeAlias
 
 from tdcheck.exact.encoding.layout import BETA
 from tdcheck.findings.record import Hypothesis
-from tdcheck.model.numbers import Number
 from tdcheck.proof.ledger import Ledger, Stuck, named
-from tdcheck.proof.sizes.indexed.atoms import Call
+from tdcheck.proof.sizes.indexed.atoms import Call, distinct
 from tdcheck.proof.sizes.indexed.folds import MAX_UNROLLED, First, Peak, Prefix
 from tdcheck.proof.sizes.indexed.paths import GivenUp, Paths, conjuncts
 from tdcheck.proof.sizes.indexed.powers import Floor, Power, power_facts
@@ -19,22 +18,22 @@ from tdcheck.symbolic.solver import Solver, solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import Substitution
 from tdcheck.symbolic.values import (
-    Condition,
+    Real,
     Sym,
+    Truth,
     all_of,
     condition,
     formula,
     implies,
     negation,
-    term,
 )
 
-# Facts about some conditions' terms; each level adds costlier ones.
-Theory: TypeAlias = Callable[[Sequence[Condition], int], Iterable[Hypothesis]]
+# A theory states facts about the terms of some conditions. Each level adds costlier ones.
+Theory: TypeAlias = Callable[[Sequence[Truth], int], Iterable[Hypothesis]]
 
 _QUESTION_SECONDS = 4.0
 _ROUNDS = 5
-_MAX_FACTS = 700  # Z3 has not decided a question with more
+_MAX_FACTS = 700  # Z3 has not decided a question with more.
 
 
 class Deduction:
@@ -43,16 +42,16 @@ class Deduction:
     ) -> None:
         self.paths, self.atoms, self.ledger = paths, paths.atoms, ledger
         self._theory, self.levels = theory, levels
-        self.cited: set[str] = set()  # the names of the facts that were used
+        self.cited: set[str] = set()  # These are the names of the facts that were used.
         self._tried: set[frozenset[Node]] = set()
         self._answers: dict[tuple[object, ...], bool] = {}
 
-    def show(self, name: str, assumed: Sequence[Condition], goal: Condition) -> None:
+    def show(self, name: str, assumed: Sequence[Truth], goal: Truth) -> None:
         if not self.shows(name, assumed, goal):
             raise Stuck(f"it was not shown that {name}")
 
-    def shows(self, name: str, assumed: Sequence[Condition], goal: Condition) -> bool:
-        """Whether the goal was shown. If so, it is in the ledger, but too long to be printed."""
+    def shows(self, name: str, assumed: Sequence[Truth], goal: Truth) -> bool:
+        """Try to show the goal. The ledger then has it, but as a step too long to be printed."""
         given, goal = self.prepared(assumed, goal)
         if goal is True:
             return True
@@ -71,19 +70,17 @@ class Deduction:
                 return True
         return False
 
-    def prepared(
-        self, assumed: Sequence[Condition], goal: Condition
-    ) -> tuple[list[Condition], Condition]:
-        """The same question, with sums unrolled and comparisons of whole numbers tightened."""
+    def prepared(self, assumed: Sequence[Truth], goal: Truth) -> tuple[list[Truth], Truth]:
+        """Unroll the question's sums, and tighten its comparisons of whole numbers."""
         given = [part for each in assumed for part in conjuncts(each)]
-        for call in self._sums([*given, goal]):  # before some of them are unrolled
+        for call in self._sums([*given, goal]):  # Some of them are gone once unrolled.
             given += call.function.bounds(call.value, call.arguments)
         *given, goal = self.unrolled([*given, goal])
         tightened = self.atoms.tightened
         return list(map(tightened, given)), negation(tightened(negation(goal)))
 
     def _sufficient(self, asked: list[Node], facts: list[Hypothesis]) -> list[Hypothesis] | None:
-        """Some facts that contradict what is asked.
+        """Return some facts that contradict what is asked.
 
         Most facts are of no use, and slow Z3 down where β is symbolic. So those are taken that
         it uses at one value of β, and more at each value at which these are not enough.
@@ -114,40 +111,40 @@ class Deduction:
         return facts if solve(every, _QUESTION_SECONDS).status == "unsat" else None
 
     def forget_failures(self) -> None:
-        """Once the theory knows more."""
+        """Let failed questions be asked again, once the theory knows more."""
         self._answers = {question: True for question, shown in self._answers.items() if shown}
 
     def settle(self) -> None:
         """Show the side conditions that have gathered."""
         paths = self.paths
-        while paths.duties:
-            duty = paths.duties.pop()
-            self.show(duty.name, duty.assumed, duty.goal)
+        while paths.unshown:
+            side = paths.unshown.pop()
+            self.show(side.name, side.assumed, side.goal)
         if (settled := all_of(map(condition, paths.settled))) is not True:
             simple = list(map(condition, paths.simple))
             self.ledger.record("the indices lie in their ranges", simple, settled)
         paths.settled.clear()
 
-    def _points(self, conditions: Sequence[Condition], level: int) -> list[Number]:
-        """The indices that the conditions speak of; at first only those that have a name."""
+    def _points(self, conditions: Sequence[Truth], level: int) -> list[Real]:
+        """List the indices that the conditions speak of, at first only those that have a name."""
         atoms = self.atoms
-        found = [atoms.whole(name) for name in atoms.names_in(conditions) if name in atoms.indices]
+        found: list[Real] = [*atoms.indices_in(conditions)]
         for call in atoms.calls_in(conditions):
             if isinstance(call.function, First | Peak):
                 found.append(call.value)
             elif level > 1 and not isinstance(call.function, Power | Floor):
                 found += filter(atoms.is_whole, call.arguments)
-        return list({term(each): each for each in found}.values())
+        return distinct(found)
 
-    def facts(self, given: Sequence[Condition], goal: Condition, level: int) -> list[Hypothesis]:
+    def facts(self, given: Sequence[Truth], goal: Truth, level: int) -> list[Hypothesis]:
         atoms, asked = self.atoms, [*given, goal]
-        points, stated, done = self._points(asked, level), list[Condition](), set[Call]()
-        for _ in range(2):  # a search may be defined by another
+        points, stated, done = self._points(asked, level), list[Truth](), set[Call]()
+        for _ in range(2):  # A search may be defined by another.
             for call in atoms.calls_in([*asked, *stated]):
                 if call not in done:
                     done.add(call)
                     stated += call.function.facts(call.value, call.arguments, points)
-        facts = [*(named("definition", each) for each in stated)]
+        facts = [named("definition", each) for each in stated]
         facts += self._theory([*asked, *stated], level)
         calls = atoms.calls_in([*asked, *(condition(each.condition) for each in facts)])
         facts += [named("Bernoulli", each) for each in self.power_facts(calls, given, goal, level)]
@@ -162,8 +159,8 @@ class Deduction:
         ]
 
     def power_facts(
-        self, calls: Sequence[Call], given: Sequence[Condition], goal: Condition, level: int
-    ) -> Iterable[Condition]:
+        self, calls: Sequence[Call], given: Sequence[Truth], goal: Truth, level: int
+    ) -> Iterable[Truth]:
         with_e = enclosures.mentions_e([*map(formula, given), formula(goal)])
         return power_facts(self.paths, calls, given, level > 0, with_e)
 
@@ -183,7 +180,7 @@ class Deduction:
             conditions = list(map(self.atoms.substitution((longer.value, value)), conditions))
 
 
-def _congruences(calls: Sequence[Call]) -> Iterator[Condition]:
+def _congruences(calls: Sequence[Call]) -> Iterator[Truth]:
     for one, other in combinations(calls, 2):
         if one.function is other.function:
             same = all_of(a == b for a, b in zip(one.arguments, other.arguments, strict=True))

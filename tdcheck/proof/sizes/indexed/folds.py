@@ -1,14 +1,16 @@
 """Sums, searches and maxima over a range of indices."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.jobs import ONE
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.proof.sizes.algebra import series
 from tdcheck.proof.sizes.indexed.atoms import (
     Arguments,
     Atoms,
-    Function,
+    IndexedFunction,
     Sample,
     name_of,
     node_of,
@@ -20,8 +22,9 @@ from tdcheck.proof.sizes.indexed.powers import Power, repeated
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import (
-    Condition,
+    Real,
     Sym,
+    Truth,
     all_of,
     choose,
     implies,
@@ -33,24 +36,24 @@ from tdcheck.symbolic.values import (
 MAX_UNROLLED = 12
 
 
-class Defined(Function):
-    """A function given by terms in `slots`: an index of its own, and then its parameters."""
+class Defined(IndexedFunction):
+    """This function is given by terms in `slots`: an index of its own, and then its parameters."""
 
     def __init__(self, atoms: Atoms, name: str, slots: Sequence[Sym], parts: Sequence[Any]) -> None:
         super().__init__(atoms, atoms.unused(name))
         self.slots, self.parts = slots, parts
 
-    def parts_at(self, *values: Number) -> list[Any]:
+    def parts_at(self, *values: Real) -> list[Any]:
         return list(map(self.atoms.substitution(*zip(self.slots, values, strict=True)), self.parts))
 
-    def exact_parts(self, sample: Sample, *values: Number) -> list[Any]:
+    def exact_parts(self, sample: Sample, *values: Exact | int) -> list[Any]:
         return list(map(sample.at(*zip(self.slots, values, strict=True)), self.parts))
 
 
 def _defined(
     atoms: Atoms, kind: type[Defined], name: str, index: Sym, *parts: Any
-) -> Callable[..., Number]:
-    """The function of these parts. The indices of enclosing loops become its parameters.
+) -> Callable[..., Real]:
+    """Define a function by these parts. The indices of enclosing loops become its parameters.
 
     The parts are also taken outside their range, where a denominator may be 0. So they are
     guarded, except for the growth of a sum, which is positive throughout.
@@ -69,7 +72,7 @@ def _defined(
 class Prefix(Defined):
     """P(0) = 0 and P(m) = growth·P(m - 1) + term(m), for every whole m; growth is positive."""
 
-    def __call__(self, *arguments: Number) -> Number:
+    def __call__(self, *arguments: Real) -> Real:
         end, *rest = arguments
         if isinstance(end, Sym) or abs(end) > MAX_UNROLLED:
             return super().__call__(*arguments)
@@ -78,11 +81,11 @@ class Prefix(Defined):
             return product(self(end + 1, *rest) - added, reciprocal(growth))
         return self.step(self(end - 1, *rest), arguments) if end else ZERO
 
-    def step(self, before: Number, arguments: Arguments) -> Number:
+    def step(self, before: Real, arguments: Arguments) -> Real:
         growth, added = self.parts_at(*arguments)
         return product(growth, before) + added
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         yield implies(arguments[0] == 0, value == 0)
         growth, added = self.parts
         if terms.never_negative(term(added)):
@@ -99,23 +102,26 @@ class Prefix(Defined):
 
 
 def summed(
-    paths: Paths, index: Sym, low: Number, high: Number, value: Number, guard: Condition = True
-) -> Number:
-    """Σ over the indices from low to high ≥ low - 1 that meet the guard."""
-    atoms, total = paths.atoms, ZERO
+    paths: Paths, index: Sym, low: Real, high: Real, value: Real, guard: Truth = True
+) -> Real:
+    """Sum the value over the indices from low to high ≥ low - 1 that meet the guard."""
+    atoms = paths.atoms
+    total: Real = ZERO
     for monomial, weight in term(value).args:
-        constant, rest, rates = Exact(weight), Exact(1), dict[Power, int]()
+        constant: Real = Exact(weight)
+        rest: Real = ONE
+        rates = Counter[Power]()
         for atom in monomial:
             factor = number(terms.product_of((atom,)))
             if not atoms.mentions(factor, index):
                 constant *= factor
-                if atom.op == "inv":  # outside the sum it may cancel, even if that has no terms
+                if atom.op == "inv":  # Outside the sum it may cancel, even if that has no terms.
                     paths.need(number(atom.args[0]) != 0, NOT_BY_ZERO)
             elif found := _exponential(atoms, atom, index):
-                rates[found[0]] = rates.get(found[0], 0) + found[1]
+                rates[found[0]] += found[1]
             else:
                 rest *= factor
-        growth = Exact(1)
+        growth: Real = ONE
         for power, rate in rates.items():
             growth = product(growth, repeated(power.base, -rate))
         prefix = _prefix(paths, index, growth, choose(guard, rest, 0))
@@ -128,7 +134,7 @@ def summed(
 
 
 def _exponential(atoms: Atoms, atom: Node, index: Sym) -> tuple[Power, int] | None:
-    """The power and the sign, if the atom is base^index or its reciprocal."""
+    """Return the power and the sign, if the atom is base^index or its reciprocal."""
     inner = atom.args[0] if atom.op == "inv" else terms.product_of((atom,))
     for call in atoms.calls_in([number(inner)])[:1]:
         plain = call.value.node is inner and [term(a) for a in call.arguments] == [index.node]
@@ -137,8 +143,8 @@ def _exponential(atoms: Atoms, atom: Node, index: Sym) -> tuple[Power, int] | No
     return None
 
 
-def _prefix(paths: Paths, index: Sym, growth: Number, added: Number) -> Callable[[Number], Number]:
-    """Some P with P(m) = growth·P(m - 1) + added(m)."""
+def _prefix(paths: Paths, index: Sym, growth: Real, added: Real) -> Callable[[Real], Real]:
+    """Return some P with P(m) = growth·P(m - 1) + added(m)."""
     atoms = paths.atoms
     degree = next((len(monomial) for monomial, _ in term(added).args), 0)
     level, name = (growth == 1) is True, "a geometric series has a ratio other than 1"
@@ -159,20 +165,20 @@ def _prefix(paths: Paths, index: Sym, growth: Number, added: Number) -> Callable
 
 
 class First(Defined):
-    """The first index that passes a test on the way from `start` to `end`, or the next beyond."""
+    """Its value is the first index from `start` to `end` that passes a test, or the next beyond."""
 
     whole = True
     direction = 1
 
-    def _range(self, arguments: Arguments) -> tuple[Number, Number]:
+    def _range(self, arguments: Arguments) -> tuple[Real, Real]:
         start, end, _ = self.parts_at(ZERO, *arguments)
         return self.direction * start, self.direction * end
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         (start, end), at = self._range(arguments), self.direction * value
         return [start <= at, implies(start <= end + 1, at <= end + 1)]
 
-    def facts(self, value: Number, arguments: Arguments, points: Arguments) -> Iterable[Condition]:
+    def facts(self, value: Real, arguments: Arguments, points: Arguments) -> Iterable[Truth]:
         (start, end), at = self._range(arguments), self.direction * value
         yield implies(at <= end, self.parts_at(value, *arguments)[2])
         for point in points:
@@ -192,9 +198,9 @@ class Last(First):
 
 
 def searched(
-    atoms: Atoms, index: Sym, low: Number, high: Number, test: Condition, downwards: bool = False
-) -> tuple[Number, Condition]:
-    """The first index in the range that passes the test, and whether there is one."""
+    atoms: Atoms, index: Sym, low: Real, high: Real, test: Truth, downwards: bool = False
+) -> tuple[Real, Truth]:
+    """Return the first index in the range that passes the test, and whether there is one."""
     if downwards:
         found = _defined(atoms, Last, "last", index, high, low, test)()
         return found, found >= low
@@ -203,15 +209,15 @@ def searched(
 
 
 class Peak(Defined):
-    """An index at which a term is largest, if the range is not empty."""
+    """Its value is an index at which a term is largest, if the range is not empty."""
 
     whole = True
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         low, high, _ = self.parts_at(ZERO, *arguments)
         return [implies(low <= high, within(low, value, high))]
 
-    def facts(self, value: Number, arguments: Arguments, points: Arguments) -> Iterable[Condition]:
+    def facts(self, value: Real, arguments: Arguments, points: Arguments) -> Iterable[Truth]:
         low, high, top = self.parts_at(value, *arguments)
         for point in (*points, high):
             yield implies(within(low, point, high), self.parts_at(point, *arguments)[2] <= top)
@@ -222,11 +228,11 @@ class Peak(Defined):
         return max(places, key=lambda at: self.exact_parts(sample, at, *arguments)[2], default=low)
 
 
-def largest(atoms: Atoms, index: Sym, low: Number, high: Number, value: Number) -> Number:
-    """Over a range that is not empty."""
+def largest(atoms: Atoms, index: Sym, low: Real, high: Real, value: Real) -> Real:
+    """Return the largest value over a range, which must not be empty."""
     peak = _defined(atoms, Peak, "peak", index, low, high, value)()
     return atoms.substitution((index, peak))(atoms.guarded(value))
 
 
-def within(low: Number, value: Number, high: Number) -> Condition:
+def within(low: Real | int, value: Real, high: Real) -> Truth:
     return all_of([low <= value, value <= high])

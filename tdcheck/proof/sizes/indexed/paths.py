@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Final, NoReturn, TypeVar
 
 from tdcheck.errors import InputError
-from tdcheck.model.numbers import Number
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.sizes.indexed.atoms import Atoms
 from tdcheck.symbolic.powers import axioms
@@ -15,7 +14,8 @@ from tdcheck.symbolic.solver import Solver, solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.transform import is_linear
 from tdcheck.symbolic.values import (
-    Condition,
+    Real,
+    Truth,
     all_of,
     condition,
     formula,
@@ -31,7 +31,7 @@ NOT_BY_ZERO = "nothing is divided by zero"
 _GLANCE_SECONDS = 2.0
 _MAX_RUNS = 1500
 _MAX_DEPTH = 40
-_SECONDS = 10.0  # of the processor
+_SECONDS = 10.0  # These are seconds of the processor.
 
 
 class GivenUp(Stuck):
@@ -48,23 +48,25 @@ def faults_as_stuck() -> Iterator[None]:
 
 
 @dataclass(frozen=True, eq=False)
-class Duty:
+class SideCondition:
     name: str
-    assumed: tuple[Condition, ...]
-    goal: Condition
+    assumed: tuple[Truth, ...]
+    goal: Truth
 
 
 class Paths:
-    """`standing` holds throughout, and `assumed` where the computation now is. What is `settled`
-    follows from `simple` facts by linear arithmetic; `duties` remain to be shown.
+    """This follows a computation through its cases, and gathers its side conditions.
+
+    `standing` holds throughout, and `assumed` where the computation now is. What is `settled`
+    follows from `simple` facts by linear arithmetic, and what is `unshown` remains to be shown.
 
     What stands never changes. A case of a proof gets paths of its own, from `given`.
     """
 
-    def __init__(self, atoms: Atoms, assumed: Sequence[Condition]) -> None:
+    def __init__(self, atoms: Atoms, assumed: Sequence[Truth]) -> None:
         self.atoms, self._assumed = atoms, list(assumed)
         self.standing: Final = tuple(assumed)
-        self.duties: list[Duty] = []
+        self.unshown: list[SideCondition] = []
         self.settled: dict[Node, None] = {}
         self.simple: dict[Node, None] = {}
         self._solver = Solver()
@@ -78,27 +80,32 @@ class Paths:
             raise GivenUp(f"the search for a proof was given up after {_SECONDS:g} s")
 
     @property
-    def assumed(self) -> tuple[Condition, ...]:
+    def assumed(self) -> tuple[Truth, ...]:
         return tuple(self._assumed)
 
-    def given(self, case: Condition) -> "Paths":
-        """Paths on which this condition stands as well. They share the time limit."""
+    def given(self, case: Truth) -> "Paths":
+        """Return paths on which this condition stands as well. They share the time limit."""
         if case is True:
             return self
         inner = Paths(self.atoms, [*self.standing, *conjuncts(case)])
         inner._deadline = self._deadline
         return inner
 
-    def follows(self, assumed: Sequence[Condition], goal: Condition) -> bool:
-        """By linear arithmetic and the simple facts."""
+    def follows(self, assumed: Sequence[Truth], goal: Truth) -> bool:
+        """Tell whether the goal follows by linear arithmetic and the simple facts."""
         if goal is True or not is_linear([formula(goal)]):
             return goal is True
         self.check_time()
-        asked = map(self.atoms.tightened, (*assumed, negation(goal)))
-        nodes = [part for each in asked for part in _linear_parts(each)]
+        nodes = self._question(assumed, goal)
         for node in nodes:
             self._study(node)
         return self._solver.check(*nodes, model=False).status == "unsat"
+
+    def _question(self, assumed: Sequence[Truth], goal: Truth) -> list[Node]:
+        """Return the linear parts of what is assumed and of the goal's negation."""
+        asked = map(self.atoms.tightened, (*assumed, negation(goal)))
+        parts = (formula(part) for each in asked for part in conjuncts(each))
+        return [part for part in parts if is_linear([part])]
 
     def _study(self, node: Node) -> None:
         if node in self._studied:
@@ -112,26 +119,25 @@ class Paths:
                 self.simple[fact] = None
                 self._solver.add(fact)
 
-    def knows(self, goal: Condition) -> bool:
+    def knows(self, goal: Truth) -> bool:
         if isinstance(goal, bool):
             return goal
         if any(goal.node is formula(each) for each in self.assumed):
             return True
         return self._settles(self.assumed, goal)
 
-    def _settles(self, assumed: Sequence[Condition], goal: Condition) -> bool:
+    def _settles(self, assumed: Sequence[Truth], goal: Truth) -> bool:
         if known := self.follows(assumed, goal):
-            asked = map(self.atoms.tightened, (*assumed, negation(goal)))
-            parts = (condition(part) for each in asked for part in _linear_parts(each))
+            parts = map(condition, self._question(assumed, goal))
             self.settled[formula(negation(all_of(parts)))] = None
         return known
 
-    def need(self, goal: Condition, name: str) -> None:
+    def need(self, goal: Truth, name: str) -> None:
         if not self.knows(goal):
-            self.duties.append(Duty(name, self.assumed, goal))
+            self.unshown.append(SideCondition(name, self.assumed, goal))
 
-    def can_need(self, goal: Condition, name: str) -> bool:
-        """Like `need` if the goal plainly holds here. Otherwise the caller must do without it."""
+    def can_need(self, goal: Truth, name: str) -> bool:
+        """Rely on the goal if it plainly holds here. Otherwise the caller must do without it."""
         if self.knows(goal):
             return True
         asked = [*map(formula, self.assumed), formula(negation(goal))]
@@ -140,17 +146,17 @@ class Paths:
         self.need(goal, name)
         return True
 
-    def need_throughout(self, goal: Condition, name: str) -> None:
+    def need_throughout(self, goal: Truth, name: str) -> None:
         """This is for what defines a function, whose facts are stated on other paths too."""
         if not self._settles(self.standing, goal):
-            self.duties.append(Duty(name, self.standing, goal))
+            self.unshown.append(SideCondition(name, self.standing, goal))
 
-    def need_defined_throughout(self, value: Number) -> None:
+    def need_defined_throughout(self, value: Real) -> None:
         for below in axioms.denominators(term(value)):
             self.need_throughout(below != 0, NOT_BY_ZERO)
 
-    def truth(self, test: Condition) -> bool:
-        """Inside `cases`, which comes back for the other answer if that is possible."""
+    def truth(self, test: Truth) -> bool:
+        """Answer a test within `cases`, which comes back for the other answer if it is possible."""
         if self.knows(test):
             return True
         if self.knows(negation(test)):
@@ -169,8 +175,8 @@ class Paths:
     def refuse(self, reason: str) -> NoReturn:
         raise Stuck(reason)
 
-    def cases(self, run: Callable[[], T], *assuming: Condition) -> list[tuple[Condition, T]]:
-        """The results, under conditions that exclude each other and together cover everything."""
+    def cases(self, run: Callable[[], T], *assuming: Truth) -> list[tuple[Truth, T]]:
+        """Return the results, under conditions that exclude each other and cover everything."""
         outer = self._assumed, self._script, self._taken
         token = oracle.set(self)
         found, scripts = [], [list[bool]()]
@@ -190,10 +196,6 @@ class Paths:
         return found
 
 
-def conjuncts(value: Condition) -> list[Condition]:
+def conjuncts(value: Truth) -> list[Truth]:
     node = formula(value)
     return list(map(condition, node.args)) if node.op == "and" else [value]
-
-
-def _linear_parts(value: Condition) -> list[Node]:
-    return [node for node in map(formula, conjuncts(value)) if is_linear([node])]

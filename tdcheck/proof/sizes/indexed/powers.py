@@ -5,25 +5,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import permutations
 
-from tdcheck.model.numbers import ZERO, Exact, Number
+from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.sizes.indexed.atoms import (
     Arguments,
     Atoms,
     Call,
-    Function,
+    IndexedFunction,
     Sample,
-    bracketed,
     product,
     reciprocal,
 )
 from tdcheck.proof.sizes.indexed.paths import NOT_BY_ZERO, Paths
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import axioms
-from tdcheck.symbolic.printing.text import text_of
+from tdcheck.symbolic.printing.text import bracketed, text_of
 from tdcheck.symbolic.values import (
-    Condition,
+    Real,
     Sym,
+    Truth,
     number,
     term,
 )
@@ -32,17 +32,17 @@ _MAX_FACTORS = 24
 _SHIFTS = (2, 1, 0, -1, -2)
 
 
-class Power(Function):
-    """base^exponent where the base is positive, and 1 elsewhere."""
+class Power(IndexedFunction):
+    """Its value is base^exponent where the base is positive, and 1 elsewhere."""
 
     never_negative = positive = True
 
-    def __init__(self, atoms: Atoms, base: Number) -> None:
+    def __init__(self, atoms: Atoms, base: Real) -> None:
         super().__init__(atoms, f"({text_of(term(base)).replace(' ', '')})")
         self.base = base
 
-    def __call__(self, *arguments: Number) -> Number:
-        result = Exact(1)
+    def __call__(self, *arguments: Real) -> Real:
+        result: Real = Exact(1)
         for monomial, weight in term(arguments[0]).args:
             part = number(terms.product_of(monomial)) / weight.denominator
             factor = self.base if _is_one(part) else super().__call__(part)
@@ -52,32 +52,33 @@ class Power(Function):
     def text(self, arguments: Sequence[str]) -> str:
         return f"{self.name}^{bracketed(arguments[0])}"
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         return [value > 0]
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
         return Exact((sample(self.base) or Exact(1)) ** arguments[0])
 
 
-def _is_one(value: Number) -> bool:
+def _is_one(value: Real) -> bool:
     return (value == 1) is True
 
 
-def repeated(base: Number, count: int) -> Number:
-    """A whole power. For a negative one the base must not be 0."""
+def repeated(base: Real, count: int) -> Real:
+    """Raise the base to a whole power. For a negative one it must not be 0."""
     if abs(count) > (_MAX_FACTORS if isinstance(base, Sym) else 10**3):
         raise Stuck("a power is too large")
-    return reduce(product, [base if count > 0 else reciprocal(base)] * abs(count), Exact(1))
+    factors: list[Real] = [base if count > 0 else reciprocal(base)] * abs(count)
+    return reduce(product, [Exact(1), *factors])
 
 
-def raised(paths: Paths, base: Number, exponent: Number) -> Number:
+def raised(paths: Paths, base: Real, exponent: Real) -> Real:
     atoms = paths.atoms
     if not isinstance(exponent, Sym) and exponent.denominator == 1:
         paths.need(exponent >= 0 or base != 0, NOT_BY_ZERO)
         return repeated(base, int(exponent))
     if _is_one(base):
         return base
-    if atoms.calls_in([base]) or set(atoms.names_in([base])) & set(atoms.indices):
+    if atoms.calls_in([base]) or atoms.indices_in([base]):
         raise Stuck("both the base and the exponent of a power vary")
     if any(atom.op == "inv" for atom in term(base).children) and len(term(base).args) == 1:
         flipped = reciprocal(base)
@@ -89,15 +90,15 @@ def raised(paths: Paths, base: Number, exponent: Number) -> Number:
 
 
 def power_facts(
-    paths: Paths, calls: Iterable[Call], assumed: Sequence[Condition], strong: bool, with_e: bool
-) -> Iterator[Condition]:
-    """How the powers of each base compare; if `strong`, by Bernoulli's inequality."""
-    listed: dict[Power, list[tuple[Number, Number]]] = {}
+    paths: Paths, calls: Iterable[Call], assumed: Sequence[Truth], strong: bool, with_e: bool
+) -> Iterator[Truth]:
+    """State how the powers of each base compare, by Bernoulli's inequality too if `strong`."""
+    listed: dict[Power, list[tuple[Real, Real]]] = {}
     for call in calls:
         if isinstance(call.function, Power):
             known = listed.setdefault(call.function, [(ZERO, Exact(1))])
             exponent, power = call.arguments[0], call.value
-            negative = paths.follows(assumed, exponent < 0)  # as a ceiling is written
+            negative = paths.follows(assumed, exponent < 0)  # A ceiling is written so.
             known.append((-exponent, reciprocal(power)) if negative else (exponent, power))
     for function, known in listed.items():
         base = function.base
@@ -114,14 +115,14 @@ def power_facts(
                 if strong:
                     yield axioms.equal_exponents(base, rest, right, left)
         if with_e:
-            for exponent, power in known[1:]:
-                yield from axioms.around_e(base, exponent, power)
+            for exponent, value in known[1:]:
+                yield from axioms.around_e(base, exponent, value)
 
 
-class Floor(Function):
+class Floor(IndexedFunction):
     whole = True
 
-    def __call__(self, *arguments: Number) -> Number:
+    def __call__(self, *arguments: Real) -> Real:
         """The whole terms are taken out, so that floor(i + β) is i + floor(β)."""
         parts = (number(terms.polynomial([pair])) for pair in term(arguments[0]).args)
         whole = sum(filter(self.atoms.is_whole, parts), ZERO)
@@ -131,14 +132,14 @@ class Floor(Function):
     def text(self, arguments: Sequence[str]) -> str:
         return f"floor({arguments[0]})"
 
-    def bounds(self, value: Number, arguments: Arguments) -> Iterable[Condition]:
+    def bounds(self, value: Real, arguments: Arguments) -> Iterable[Truth]:
         gaps = (axioms.wholeness(value, below) for below in (-1, 0))
         return [axioms.rounding(arguments[0], value), *gaps]
 
     def exact(self, sample: Sample, *arguments: Exact) -> Exact:
-        return self(*arguments)
+        return Exact(math.floor(arguments[0]))
 
 
-def rounded(atoms: Atoms, value: Number) -> Number:
-    """Down, to a whole number."""
+def rounded(atoms: Atoms, value: Real) -> Real:
+    """Round the value down to a whole number."""
     return atoms.shared((Floor,), lambda: Floor(atoms, "floor"))(value)

@@ -10,9 +10,10 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes, traced_rule
 from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.schedules import ScheduleClaim
+from tdcheck.exact.encoding.layout import BETA
 from tdcheck.exact.encoding.queries import symbolic_rate
 from tdcheck.model.jobs import ONE, Job
-from tdcheck.model.numbers import Exact, Number
+from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import Schedule, schedule_of
 from tdcheck.proof.ledger import Ledger, Stuck, named
 from tdcheck.proof.reading.interpreter.library import JobView
@@ -25,14 +26,15 @@ from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import within
 from tdcheck.proof.sizes.indexed.formulas import Indexed
 from tdcheck.proof.sizes.indexed.paths import Paths
-from tdcheck.proof.sizes.positions.facts import LEVELS, Facts
-from tdcheck.proof.sizes.positions.schedules import Jobs, Order, Timetable
+from tdcheck.proof.sizes.positions.facts import LEVELS, PositionFacts
+from tdcheck.proof.sizes.positions.schedules import Jobs, Permutation, Timetable
 from tdcheck.specification.templates import AnonymousJob
 from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.values import (
-    Condition,
     E,
+    Real,
     SymBool,
+    Truth,
     all_of,
     approximation,
     first_case,
@@ -43,7 +45,7 @@ from tdcheck.symbolic.values import (
 )
 
 # A rule's jobs cannot all yield if each yields only to those lower in one of these.
-_MEASURES: Sequence[Callable[[Job, Number], Number]] = (
+_MEASURES: Sequence[Callable[[Job, Real], Real]] = (
     lambda job, now: job.alpha,
     lambda job, now: job.release,
     lambda job, now: job.completion(now),
@@ -51,7 +53,9 @@ _MEASURES: Sequence[Callable[[Job, Number], Number]] = (
 )
 
 
-class Scene:
+class PropertyContext:
+    """This holds the symbolic schedules that a property is given, and what is known of them."""
+
     def __init__(self, claim: ScheduleClaim, ledger: Ledger) -> None:
         if not claim.is_home or claim.over.rates is not None:
             raise Stuck("a property is proved only on one machine, with the default law and one β")
@@ -59,9 +63,9 @@ class Scene:
         self.n, (beta, in_range) = self.atoms.whole("n"), symbolic_rate(claim)
         self.paths = self._within_premise(Paths(self.atoms, [in_range, self.n >= 1]), beta, ledger)
         self.jobs = Jobs(self.paths, self.n, beta)
-        self.facts = Facts(self.jobs, of_each_job=self._meets_premises)
+        self.facts = PositionFacts(self.jobs, of_each_job=self._meets_premises)
         self.deduction = Deduction(self.paths, ledger, self.facts, LEVELS)
-        self._sorted: dict[Order, Callable[[Number], Number]] = {}
+        self._sorted: dict[Permutation, Callable[[Real], Real]] = {}
         self.given = [self._timetable(str(at), each) for at, each in enumerate(claim.sources, 1)]
         for timetable, source in zip(self.given, claim.sources, strict=True):
             self.facts.overall.append(named("premise", timetable.end(self.n) > 0))
@@ -70,11 +74,11 @@ class Scene:
                 least, *others = (each.attribute(total).value for each in (timetable, *self.given))
                 self.facts.overall.append(named("optimality", all_of(least <= o for o in others)))
 
-    def _within_premise(self, paths: Paths, beta: Number, ledger: Ledger) -> Paths:
+    def _within_premise(self, paths: Paths, beta: Real, ledger: Ledger) -> Paths:
         claim, arithmetic = self.claim, Indexed(paths)
         values = {"n": self.n, "m": ONE} | dict.fromkeys(("beta", "beta_min", "beta_max"), beta)
 
-        def premise() -> Condition:
+        def premise() -> Truth:
             expanded = claim.expand(values, arithmetic)
             return claim.premise is None or claim.premise(expanded, arithmetic)
 
@@ -82,7 +86,7 @@ class Scene:
         Deduction(paths, ledger).settle()
         return paths.given(met)
 
-    def _meets_premises(self, number: Number) -> Condition:
+    def _meets_premises(self, number: Real) -> Truth:
         over, job = self.claim.over, self.jobs[number]
         common = over.release_times != 1 or job.release == real("release")
         return all_of([common, not over.zero_alpha or job.alpha == 0])
@@ -99,8 +103,8 @@ class Scene:
             )
         return made
 
-    def _choice(self, rule: PriorityRule) -> Callable[[Job, Job, Number], Condition] | None:
-        """What holds of the job that the rule chooses at some time, and any other that waits."""
+    def _choice(self, rule: PriorityRule) -> Callable[[Job, Job, Real], Truth] | None:
+        """Return what holds of the job that the rule chooses, and any other that waits."""
         needs_pure("the rule", rule)
         traced, now = traced_rule(rule, self.jobs.beta), real("now")
         job, other = (
@@ -119,7 +123,7 @@ class Scene:
         return None
 
     def read(self) -> Parts:
-        """The requirements. Inside `cases`."""
+        """Read the requirements that the property makes. Call it within `cases`."""
         reader = Interpreter(self.paths)
         reader.known[sorted] = partial(self._sort, reader)
         reader.known[schedule_of] = partial(self._schedule, reader)
@@ -136,15 +140,15 @@ class Scene:
         return requirements(reader.read(self.claim.check, *self.given))
 
     def _at_positions(
-        self, reader: Interpreter, parts: Parts, fields: Callable[[Any], Sequence[Number]]
-    ) -> Callable[[Number], list[Number]]:
-        """Of a sequence with an item for each position, which no enclosing loop varies."""
+        self, reader: Interpreter, parts: Parts, fields: Callable[[Any], Sequence[Real]]
+    ) -> Callable[[Real], list[Real]]:
+        """Return the fields of the item at a position. No enclosing loop may vary the sequence."""
         if (reader.length(parts) == self.n) is not True:
             raise Stuck("a sequence is sorted or scheduled that has not one item for each job")
-        at = self.atoms.shared((Scene,), lambda: self.atoms.whole("position"))
+        at = self.atoms.shared((PropertyContext,), lambda: self.atoms.whole("position"))
         cases = reader.rounds(lambda: fields(reader.item(parts, at - 1)), within(1, at, self.n))
         values = [first_case((g, row[i]) for g, row in cases) for i in range(len(cases[0][1]))]
-        if set(self.atoms.names_in(values)) & set(self.atoms.indices):
+        if self.atoms.indices_in(values):
             raise Stuck("a sequence is sorted or scheduled anew in each round of a loop")
         for each in values:
             if self.atoms.divides_by(each, at):
@@ -162,11 +166,11 @@ class Scene:
         if key is None:
             raise Stuck("numbers are sorted that do not depend on one job each")
 
-        def of_job(job: Number) -> Number:
+        def of_job(job: Real) -> Real:
             return self.atoms.substitution((number, job))(key)
 
         order = self.atoms.shared(
-            (Order, term(key)), lambda: jobs.new_order(self.atoms.unused("S"))
+            (Permutation, term(key)), lambda: jobs.new_order(self.atoms.unused("S"))
         )
         self._sorted[order] = of_job
         self.facts.choices[order] = lambda at, other: of_job(order.job(at)) <= of_job(other)
@@ -176,7 +180,7 @@ class Scene:
         return reader.effects.new_list(backwards(rising) if falling else rising)
 
     def _schedule(self, reader: Interpreter, of: Any) -> Timetable:
-        def data(item: Any) -> list[Number]:
+        def data(item: Any) -> list[Real]:
             if not isinstance(item, JobView):
                 raise Stuck("only jobs are scheduled")
             release, alpha, beta = (reader.exactly(each).value for each in item.data)
@@ -186,7 +190,7 @@ class Scene:
 
         values = self._at_positions(reader, reader.parts(of), data)
 
-        def job(at: Number) -> Job:
+        def job(at: Real) -> Job:
             return AnonymousJob(*values(at), self.jobs.beta)
 
         def timetable() -> Timetable:
@@ -205,16 +209,16 @@ class Scene:
         )
 
     def sample(self, schedules: Sequence[Schedule]) -> Sample:
-        """The values that all functions have on these real schedules."""
+        """Return the values that all functions have on these real schedules."""
         jobs, first = self.jobs, schedules[0]
         tables: dict[Any, Any] = {
             jobs.release: _table(job.release for job in first),
             jobs.alpha: _table(job.alpha for job in first),
         }
-        values = {name_of(self.n): first.n, name_of(jobs.beta): first.beta, EULER: approximation(E)}
+        values = {name_of(self.n): first.n, BETA: first.beta, EULER: approximation(E)}
         sample = Sample(self.atoms, {**values, "release": first.jobs[0].release}, tables)
         places = list(map(Exact, range(1, len(first) + 1)))
-        orders: dict[Order | None, Any] = {
+        orders: dict[Permutation | None, Any] = {
             timetable.order: [first.position(job) + 1 for job in schedule]
             for timetable, schedule in zip(self.given, schedules, strict=True)
         }

@@ -13,21 +13,21 @@ from tdcheck.exact.rates import betas_for
 from tdcheck.findings.kinds import Proof
 from tdcheck.findings.record import sentence
 from tdcheck.model.jobs import ONE
-from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number
+from tdcheck.model.numbers import RELATIONS, ZERO, Exact
 from tdcheck.proof.ledger import Ledger, Stuck
 from tdcheck.proof.reading.interpreter.sequences import listed
 from tdcheck.proof.reading.interpreter.values import Block, Parts
-from tdcheck.proof.sizes.indexed.atoms import Function, Sample, product
+from tdcheck.proof.sizes.indexed.atoms import IndexedFunction, Sample, product
 from tdcheck.proof.sizes.indexed.folds import First, Prefix, summed, within
 from tdcheck.proof.sizes.indexed.paths import conjuncts, faults_as_stuck
 from tdcheck.proof.sizes.indexed.powers import raised
-from tdcheck.proof.sizes.positions.context import Scene
+from tdcheck.proof.sizes.positions.context import PropertyContext
 from tdcheck.proof.sizes.positions.facts import LEVELS, Lemma
-from tdcheck.proof.sizes.positions.schedules import Order
-from tdcheck.symbolic.values import Condition, Sym, all_of, formula, implies, negation, term
+from tdcheck.proof.sizes.positions.schedules import Permutation
+from tdcheck.symbolic.values import Real, Sym, Truth, all_of, formula, implies, negation, term
 from tdcheck.usercode.tracing.real_runs import compare_with_real
 
-Cases: TypeAlias = Sequence[tuple[Condition, Parts]]
+Cases: TypeAlias = Sequence[tuple[Truth, Parts]]
 
 _SAMPLES = 24
 _SAMPLE_SIZE = 5
@@ -39,20 +39,20 @@ class _Goal:
     """`when` bounds each of the `indices` from below."""
 
     name: str
-    when: tuple[Condition, ...]
+    when: tuple[Truth, ...]
     indices: tuple[Sym, ...]
     claim: "_Statement"
 
 
 @dataclass(frozen=True, eq=False)
 class _Statement:
-    """`value relation 0` if there is a relation, and otherwise a condition."""
+    """It states `value relation 0` if there is a relation, and otherwise a condition."""
 
     value: Any
     relation: str | None = None
 
     @property
-    def met(self) -> Condition:
+    def met(self) -> Truth:
         return self.value if self.relation is None else RELATIONS[self.relation](self.value, 0)
 
     def put(self, substitution: Callable[[Any], Any]) -> "_Statement":
@@ -62,24 +62,24 @@ class _Statement:
 @faults_as_stuck()
 def prove_property(claim: ScheduleClaim) -> Proof:
     ledger = Ledger()
-    scene = Scene(claim, ledger)
-    cases = scene.paths.cases(scene.read)
-    search = _Search(scene, list(_compared(scene, cases)))
+    context = PropertyContext(claim, ledger)
+    cases = context.paths.cases(context.read)
+    search = _ProofSearch(context, list(_compared(context, cases)))
     if not search.samples:
         raise Stuck("no small instance was found that meets the premise")
     ledger.say(f"Take any $n$ jobs, run by {' and by '.join(s.name for s in claim.sources)}.")
-    scene.deduction.settle()
+    context.deduction.settle()
     goals = (goal for when, parts in cases for goal in _goals(parts, tuple(conjuncts(when)), ()))
     ways = [f"{sentence(goal.name)} follows {search.prove(goal)}." for goal in goals]
-    scene.deduction.settle()
+    context.deduction.settle()
     ledger.say(*dict.fromkeys(ways))
-    if cited := scene.deduction.cited:
+    if cited := context.deduction.cited:
         ledger.say(f"The solver closes each step from these facts: {', '.join(sorted(cited))}.")
     ledger.say("Conclusion: each requirement is met, for every $n$ and $β$.")
     return ledger.proof("induction", "position by position, for symbolic n and β", "positions")
 
 
-def _goals(parts: Parts, when: tuple[Condition, ...], indices: tuple[Sym, ...]) -> Iterator[_Goal]:
+def _goals(parts: Parts, when: tuple[Truth, ...], indices: tuple[Sym, ...]) -> Iterator[_Goal]:
     for part in parts:
         if not isinstance(part, Block):
             if part.comparison is None:
@@ -94,9 +94,9 @@ def _goals(parts: Parts, when: tuple[Condition, ...], indices: tuple[Sym, ...]) 
             yield from _goals(inner, (*when, part.range, guard), (*indices, part.index))
 
 
-def _compared(scene: Scene, cases: Cases) -> Iterator[Sample]:
-    """Real schedules, on each of which the code gives what was read."""
-    claim, draw = scene.claim, random.Random(0)
+def _compared(context: PropertyContext, cases: Cases) -> Iterator[Sample]:
+    """Yield real schedules, on each of which the code gives what was read."""
+    claim, draw = context.claim, random.Random(0)
     betas = betas_for(claim, _SAMPLE_SIZE)
     for at in range(_SAMPLES):
         beta = draw.choice(betas)
@@ -108,8 +108,8 @@ def _compared(scene: Scene, cases: Cases) -> Iterator[Sample]:
         schedules = [source.run(instance.jobs, claim.cost) for source in claim.sources]
         with running(claim.check, instance.jobs):
             real = claim.requirements(schedules)
-        sample = scene.sample(schedules)
-        premised = all(map(sample, scene.paths.standing))
+        sample = context.sample(schedules)
+        premised = all(map(sample, context.paths.standing))
         parts = next((parts for when, parts in cases if premised and sample(when)), ())
         read = [_sides(each, here) for each, here in listed(parts, sample)]
         actual = [_sides(each, sample) for each in real]
@@ -119,26 +119,27 @@ def _compared(scene: Scene, cases: Cases) -> Iterator[Sample]:
         yield sample
 
 
-def _sides(requirement: Requirement, sample: Sample) -> list[Number]:
-    return list(map(sample, requirement.comparison or [requirement.met]))
+def _sides(requirement: Requirement, sample: Sample) -> list[Real]:
+    parts: Sequence[Any] = requirement.comparison or [requirement.met]
+    return list(map(sample, parts))
 
 
-class _Search:
-    def __init__(self, scene: Scene, samples: Sequence[Sample]) -> None:
-        self.scene, self.samples, self.n = scene, samples, scene.n
-        self.deduction, self.atoms, self.paths = scene.deduction, scene.atoms, scene.paths
+class _ProofSearch:
+    def __init__(self, context: PropertyContext, samples: Sequence[Sample]) -> None:
+        self.context, self.samples, self.n = context, samples, context.n
+        self.deduction, self.atoms, self.paths = context.deduction, context.atoms, context.paths
         self.step = self.atoms.index("m")
         self._compared = False
         self._broken: dict[object, bool] = {}
 
     def prove(self, goal: _Goal) -> str:
-        """How it was shown. With ever more facts, so that the cheap ways come first."""
+        """Show the goal, and say how. Facts are added in levels, so cheap ways come first."""
         forms = [goal.claim, *self._renumbered(goal.claim)]
         for _ in range(2):
             for self.deduction.levels in range(1, LEVELS + 1):
                 for form in forms:
                     if way := self._way(goal, form):
-                        return way + ", with its sums reordered" * (form is not goal.claim)
+                        return way if form is goal.claim else f"{way}, with its sums reordered"
             if not self._add_lemmas():
                 break
         raise Stuck(f"{goal.name} follows neither directly nor by induction")
@@ -149,8 +150,8 @@ class _Search:
             return "directly"
         if atoms.mentions(claim.value, self.n):
             calls = atoms.calls_in([claim.value])
-            found = [call.value for call in calls if isinstance(call.function, First)]
-            for start in (*found, *goal.indices, ZERO, ONE):
+            found: list[Real] = [call.value for call in calls if isinstance(call.function, First)]
+            for start in [*found, *goal.indices, ZERO, ONE]:
                 if self._by_induction(claim, self.n, start, assumed):
                     return "by induction on the number of positions"
         for index in goal.indices:
@@ -160,9 +161,9 @@ class _Search:
         return None
 
     def _by_induction(
-        self, claim: _Statement, size: Sym, start: Number, assumed: Sequence[Condition]
+        self, claim: _Statement, size: Sym, start: Real, assumed: Sequence[Truth]
     ) -> bool:
-        """That the claim holds with each m from `start` to n in place of `size`."""
+        """Try to show that the claim holds with each m from `start` to n in place of `size`."""
         if self.atoms.divides_by(claim.value, size):
             return False
         m = self.step
@@ -181,27 +182,23 @@ class _Search:
             )
         )
 
-    def _increment(self, before: _Statement, after: _Statement) -> Condition:
-        """A simple condition that makes the step: that on what is added to a multiple."""
+    def _increment(self, before: _Statement, after: _Statement) -> Truth:
+        """Return a simple condition that makes the step, on what the step adds to a multiple."""
         if after.relation not in ("<=", "==", ">="):
             return False
         old, new = self.deduction.unrolled([before.value, after.value])
-        rests = [new - product(factor, old) for factor in (1, 1 + self.scene.jobs.beta)]
+        rests = [new - product(factor, old) for factor in (ONE, 1 + self.context.jobs.beta)]
         return _Statement(min(rests, key=lambda rest: len(term(rest).args)), after.relation).met
 
-    def _shows(self, name: str, assumed: Sequence[Condition], goal: Condition) -> bool:
+    def _shows(self, name: str, assumed: Sequence[Truth], goal: Truth) -> bool:
         likely = not self._is_false(assumed, goal)
         return likely and self.deduction.shows(name, assumed, goal)
 
-    def _is_false(self, assumed: Sequence[Condition], goal: Condition) -> bool:
-        """On some sample, which saves asking."""
+    def _is_false(self, assumed: Sequence[Truth], goal: Truth) -> bool:
+        """Tell whether some sample breaks the goal, which saves asking the solver."""
         broken = all_of([*assumed, negation(goal)])
         if formula(broken) not in self._broken:
-            free = [
-                self.atoms.whole(n)
-                for n in self.atoms.names_in([broken])
-                if n in self.atoms.indices
-            ]
+            free = self.atoms.indices_in([broken])
             self._broken[formula(broken)] = any(
                 all(map(here, assumed)) and not here(goal)
                 for sample in self.samples
@@ -213,22 +210,22 @@ class _Search:
         return self._broken[formula(broken)]
 
     def _renumbered(self, claim: _Statement) -> Iterator[_Statement]:
-        """The claim with its sums over all jobs taken in the order of one schedule."""
+        """Yield the claim with its sums over all jobs taken in the order of one schedule."""
         sums = [
             call
             for call in self.atoms.calls_in([claim.value])
             if isinstance(call.function, Prefix)
             and [term(each) for each in call.arguments] == [self.n.node]
         ]
-        for order in self.scene.jobs.orders:
+        for order in self.context.jobs.orders:
             pairs = [(c.value, new) for c in sums for new in self._in_order(c.function, order)]
             if pairs:
                 yield claim.put(self.atoms.substitution(*pairs))
 
-    def _in_order(self, prefix: Function, order: Order) -> list[Number]:
-        """The whole sum by positions of this order, if its terms come from another's jobs."""
+    def _in_order(self, prefix: IndexedFunction, order: Permutation) -> list[Real]:
+        """Write the whole sum by positions of this order, if its terms are another's jobs."""
         assert isinstance(prefix, Prefix)
-        jobs, at, job = self.scene.jobs, self.atoms.index(), self.atoms.whole("job")
+        jobs, at, job = self.context.jobs, self.atoms.index(), self.atoms.whole("job")
         for own in jobs.orders:
             growth, added = prefix.parts_at(own.position(job))
             times = [c for c in self.atoms.calls_in([added]) if not c.function.whole]
@@ -243,10 +240,12 @@ class _Search:
         """Compare completion times and sums position by position, where the samples agree."""
         if self._compared:
             return False
-        self._compared, facts = True, self.scene.facts
+        self._compared, facts = True, self.context.facts
         called = dict.fromkeys(call.function for call in self.atoms.calls.values())
         sums = [f for f in called if isinstance(f, Prefix) and len(f.slots) == 1]
-        measures: list[tuple[Any, Function]] = [(each.end, each.start) for each in facts.timetables]
+        measures: list[tuple[Any, IndexedFunction]] = [
+            (each.end, each.start) for each in facts.timetables
+        ]
         for (a, f), (b, g) in permutations([*measures, *zip(sums, sums, strict=True)], 2):
             claim = _Statement(a(self.step) - b(self.step), "<=")
             wanted = not (isinstance(f, Prefix) and isinstance(g, Prefix))
