@@ -16,7 +16,7 @@ MAX_TERMS = 10_000
 
 
 def settled(value: Any) -> Any:
-    """A constant as an exact number, if it is rational. One that is too large raises an error."""
+    """Make a constant an exact number if it is rational. One that is too large raises an error."""
     if isinstance(value, Sym) and value.node.closed:
         found = enclosures.rational(value.node)
         return value if found is None else Exact(found)
@@ -32,7 +32,7 @@ def _may_be_negative(value: Number) -> bool:
 
 
 def _surely_positive(value: Number) -> bool:
-    """Such as 1 + β, for which a trace need not branch."""
+    """A trace need not branch on the sign of a term such as 1 + β."""
     return not _may_be_negative(value) and () in dict(term(value).args)
 
 
@@ -89,7 +89,7 @@ class Arithmetic:
         return yes() if test else no()
 
     def fold(self, name: str, body: Callable[[Number], Number], low: Number, high: Number) -> Any:
-        """`sum` or `largest` over an index. Both start from 0, which an empty range gives."""
+        """Take the `sum` or the `largest` over an index. Both start from 0."""
         first, last = self.whole(low, "a limit"), self.whole(high, "a limit")
         if last - first > MAX_TERMS:
             raise TooLarge(f"{name}() has more than {MAX_TERMS:,} terms")

@@ -6,8 +6,8 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from functools import reduce
-from typing import Any
+from functools import partial, reduce
+from typing import Any, TypeAlias
 
 from tdcheck.errors import InputError, clip, unknown_name
 from tdcheck.formulas.arithmetic import Arithmetic, settled
@@ -35,8 +35,16 @@ _FUNCTIONS = (*_EXTREMES, *_OF_ONE)
 _FOLDS = ("sum", "largest")
 
 
+# A part of a formula comes with the names that it may use, and whether it must be a condition.
+_Part: TypeAlias = tuple[ast.expr, set[str], bool]
+
+
+class _FormulaError(InputError):
+    """The message already quotes the formula that is at fault."""
+
+
 class Formula:
-    """A number or a condition in the given names.
+    """A formula is a number or a condition in the given names.
 
     Where `sequences` is given, `a[i]`, `sum(term, i, low, high)`, `largest(term, i, low, high)`
     and `completion(start, alpha)` are allowed as well.
@@ -63,31 +71,34 @@ class Formula:
             self.tree = self._parse()
             self._check(self.tree, {*names, "e"}, condition, 0)
         except InputError as error:
-            raise InputError(f"formula {clip(self.text)!r}: {error}") from None
+            raise self._error(str(error)) from None
 
     def __str__(self) -> str:
         return self.text
 
     def __call__(self, values: Mapping[str, Any], arithmetic: Arithmetic | None = None) -> Any:
-        """The formula's value. A sequence's entry in `values` is a function of the index."""
+        """Return the formula's value. A sequence's entry in `values` is a function of the index."""
         return self.evaluate(self.tree, values, arithmetic)
 
     def evaluate(
         self, part: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic | None = None
     ) -> Any:
-        """The value of one part of `tree`."""
+        """Return the value of one part of `tree`."""
         try:
             return settled(_evaluate(part, values, arithmetic or Arithmetic()))
+        except _FormulaError:
+            raise
         except (ZeroDivisionError, InputError) as error:
-            if str(error).startswith("formula "):
-                raise
-            reason = "division by zero" if isinstance(error, ZeroDivisionError) else error
+            reason = "division by zero" if isinstance(error, ZeroDivisionError) else str(error)
             used = [name for name in sorted(self.names) if isinstance(values.get(name), Fraction)]
             at = ", ".join(f"{name} = {short_text(values[name])}" for name in used)
-            raise InputError(f"formula {clip(self.text)!r}: {reason}{at and ' at '}{at}") from None
+            raise self._error(f"{reason} at {at}" if at else reason) from None
+
+    def _error(self, reason: str) -> InputError:
+        return _FormulaError(f"formula {clip(self.text)!r}: {reason}")
 
     def comparisons(self, part: ast.expr | None = None) -> list[tuple[ast.expr, str, ast.expr]]:
-        """Each `left relation right` that the condition is built from."""
+        """List each `left relation right` that the condition is built from."""
         part = part or self.tree
         if isinstance(part, ast.Compare):
             relations = [_RELATIONS[type(op)] for op in part.ops]
@@ -124,12 +135,10 @@ class Formula:
     def _quote(self, node: ast.expr) -> str:
         return repr(clip(self._source[node.col_offset : node.end_col_offset]))
 
-    def _parts(
-        self, node: ast.expr, names: set[str]
-    ) -> tuple[bool, list[tuple[ast.expr, set[str], bool]]]:
-        """Whether an allowed node is a condition, and its parts with what each must be."""
+    def _parts(self, node: ast.expr, names: set[str]) -> tuple[bool, list[_Part]]:
+        """Tell whether an allowed node is a condition, and list its parts."""
 
-        def numbers(*parts: ast.expr) -> list[tuple[ast.expr, set[str], bool]]:
+        def numbers(*parts: ast.expr) -> list[_Part]:
             return [(part, names, False) for part in parts]
 
         match node:
@@ -159,21 +168,26 @@ class Formula:
                     raise unknown_name("sequence", name, self._sequences)
                 return False, numbers(node.slice)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
-                extra = () if self._sequences is None else (*_FOLDS, "completion")
-                if name not in (*_FUNCTIONS, *extra):
-                    raise unknown_name("function", name, (*_FUNCTIONS, *extra))
-                match node.args:
-                    case [body, ast.Name(id=index), low, high] if name in _FOLDS:
-                        return False, [(body, names | {index}, False), *numbers(low, high)]
-                    case [only] if name in _OF_ONE:
-                        return False, numbers(only)
-                    case [_, _, *more] if name in _EXTREMES or (name == "completion" and not more):
-                        return False, numbers(*node.args)
-                usage = (
-                    "term, i, low, high" if name in _FOLDS else "x" if name in _OF_ONE else "a, b"
-                )
-                raise InputError(f"write {name}({usage})")
+                return False, self._arguments(name, node.args, names)
         raise InputError(f"{self._quote(node)} is not allowed")
+
+    def _arguments(self, function: str, given: list[ast.expr], names: set[str]) -> list[_Part]:
+        known = _FUNCTIONS if self._sequences is None else (*_FUNCTIONS, *_FOLDS, "completion")
+        if function not in known:
+            raise unknown_name("function", function, known)
+        if function in _FOLDS:
+            match given:
+                case [body, ast.Name(id=index), low, high]:
+                    return [
+                        (body, names | {index}, False),
+                        (low, names, False),
+                        (high, names, False),
+                    ]
+            raise InputError(f"write {function}(term, i, low, high)")
+        count, usage = (1, "x") if function in _OF_ONE else (2, "a, b")
+        if len(given) < count or (len(given) > count and function not in _EXTREMES):
+            raise InputError(f"write {function}({usage})")
+        return [(part, names, False) for part in given]
 
 
 def _literal(written: str) -> Exact:
@@ -188,9 +202,7 @@ def _literal(written: str) -> Exact:
 
 
 def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
-    def of(part: ast.expr) -> Any:
-        return _evaluate(part, values, arithmetic)
-
+    of = partial(_evaluate, values=values, arithmetic=arithmetic)
     match node:
         case ast.Constant():
             return arithmetic.number(node.value)  # type: ignore[arg-type]
@@ -220,6 +232,12 @@ def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic)
             return arithmetic.choose(of(node.test), lambda: of(node.body), lambda: of(node.orelse))
         case ast.Subscript(value=ast.Name(id=name)):
             return values[name](of(node.slice))
+    return _evaluate_call(node, values, arithmetic)
+
+
+def _evaluate_call(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    of = partial(_evaluate, values=values, arithmetic=arithmetic)
+    match node:
         case ast.Call(func=ast.Name(id="completion"), args=[start, alpha]):
             return completion_time(of(start), of(alpha), values["beta"])
         case ast.Call(func=ast.Name(id=name), args=[only]):
@@ -229,9 +247,7 @@ def _evaluate(node: ast.expr, values: Mapping[str, Any], arithmetic: Arithmetic)
         case ast.Call(func=ast.Name(id="min")):
             return -reduce(arithmetic.maximum, (-of(arg) for arg in node.args))
         case ast.Call(func=ast.Name(id=name), args=[body, ast.Name(id=index), low, high]):
-
-            def term(at: Number) -> Number:
-                return _evaluate(body, {**values, index: at}, arithmetic)
-
-            return arithmetic.fold(name, term, of(low), of(high))
+            return arithmetic.fold(
+                name, lambda at: of(body, values={**values, index: at}), of(low), of(high)
+            )
     raise AssertionError("the parser let through a node that has no meaning")

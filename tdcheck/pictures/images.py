@@ -16,7 +16,7 @@ FORMATS = ("svg", "png", "pdf")
 _BLUE, _ORANGE, _GREY = "#1f4e79", "#f6c177", "#e4e4e4"
 _LABELLED_ROWS = 60
 _STYLE = {
-    "text.parse_math": False,  # users' text stays text
+    "text.parse_math": False,  # Users' text stays text.
     "text.usetex": False,
     "svg.hashsalt": "tdcheck",
     "font.size": 9,
@@ -50,11 +50,8 @@ def rendered(figure: Any, kind: str) -> bytes:
 
 def image_of(chart: Chart, kind: str) -> bytes:
     rows = min(len(chart.panels[0].rows), _LABELLED_ROWS)
-    height = (
-        len(chart.panels)
-        * (0.5 + rows * (0.24 if rows < 12 else 0.15) * (1 + chart.by_machine / 2))
-        + 0.8
-    )
+    row_height = (0.24 if rows < 12 else 0.15) * (1.5 if chart.by_machine else 1)
+    height = len(chart.panels) * (0.5 + rows * row_height) + 0.8
     with canvas(7.5, height) as figure:
         axes = figure.subplots(len(chart.panels), sharex=True, squeeze=False)[:, 0]
         for panel, own in zip(chart.panels, axes, strict=True):
@@ -75,15 +72,8 @@ def _draw(chart: Chart, panel: Panel, axes: Any) -> None:
         widths = [getattr(bar, last) - left for bar, left in zip(bars, lefts, strict=True)]
         axes.barh(rows, widths, 0.7, lefts, **style)
 
-    span(
-        "free",
-        "start",
-        color=_GREY,
-        hatch="..",
-        edgecolor="#888",
-        linewidth=0,
-        label="machine idle",
-    )
+    dotted = {"hatch": "..", "edgecolor": "#888", "linewidth": 0}
+    span("free", "start", color=_GREY, label="machine idle", **dotted)
     span("start", "middle", color=_BLUE, label="fixed time α" if chart.is_split else "job", **edge)
     if chart.is_split:
         span("middle", "end", color=_ORANGE, hatch="////", label="deterioration β·s", **edge)
@@ -93,15 +83,9 @@ def _draw(chart: Chart, panel: Panel, axes: Any) -> None:
     else:
         axes.hlines(rows, releases, [bar.start for bar in bars], "#555", ":", linewidth=0.8)
     size = 5 if len(bars) <= _LABELLED_ROWS else 1.5
-    axes.plot(
-        releases,
-        [row - 0.42 * chart.by_machine for row in rows],
-        ">",
-        color="white",
-        markeredgecolor="black",
-        markersize=size,
-        label="release",
-    )
+    heights = [row - 0.42 for row in rows] if chart.by_machine else rows
+    marker = {"color": "white", "markeredgecolor": "black", "markersize": size}
+    axes.plot(releases, heights, ">", label="release", **marker)
     stride = (len(panel.rows) - 1) // _LABELLED_ROWS + 1
     axes.set_yticks(range(0, len(panel.rows), stride), panel.rows[::stride], fontsize=8)
     axes.set_ylim(len(panel.rows) - 0.4, -0.6)
@@ -112,15 +96,8 @@ def _draw(chart: Chart, panel: Panel, axes: Any) -> None:
 def _name_bars(panel: Panel, axes: Any) -> None:
     plate = {"facecolor": "white", "edgecolor": "none", "pad": 1}
     for bar in panel.named_bars:
-        axes.text(
-            (bar.start + bar.end) / 2,
-            bar.row,
-            bar.name,
-            ha="center",
-            va="center",
-            size=7,
-            bbox=plate,
-        )
+        centre = (bar.start + bar.end) / 2
+        axes.text(centre, bar.row, bar.name, ha="center", va="center", size=7, bbox=plate)
 
 
 def image_uri(chart: Chart) -> str:

@@ -1,13 +1,11 @@
 """The report as one HTML page that needs no network."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
-
-from latex2mathml.converter import convert
 
 from tdcheck.checking.results import Result
 from tdcheck.model.display import escaped
-from tdcheck.report.proofs import theorem_in_html
+from tdcheck.report.proofs import displayed_in_html, theorem_in_html
 from tdcheck.report.text import command_of, facts, heading, tally, with_definitions
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -16,20 +14,22 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 def page(results: Sequence[Result], note: str | None) -> str:
     anchors = {result.claim: f"claim-{at}" for at, result in enumerate(results)}
 
-    def link(claim: str, text: str | None = None) -> str:
-        shown = escaped(text or claim)
+    def link(claim: str, parent: str | None = None) -> str:
+        short = claim.removeprefix(f"{parent}/") if parent in anchors else claim
+        shown = escaped(short or claim)
         return f'<a href="#{anchors[claim]}">{shown}</a>' if claim in anchors else shown
 
     glance = "".join(
-        f'<tr class="{"step" * (result.step_of in anchors)}"><td>{_badge(result)}</td>'
-        f"<td>{link(result.claim, _short_name(result, anchors))}</td>"
+        f'<tr class="{"step" if result.step_of in anchors else ""}"><td>{_badge(result)}</td>'
+        f"<td>{link(result.claim, result.step_of)}</td>"
         f"<td>{escaped(heading(result))}<br><small>{escaped(result.scope)}</small></td></tr>"
         for result in results
     )
     sections = []
     for result, code in with_definitions(results):
         failing = [
-            link(each.claim) + " (the proof breaks here)" * (each.claim == result.breaks_at)
+            link(each.claim)
+            + (" (the proof breaks here)" if each.claim == result.breaks_at else "")
             for each in results
             if each.step_of == result.claim and not each.verdict.passes
         ]
@@ -55,22 +55,13 @@ def page(results: Sequence[Result], note: str | None) -> str:
     )
 
 
-def _short_name(result: Result, listed: Mapping[str, str]) -> str:
-    return (
-        result.claim.removeprefix(f"{result.step_of}/")
-        if result.step_of in listed
-        else result.claim
-    )
-
-
 def _badge(result: Result) -> str:
     return f'<span class="verdict {result.verdict}">{result.verdict}</span>'
 
 
 def _list(rows: Iterable[tuple[str, str]]) -> str:
-    return (
-        f"<dl>{''.join(f'<dt>{escaped(label)}</dt><dd>{body}</dd>' for label, body in rows)}</dl>"
-    )
+    items = "".join(f"<dt>{escaped(label)}</dt><dd>{body}</dd>" for label, body in rows)
+    return f"<dl>{items}</dl>"
 
 
 def _listing(code: str) -> str:
@@ -81,9 +72,7 @@ def _body(result: Result) -> str:
     if result.typeset_proof:
         pieces = [theorem_in_html(result)]
     else:
-        displayed = (convert(line, display="block") for line in result.mathematics)
-        pieces = [f"<p>{escaped(heading(result))}</p>"]
-        pieces += [f'<div class="math">{line}</div>' for line in displayed]
+        pieces = [f"<p>{escaped(heading(result))}</p>", displayed_in_html(result)]
     pieces.append(_list((label, escaped(text)) for label, text in facts(result)))
     if result.proof and not result.typeset_proof:
         steps = "".join(f"<li>{escaped(line)}</li>" for line in result.proof)

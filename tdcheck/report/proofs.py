@@ -21,7 +21,7 @@ _SYMBOLS = {
     **{char: char for char in "0123456789 ()[]+-/=<>,.:;"},
 }  # fmt: skip
 _OPERATORS = ("max", "min", "log", "exp")
-_BRACKETED = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"  # up to three deep
+_BRACKETED = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"  # Brackets may be three deep.
 _TOKEN = re.compile(
     r"(?P<name>\((?!max|min|log|exp|floor)[A-Za-z]{2}[A-Za-z ][A-Za-z0-9 ]*(\)|: ))"
     r"|(?P<link> (and|or|if|else) )"
@@ -34,18 +34,21 @@ _STEP = re.compile(
     r"(?!Facts)([^:.$]*(?:\$[^$]*\$[^:.$]*)?:) .*\bby (?:\$|\(|expansion|the solver)"
 )
 _SHORT = 60
-_Writer: TypeAlias = Callable[[str], str]
+_Typesetter: TypeAlias = Callable[[str], str]
 
 
 def _latex(formula: str) -> str | None:
-    """None if it holds anything but mathematics."""
+    """Typeset a formula of a proof's prose, or return None if it holds anything but mathematics.
+
+    Arguments write their formulas by hand, and results are stored as text, so this must parse them.
+    """
     pieces: list[str | None] = []
     scripts = ""
     for token in _TOKEN.finditer(_NEEDLESS_DOT.sub("\u2062", formula)):
         text, part = token[0], token["part"]
         kind = text[0] if part else "^" if text == "′" else ""
         if kind and (kind in scripts or not pieces):
-            pieces.append("{}")  # TeX allows one of each on a symbol
+            pieces.append("{}")  # TeX allows one of each on a symbol.
         scripts = scripts + kind if kind else ""
         if part:
             inner = _latex(part[1:-1] if part[0] == "(" else part)
@@ -60,7 +63,7 @@ def _latex(formula: str) -> str | None:
     return None if None in pieces else "".join(filter(None, pieces))
 
 
-def _typeset(line: str, as_text: _Writer, as_formula: _Writer) -> str:
+def _typeset(line: str, as_text: _Typesetter, as_formula: _Typesetter) -> str:
     pieces = []
     for at, piece in enumerate(MATHEMATICS.split(line)):
         formula = _latex(piece) if at % 2 and piece.strip() else None
@@ -69,8 +72,8 @@ def _typeset(line: str, as_text: _Writer, as_formula: _Writer) -> str:
 
 
 def _words(result: Result) -> str:
-    """What comes before the displayed statement."""
-    title = f"{result.title.rstrip('.')}. " * bool(result.title)
+    """Write what comes before the displayed statement."""
+    title = f"{result.title.rstrip('.')}. " if result.title else ""
     if not result.objective:
         return f"{title or result.statement + '. '}This holds for {result.scope}."
     return (
@@ -80,7 +83,7 @@ def _words(result: Result) -> str:
 
 
 def _paragraphs(
-    lines: Sequence[str], as_text: _Writer, as_formula: _Writer, as_title: _Writer
+    lines: Sequence[str], as_text: _Typesetter, as_formula: _Typesetter, as_title: _Typesetter
 ) -> list[str]:
     """A paragraph ends with a step, unless only a short line follows."""
     paragraphs: list[list[str]] = [[]]
@@ -109,7 +112,7 @@ def theorem_in_tex(result: Result) -> str:
 
 
 def _tex_prose(text: str) -> str:
-    """Without the guards that are not needed, since a manuscript is edited."""
+    """Escape text, but leave out the guards that are not needed, since a manuscript is edited."""
     guarded = re.sub(r"\{\\ensuremath\{(\\\w+)\}\}", r"$\1$", tex_text(text))
     return re.sub(r"(?<=-)\{\}(?=\w)|(?<=\$)\{\}(?= )", "", guarded)
 
@@ -129,14 +132,18 @@ def _breakable(formula: str) -> str:
     return "<wbr>".join(map(convert, parts))
 
 
+def displayed_in_html(result: Result) -> str:
+    lines = (convert(line, display="block") for line in result.mathematics)
+    return "".join(f'<div class="math">{line}</div>' for line in lines)
+
+
 def theorem_in_html(result: Result) -> str:
     lines = _paragraphs(result.typeset_proof, escaped, _breakable, "<em>{}</em>".format)
     lines[0] = f"<em>Proof.</em> {lines[0]}"
     lines[-1] += " ∎"
-    displayed = (convert(line, display="block") for line in result.mathematics)
     return (
         f'<div class="theorem"><p><strong>Theorem.</strong> <em>{escaped(_words(result))}</em></p>'
-        + "".join(f'<div class="math">{line}</div>' for line in displayed)
+        + displayed_in_html(result)
         + "".join(f"<p>{line}</p>" for line in lines)
         + "</div>"
     )

@@ -11,7 +11,7 @@ from tdcheck.report.text import account, command_of, heading, tally
 
 
 def _plain(text: str) -> str:
-    """Text that Markdown shows as it is."""
+    """Escape text, so that Markdown shows it as it is."""
     entities = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"[\\`*_\[\]|~$#!@]|(?<=\w):(?=[/\w])|(?<=www)\.", r"\\\g<0>", entities)
 
@@ -45,10 +45,8 @@ def junit(results: Sequence[Result], expected: bool) -> bytes:
             suite, "testcase", classname="tdcheck", name=printable(result.claim)
         )
         text = "\n".join(printable(f"{label}: {text}") for label, text in account(result))
-        problems = (
-            result.surprises() if expected else [result.verdict] * (not result.verdict.passes)
-        )
-        if problems:
+        failed = [] if result.verdict.passes else [result.verdict]
+        if problems := result.surprises() if expected else failed:
             kind = "error" if result.verdict is Verdict.UNKNOWN else "failure"
             counts[kind] += 1
             ElementTree.SubElement(case, kind, message=printable("; ".join(problems))).text = text

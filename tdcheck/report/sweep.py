@@ -14,7 +14,7 @@ from tdcheck.model.display import printable
 from tdcheck.model.numbers import Exact, exact_text, rounded_text, short_text
 from tdcheck.pictures.images import canvas, rendered
 from tdcheck.report import terminal
-from tdcheck.symbolic.values import Sym, approximation
+from tdcheck.symbolic.values import Real, Sym, approximation
 
 _MARKERS = "osD^vP*X<>"
 _DASHES = ("--", ":", "-.")
@@ -33,13 +33,11 @@ def _hinges(cell: SweepCell) -> list[str]:
     return list(hinges(cell.problem.algorithm, cell.worst.witness)) if cell.worst.witness else []
 
 
-def _bound_text(value: Any) -> str:
+def _bound_text(value: Real) -> str:
     """A term in e has no exact digits, so it is rounded and marked."""
-    return (
-        "≈" + rounded_text(approximation(value), 12)
-        if isinstance(value, Sym)
-        else exact_text(value)
-    )
+    if isinstance(value, Sym):
+        return "≈" + rounded_text(approximation(value), 12)
+    return exact_text(value)
 
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
@@ -65,7 +63,8 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
 
 def _inert(text: str) -> str:
     """A spreadsheet runs a cell that starts with one of these as a formula."""
-    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{printable(text)}" if is_formula else printable(text)
 
 
 def sweep_csv(sweep: Sweep) -> str:
@@ -83,24 +82,20 @@ def sweep_csv(sweep: Sweep) -> str:
         bounds = [
             _bound_text(cell.bounds[name]) if name in cell.bounds else "" for name in sweep.claims
         ]
-        question = [
-            _inert(problem.algorithm.name),
-            problem.objective.name,
-            problem.n,
-            exact_text(_beta(cell)),
-        ]
+        names = [_inert(problem.algorithm.name), problem.objective.name]
+        question = [*names, problem.n, exact_text(_beta(cell))]
         writer.writerow([*question, *ratio, worst.status, attained, *bounds, *scope])
     return buffer.getvalue()
 
 
 def _against_bounds(cell: SweepCell) -> str:
-    """The bounds that the ratio breaks, or else the nearest one."""
+    """Name the bounds that the ratio breaks, or else the nearest one."""
     ratio, bounds = cell.worst.ratio, cell.bounds
     unbounded = cell.worst.status == "unbounded"
     broken = [name for name, value in bounds.items() if unbounded or (ratio and ratio > value)]
     names = broken or sorted(bounds, key=lambda name: approximation(bounds[name]))[:1]
     listed = (f"{rounded_text(approximation(bounds[name]))} ({name})" for name in names)
-    return "EXCEEDS " * bool(broken) + ", ".join(listed)
+    return ("EXCEEDS " if broken else "") + ", ".join(listed)
 
 
 def show_sweep(sweep: Sweep) -> None:
@@ -113,11 +108,15 @@ def show_sweep(sweep: Sweep) -> None:
     for cell in sweep.cells:
         worst = cell.worst
         ratio = (short_text(worst.ratio), rounded_text(worst.ratio)) if worst.ratio else ("", "")
-        status = worst.status + ", not attained" * (worst.status == "exact" and not worst.attained)
+        status = (
+            "exact, not attained"
+            if worst.status == "exact" and not worst.attained
+            else worst.status
+        )
         rows.append(
             [short_text(_beta(cell)), str(cell.problem.n), *ratio, status, _against_bounds(cell)]
         )
-    header = ("β", "n", "ratio", "", "status", "claimed bound" * bool(sweep.claims))
+    header = ("β", "n", "ratio", "", "status", "claimed bound" if sweep.claims else "")
     terminal.table(rows, header, right=(0, 1, 2))
     terminal.say()
     hinging = [
@@ -139,17 +138,15 @@ def _guesses(sweep: Sweep) -> Iterator[tuple[str, str]]:
         least = least_fitted(sweep.cells[0].problem)
         sizes = {c.problem.n for c in sweep.cells if c.worst.status == "exact"} - {*range(least)}
         lack = f" (a guess needs exact cells at three sizes from n = {least})"
-        yield "closed form", "nothing fits" + lack * (len(sizes) < 3)
+        yield "closed form", "nothing fits" + (lack if len(sizes) < 3 else "")
     else:
         yield "closed form", sweep.formula.text
-        yield (
-            "",
-            standing(sweep.formula) + "; proved as an upper bound" * sweep.formula.proved_as_bound,
-        )
+        proved = "; proved as an upper bound" if sweep.formula.proved_as_bound else ""
+        yield "", standing(sweep.formula) + proved
     if sweep.family is not None:
         yield "family", f"(release, α) of job {sweep.family.text}"
         yield "", standing(sweep.family)
-    elif sweep.cells[0].problem.is_home:  # elsewhere none is sought
+    elif sweep.cells[0].problem.is_home:  # In other models none is sought.
         yield "family", "nothing fits"
 
 
@@ -171,7 +168,7 @@ def sweep_image(sweep: Sweep, kind: str) -> bytes:
         if max(ratios) > 30 * min(ratios):
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter("{x:g}")
-        else:  # a loose bound must not flatten the curves
+        else:  # A loose bound must not flatten the curves.
             axes.set_ylim(top=min(axes.get_ylim()[1], 1.6 * max(ratios)), bottom=0.95 * min(ratios))
         axes.xaxis.get_major_locator().set_params(integer=True)
         axes.spines[["top", "right"]].set_visible(False)
@@ -183,9 +180,8 @@ def _draw_column(axes: Any, cells: list[SweepCell], sweep: Sweep, at: int) -> No
     style = {"color": f"C{at % 10}", "marker": _MARKERS[at % len(_MARKERS)], "markersize": 5}
 
     def points(chosen: list[SweepCell]) -> tuple[list[int], list[float]]:
-        return [cell.problem.n for cell in chosen], [
-            float(cell.worst.ratio or 0) for cell in chosen
-        ]
+        ratios = [float(cell.worst.ratio or 0) for cell in chosen]
+        return [cell.problem.n for cell in chosen], ratios
 
     axes.plot(*points(cells), label=f"β = {short_text(_beta(cells[0]))}", **style)
     rough = [cell for cell in cells if cell.worst.status != "exact"]

@@ -50,7 +50,7 @@ def reserved() -> Iterator[None]:
 def _console(file: TextIO) -> Console:
     console = Console(file=file, markup=False, highlight=False, emoji=False)
     if not any(stream and stream.isatty() for stream in (output(), sys.stderr)):
-        console.width = max(console.width, 100)  # no screen is in sight
+        console.width = max(console.width, 100)  # No screen is in sight.
     return console
 
 
@@ -79,7 +79,7 @@ def table(
     indent: int = 0,
     right: Sequence[int] = (),
 ) -> None:
-    """Aligned columns without borders. Only the last column gives way when space is short."""
+    """Print aligned columns without borders. Only the last one gives way when space is short."""
     listed = [list(map(styled, row)) for row in rows]
     if not listed:
         return
@@ -103,7 +103,7 @@ def table(
 def strips(
     schedules: Sequence[Schedule], labels: Sequence[str], objective: Objective
 ) -> list[tuple[str, str]]:
-    """Rows that draw the schedules to one scale, where they are few enough to make out."""
+    """Return rows that draw the schedules to one scale, where they are few enough to make out."""
     if not schedules or len(schedules[0]) > _DRAWN_JOBS:
         return []
     chart = chart_of(schedules, labels, objective)
@@ -113,7 +113,7 @@ def strips(
 
 @contextmanager
 def progress() -> Iterator[Callable[[list[str], int, int], None]]:
-    """A live line on a terminal; elsewhere a plain line every few seconds. On standard error."""
+    """Show progress on standard error: live on a terminal, and elsewhere every few seconds."""
     console = _console(sys.stderr)
     began = told = time.monotonic()
 

@@ -22,7 +22,7 @@ _PREAMBLE = r"""\documentclass{article}
 \newcommand{\fitted}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
 \begin{document}"""
 
-_WIDTH, _ROW = 14.0, 0.42  # centimetres
+_WIDTH, _ROW = 14.0, 0.42  # Both are in centimetres.
 _MAX_JOBS = 40
 
 
@@ -43,7 +43,7 @@ def _row(label: str, text: str) -> str:
 
 
 def _listing(code: str) -> Iterator[str]:
-    """Not `verbatim`, which a line of the code could end."""
+    """This avoids `verbatim`, which a line of the code could end."""
     for block in filter(None, code.split("\n\n")):
         lines = (r"\mbox{}" + "".join(map(_typed, line)) for line in block.split("\n"))
         yield r"{\small\ttfamily\raggedright " + "\\\\\n".join(lines) + r"\par}"
@@ -109,7 +109,7 @@ def _tikz(chart: Chart) -> Iterator[str]:
     yield rf"\draw[->] (0,{row - 0.5}) -- (1.03,{row - 0.5});"
     for at, label in chart.ticks:
         yield rf"\draw ({at:.4f},{row - 0.5}) -- ++(0,0.2) node[below] {{{tex_text(label)}}};"
-    key = r"$\triangleright$ release, " * (not chart.by_machine)
-    key += r"solid $\alpha$, hatched $\beta s$, " * chart.is_split + "dots idle"
+    key = "" if chart.by_machine else r"$\triangleright$ release, "
+    key += r"solid $\alpha$, hatched $\beta s$, dots idle" if chart.is_split else "dots idle"
     yield rf"\node at (0.5,{row + 1.5}) {{{chart.axis_label}; {key}}};"
     yield r"\end{tikzpicture}"

@@ -8,7 +8,7 @@ from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
 from tdcheck.model.display import cell_text, printable
 
-# Beyond TeX's special characters: those that form ligatures, or that `\\` would take as its own.
+# These are special to TeX, or form ligatures, or would be taken by `\\` as its own.
 _ASCII = {
     "\\": r"$\backslash${}", "~": r"$\sim${}", "^": r"\^{}", "`": r"\`{}", '"': "''", "-": "-{}",
     **{char: f"${char}${{}}" for char in "<>|"},
@@ -22,7 +22,7 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-# The macros of pylatexenc that need the T1 fonts, math mode, or a package that may be absent.
+# These macros of pylatexenc need the T1 fonts, math mode, or a package that may be absent.
 _T1 = re.compile(r"\\(k|DH|dh|TH|th|DJ|dj|NG|ng|guil\w+|quote\w+base)\b")
 _MATH = re.compile(r"\\(varepsilon|Upsilon|acute|flat|natural|sharp)\b")
 _ABSENT = re.compile(

@@ -27,7 +27,7 @@ def tally(results: Sequence[Result]) -> str:
 
 
 def heading(result: Result) -> str:
-    """Its place and its statement in words."""
+    """Say where the claim is from, and what it states."""
     return ": ".join(filter(None, (result.source, result.title or result.statement)))
 
 
@@ -46,7 +46,7 @@ def detail(result: Result) -> list[Row]:
 
 
 def evidence(result: Result) -> list[Row]:
-    """Without a second copy of the scope, which has been shown."""
+    """List the evidence without the scope, which has been shown already."""
     again = f": {result.scope}"
     return [
         (engine, text.replace(again, " in this scope") if text.endswith(again) else text)
@@ -55,25 +55,22 @@ def evidence(result: Result) -> list[Row]:
 
 
 def facts(result: Result) -> list[Row]:
-    """What a document says of a result, apart from its witness and its parts."""
+    """List what a document says of a result, apart from its witness and its parts."""
     own = [] if result.parts else [*detail(result), *evidence(result)]
-    return [
-        ("scope", result.scope),
-        *([("reading", result.reading)] if result.reading else []),
-        *own,
-    ]
+    reading = [("reading", result.reading)] if result.reading else []
+    return [("scope", result.scope), *reading, *own]
 
 
 def with_definitions(results: Iterable[Result]) -> Iterator[tuple[Result, str]]:
-    """Each result with its code, unless the one before it has just shown the same."""
+    """Pair each result with its code, unless the one before it has just shown the same."""
     shown = ""
     for result in results:
-        yield result, result.definitions * (result.definitions != shown)
+        yield result, "" if result.definitions == shown else result.definitions
         shown = result.definitions
 
 
 def pointers(result: Result) -> list[Row]:
-    """Where a reader goes from a claim that fails."""
+    """List where a reader goes from a claim that fails."""
     if result.verdict not in (Verdict.REFUTED, Verdict.VACUOUS):
         return []
     leads = [
@@ -85,7 +82,7 @@ def pointers(result: Result) -> list[Row]:
 
 
 def account(result: Result) -> list[Row]:
-    """A result in plain text, with its witness."""
+    """Give a result in plain text, with its witness."""
     shown = witness_rows(result.witness, result.labels) if result.witness else ()
     return [("scope", result.scope), *detail(result), *shown, *pointers(result)]
 
@@ -112,15 +109,13 @@ def jobs_text(instance: Instance) -> str:
 
 
 def run_text(schedule: Schedule) -> str:
-    """Each piece of a job with its start and end, machine by machine."""
+    """Write each piece of a job with its start and end, machine by machine."""
     lists: dict[int, list[str]] = {}
     for (job, start, end), machine in zip(schedule.pieces, schedule.on or repeat(0), strict=False):
         times = "" if len(schedule) > _TIMED else f"[{short_text(start)},{short_text(end)}]"
         lists.setdefault(machine, []).append(job.name + times)
-    return "; ".join(
-        f"M{machine + 1}: " * (schedule.m > 1) + " ".join(_elided(listed))
-        for machine, listed in sorted(lists.items())
-    )
+    texts = {machine: " ".join(_elided(lists[machine])) for machine in sorted(lists)}
+    return "; ".join(f"M{at + 1}: {text}" if schedule.m > 1 else text for at, text in texts.items())
 
 
 def witness_rows(witness: Witness, labels: Sequence[str]) -> Iterator[Row]:
