@@ -8,7 +8,8 @@ from types import FunctionType
 from typing import Any
 
 from tdcheck.errors import InputError
-from tdcheck.model.numbers import Number
+from tdcheck.model.jobs import ONE
+from tdcheck.model.numbers import ZERO, Number
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.reading.interpreter.effects import Scope
 from tdcheck.proof.reading.interpreter.expressions import (
@@ -206,7 +207,7 @@ class Interpreter(Expressions):
         atoms, paths = self.atoms, self.paths
         old = {name: self.exactly(value) for name, value in start.items()}
         unknown = {name: real(atoms.unused(f"old.{name}"), False) for name in old}
-        duties, new = len(paths.duties), dict[str, Number]()
+        unshown, new = len(paths.unshown), dict[str, Number]()
         # The second pass uses the types that the first has shown.
         for _ in range(2 if old else 0):
             trial = {name: Num(unknown[name], old[name].types) for name in old}
@@ -219,12 +220,12 @@ class Interpreter(Expressions):
                 new[name] = first_case((guard, values[name].value) for guard, _, values in rounds)
                 types = old[name].types.union(*(values[name].types for *_, values in rounds))
                 old[name] = Num(old[name].value, types)
-        del paths.duties[duties:]
+        del paths.unshown[unshown:]
         forms: dict[str, Callable[[Number], Num]] = {}
         for _, name in pairs(old, old):  # A form may need another that comes later.
             known = [(unknown[n], f(block.steps_to(block.index)).value) for n, f in forms.items()]
             step = atoms.substitution(*known)(new[name])
-            added, once = (atoms.substitution((unknown[name], v))(step) for v in (0, 1))
+            added, once = (atoms.substitution((unknown[name], v))(step) for v in (ZERO, ONE))
             factor = once - added
             linear = (step == factor * unknown[name] + added) is True and (factor == 0) is not True
             loose = any(
@@ -240,7 +241,7 @@ class Interpreter(Expressions):
 
         def after(steps: Sym) -> Num:
             share = product(raised(paths, factor, steps - round_), added)
-            total = summed(paths, round_, 1, steps, share)
+            total = summed(paths, round_, ONE, steps, share)
             return Num(product(raised(paths, factor, steps), start.value) + total, start.types)
 
         return after
