@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import precedes, traced_rule
+from tdcheck.algorithms.tracing import precedes
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, total
 from tdcheck.proof.ledger import Stuck
-from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.sizes.families.members import Group
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import summed, within
 from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.indexed.powers import raised
+from tdcheck.proof.sizes.rules import traced_if_pure
 from tdcheck.specification.templates import AnonymousJob
 from tdcheck.symbolic.values import Real, Truth, all_of, any_of, negation, real
 
@@ -107,8 +107,7 @@ class Choices:
     def __init__(self, deduction: Deduction, rule: PriorityRule, run: Sequence[TimedGroup]) -> None:
         self._deduction, self._run = deduction, run
         self._assumed, self._atoms = list(deduction.paths.assumed), deduction.atoms
-        needs_pure("the rule", rule)
-        self._rule = traced_rule(rule, run[0].group.generic.beta)
+        self._rule = traced_if_pure(rule, run[0].group.generic.beta)
 
     def _moments(self) -> Iterator[tuple[int, Real, Real, list[Truth]]]:
         """Yield for each job its group's number, its step, the time before it and what holds."""

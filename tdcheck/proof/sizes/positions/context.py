@@ -7,7 +7,7 @@ from typing import Any
 from tdcheck.algorithms.base import Algorithm
 from tdcheck.algorithms.choices import AnyOrder, Optimal
 from tdcheck.algorithms.rule import PriorityRule
-from tdcheck.algorithms.tracing import precedes, traced_rule
+from tdcheck.algorithms.tracing import precedes
 from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.schedules import ScheduleClaim
 from tdcheck.exact.encoding.layout import BETA
@@ -20,7 +20,6 @@ from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.sequences import backwards, items_in
 from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, Parts, Seq
-from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Sample, name_of
 from tdcheck.proof.sizes.indexed.deduction import Deduction
 from tdcheck.proof.sizes.indexed.folds import within
@@ -28,6 +27,7 @@ from tdcheck.proof.sizes.indexed.formulas import Indexed
 from tdcheck.proof.sizes.indexed.paths import Paths
 from tdcheck.proof.sizes.positions.facts import LEVELS, PositionFacts
 from tdcheck.proof.sizes.positions.schedules import Jobs, Permutation, Timetable
+from tdcheck.proof.sizes.rules import traced_if_pure
 from tdcheck.specification.templates import AnonymousJob
 from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.values import (
@@ -105,8 +105,7 @@ class PropertyContext:
 
     def _choice(self, rule: PriorityRule) -> Callable[[Job, Job, Real], Truth] | None:
         """Return what holds of the job that the rule chooses, and any other that waits."""
-        needs_pure("the rule", rule)
-        traced, now = traced_rule(rule, self.jobs.beta), real("now")
+        traced, now = traced_if_pure(rule, self.jobs.beta), real("now")
         job, other = (
             AnonymousJob(real(f"{name}.release"), real(f"{name}.alpha"), self.jobs.beta)
             for name in ("chosen", "other")
