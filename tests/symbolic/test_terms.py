@@ -8,14 +8,17 @@ from hypothesis import strategies as st
 from tdcheck import E
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import RELATIONS, Exact
+from tdcheck.symbolic.powers.functions import floor
 from tdcheck.symbolic.shapes import is_scale_free
 from tdcheck.symbolic.solver import Solver, solve
-from tdcheck.symbolic.transform import Point
+from tdcheck.symbolic.transform import Point, Walker
 from tdcheck.symbolic.values import (
     by_cases,
     choose,
+    flag,
     formula,
     negation,
+    number,
     real,
     substitution,
     term,
@@ -81,6 +84,26 @@ def test_only_homogeneous_conditions_count_as_scale_free():
     assert is_scale_free([formula(later(a, b) < 2 * a)], bool)
     assert not is_scale_free([formula(later(a, 1) < 2 * b)], bool)
     assert not is_scale_free([formula(a * b < a)], bool)
+
+
+def test_a_function_of_a_time_is_not_scale_free():
+    a, b = real("a"), real("b")
+    assert not is_scale_free([formula(number(floor(term(a))) * b < b)], bool)
+    assert is_scale_free([formula(number(floor(term(a))) * b < b)], lambda name: name == "b")
+
+
+def test_a_walker_visits_each_node_once_however_deep_and_shared():
+    class Leaves(Walker):
+        def visit(self, node):
+            visited.append(node)
+            return sum(map(self, node.children)) or 1
+
+    visited, leaves, value = [], Leaves(), real("a")
+    for _ in range(2000):
+        value = choose(flag("f"), value, 2 * value)
+    leaves.visit_all([term(value)])
+    assert leaves(term(value)) == 2**2001 - 1
+    assert len(visited) == len(set(visited))
 
 
 def test_an_answer_has_no_truth_value_to_mistake():
