@@ -87,8 +87,8 @@ class SymBool:
 
 
 Truth: TypeAlias = bool | SymBool
-# The encodings and the arguments also pass named hypotheses and the search's tests where a
-# condition is wanted, so theirs stay untyped. Other code uses `Truth`, which mypy checks.
+# Arguments pass named hypotheses where a condition is wanted, so this alias stays untyped. New code
+# should use `Truth`, which mypy checks.
 Condition: TypeAlias = Any
 
 

@@ -34,7 +34,7 @@ from tdcheck.symbolic.values import (
     value_at,
 )
 
-_PREFIX = "ghost."  # The variables have always had this name in exported problems.
+_PREFIX = "ghost."  # Exported problems show this name, so it must stay.
 _DIGITS = 24
 _MAX_ROUNDS = 60
 _MAX_DEGREE = 12

@@ -86,11 +86,8 @@ def merged_end(
     left = [count < group.size for count, group in zip(done, groups, strict=True)]
     moves = []
     for at, group in enumerate(groups):
-        end, counts = (
-            group.job(done[at]).completion(time),
-            [*done[:at], done[at] + 1, *done[at + 1 :]],
-        )
-        moves.append(all_of([left[at], invariant(end, counts)]))
+        counts = [*done[:at], done[at] + 1, *done[at + 1 :]]
+        moves.append(all_of([left[at], invariant(group.job(done[at]).completion(time), counts)]))
     deduction.show(
         "some group's next job keeps the invariant",
         [*assumed, *state, any_of(left), invariant(time, done)],
