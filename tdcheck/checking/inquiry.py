@@ -14,17 +14,15 @@ from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
 from tdcheck.findings.kinds import (
-    Agreement,
     Exhausted,
     Found,
+    Fuzzed,
     Obligation,
     Proof,
-    Stressed,
     Undecided,
     WorstCase,
 )
 from tdcheck.model.numbers import ZERO, Exact, exact_text
-from tdcheck.proof.coq.file import CoqFile
 from tdcheck.symbolic.values import approximation
 from tdcheck.tasks.pool import Pool
 
@@ -50,6 +48,7 @@ class Options:
     limit_tasks: bool = True
     explain: bool = True
     export_coq: bool = False
+    require_coq: bool = False
     stress: bool = field(default_factory=lambda: not os.environ.get("TDCHECK_NO_STRESS"))
 
     def __post_init__(self) -> None:
@@ -61,8 +60,12 @@ class Options:
         return self.export or self.cross_check
 
     @property
-    def needs_coq(self) -> bool:
-        return self.export_coq or self.cross_check
+    def runs_coq(self) -> bool:
+        return self.cross_check or self.require_coq
+
+    def needs_coq(self, is_proof: bool) -> bool:
+        """Whether a proof, or else any other result, is written for Coq."""
+        return self.export_coq or self.cross_check or (self.require_coq and is_proof)
 
     def arguments(self) -> list[str]:
         """The narrowing, as given on the command line."""
@@ -98,7 +101,7 @@ class Inquiry:
 
     @property
     def size_is_given(self) -> bool:
-        """Then it bounds all the work, and not the search alone."""
+        """A size that is given bounds all the work, and not the search alone."""
         return bool(self.options.n or self.claim.n)
 
     def covers_rate(self, beta: Exact | None) -> bool:
@@ -163,6 +166,10 @@ class Inquiry:
         return stored is not None
 
     @property
+    def was_fuzzed(self) -> bool:
+        return any(each.applied for each in self.all(Fuzzed))
+
+    @property
     def untraceable(self) -> bool:
         return any(each.untraceable for each in self.all(Undecided))
 
@@ -172,7 +179,7 @@ class Inquiry:
         return next(n for n in range(len(sizes) + 1) if n + 1 not in sizes)
 
     def obligations(self) -> list[Obligation]:
-        """Those that the verdict rests on: a proof's, where there is one."""
+        """The obligations that the verdict rests on: a proof's, where there is one."""
         basis: Iterable[Found | Proof | Exhausted]
         basis = self.all(Found)[:1] or self.all(Proof)[:1] or self.all(Exhausted)
         return list(dict.fromkeys(each for finding in basis for each in finding.obligations))
@@ -192,24 +199,3 @@ class Inquiry:
             return (worst.ratio or 0) / bound, worst.status == "exact", witness.beta or 0
 
         return max((case for case in cases if case[2] > 0), key=nearness, default=None)
-
-    def disagreements(self) -> list[str]:
-        """Signs that an engine is wrong, any of which rules out a good verdict."""
-        runs = [each.difference for each in self.all(Agreement) if each.difference]
-        runs += [
-            f"the proof misread the code: {each.misreading}"
-            for each in self.all(Stressed)
-            if each.misreading
-        ]
-        rejections = [
-            f"coqc rejects the theorem that tdcheck proved: {file.fault}"
-            for file in self.all(CoqFile)
-            if file.rejected
-        ]
-        opinions = [
-            f"cvc5 says {opinion.answer} and Z3 says {opinion.obligation.answer} of "
-            f"{opinion.obligation.name}"
-            for opinion in self.all(work.Opinion)
-            if opinion.answer not in ("unknown", opinion.obligation.answer)
-        ]
-        return runs + opinions + rejections

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 from tdcheck.algorithms.choices import AnyOrder, Optimal
 from tdcheck.checking import widening, work
+from tdcheck.checking.actions import Action, Actions, follow, only
 from tdcheck.checking.inquiry import Inquiry
-from tdcheck.checking.steps import Step, Steps, follow, only
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
 from tdcheck.findings.kinds import (
@@ -32,9 +32,9 @@ from tdcheck.tasks.pool import OUT_OF_TIME, Task
 
 # Without --timeout, one task that a verdict needs is given up after this long.
 _TASK_SECONDS = 600.0
-# And where no size is asked for, a question that multiplies variables; less after the first.
+# Where no size is asked for, a question that multiplies variables has this long; later ones less.
 _NONLINEAR_SECONDS = 10.0, 2.0
-# Optional work, in seconds: every β (by default, and with -n), a tightest case, a clearer case.
+# Optional work has so many seconds. The search of every β has more with -n.
 _EVERY_BETA_SECONDS = 10.0, 60.0
 _TIGHTEST_SECONDS = 6.0
 _CLARITY_SECONDS = 4.0
@@ -42,32 +42,32 @@ _SEEDS_SECONDS = 20.0
 _EXPLAINING_SECONDS = 60.0
 _EVERY_BETA_SIZE = 3
 _OPINIONS_PER_TASK = 4
-_AGREEMENT_SHARE = 8  # one instance for every so many fuzzed cases
-_BLIND_EXAMPLES = 1500  # for code that only fuzzing can check
+_AGREEMENT_SHARE = 8  # One instance is compared for every so many fuzzed cases.
+_BLIND_EXAMPLES = 1500  # So many are tried of code that only fuzzing can check.
 
 
-def _whole(inquiry: Inquiry) -> Steps:
+def _whole(inquiry: Inquiry) -> Actions:
     yield from _seek(inquiry)
     if found := inquiry.first(Found):
         yield from _clarify(inquiry, found)
     inquiry.save()
-    if found := inquiry.first(Found):  # by now the clearer one
+    if found := inquiry.first(Found):  # By now this is the clearer one.
         yield from _to_coq(inquiry, found)
     if inquiry.options.cross_check and has_cvc5() and not found:
         yield _second_opinions(inquiry)
 
 
-def _seek(inquiry: Inquiry) -> Steps:
+def _seek(inquiry: Inquiry) -> Actions:
     claim, options = inquiry.claim, inquiry.options
     if stored := inquiry.stored():
-        replayed = yield Step("stored witnesses", work.replay, (claim, stored), 0)
+        replayed = yield Action("stored witnesses", work.replay, (claim, stored), 0)
         if not replayed or inquiry.adopt_stored():
             return
     if options.only_fuzz:
-        yield Step("fuzzing", work.fuzz, (claim, _campaign(inquiry)), 0)
+        yield Action("fuzzing", work.fuzz, (claim, _campaign(inquiry)), 0)
         return
     scouting = (claim, inquiry.size, inquiry.betas, options.exporting)
-    scouted = yield Step("search", work.scout, scouting, 0)
+    scouted = yield Action("search", work.scout, scouting, 0)
     if not scouted or inquiry.first(Found) is not None:
         return
     branches = _tests(inquiry)
@@ -76,31 +76,33 @@ def _seek(inquiry: Inquiry) -> Steps:
     yield branches
 
 
-def _clarify(inquiry: Inquiry, found: Found) -> Steps:
+def _clarify(inquiry: Inquiry, found: Found) -> Actions:
     if found.engine == STRESS_TEST:
-        yield Step("smaller case", widening.shrink, (inquiry.claim, found), 0, _CLARITY_SECONDS)
+        yield Action("smaller case", widening.shrink, (inquiry.claim, found), 0, _CLARITY_SECONDS)
         return
     if inquiry.claim.existential or isinstance(inquiry.claim, FamilyClaim):
         return
-    by_solver = not (inquiry.options.only_fuzz or inquiry.untraceable)
-    case = (inquiry.claim, found, inquiry.size * by_solver, _campaign(inquiry), _CLARITY_SECONDS)
-    yield Step("clearer case", widening.clarify, case, 0, _CLARITY_SECONDS + 2)
+    size = 0 if inquiry.options.only_fuzz or inquiry.untraceable else inquiry.size
+    case = (inquiry.claim, found, size, _campaign(inquiry), _CLARITY_SECONDS)
+    yield Action("clearer case", widening.clarify, case, 0, _CLARITY_SECONDS + 2)
 
 
-def _proof(inquiry: Inquiry) -> Steps:
+def _proof(inquiry: Inquiry) -> Actions:
     if not inquiry.claim.existential:
-        yield Step("induction", work.prove, (inquiry.claim,), 1)
+        yield Action("induction", work.prove, (inquiry.claim,), 1)
     if seeds := [s for failed in inquiry.all(NoProof) for s in failed.seeds if _covers(inquiry, s)]:
         case = (inquiry.claim, seeds)
-        yield Step("search from the failed swap", try_seeds, case, inquiry.size + 1, _SEEDS_SECONDS)
+        yield Action(
+            "search from the failed swap", try_seeds, case, inquiry.size + 1, _SEEDS_SECONDS
+        )
     if proof := inquiry.first(Proof):
         # A proof speaks of every n and β, whatever the search was narrowed to.
         if inquiry.adopt_stored(narrowed=False):
             return
         if inquiry.options.stress:
-            yield Step(STRESS_TEST, work.stress, (inquiry.claim, inquiry.options.seed), 1)
+            yield Action(STRESS_TEST, work.stress, (inquiry.claim, inquiry.options.seed), 1)
         if inquiry.options.explain:
-            yield Step("writing of the proof", work.explain, (proof,), 1, _EXPLAINING_SECONDS)
+            yield Action("writing of the proof", work.explain, (proof,), 1, _EXPLAINING_SECONDS)
         yield from _to_coq(inquiry, proof)
 
 
@@ -110,14 +112,14 @@ def _covers(inquiry: Inquiry, instance: Instance) -> bool:
     return small and inquiry.covers_rate(instance.beta)
 
 
-def _to_coq(inquiry: Inquiry, basis: Proof | Found) -> Steps:
-    if inquiry.options.needs_coq:
+def _to_coq(inquiry: Inquiry, basis: Proof | Found) -> Actions:
+    if inquiry.options.needs_coq(isinstance(basis, Proof) or inquiry.claim.existential):
         name = " / ".join(filter(None, (inquiry.claim_id, inquiry.part)))
-        arguments = (inquiry.claim, name, basis, inquiry.options.cross_check)
-        yield Step("export to Coq", work.to_coq, arguments, 1, _TASK_SECONDS)
+        arguments = (inquiry.claim, name, basis, inquiry.options.runs_coq)
+        yield Action("export to Coq", work.to_coq, arguments, 1, _TASK_SECONDS)
 
 
-def _searches(inquiry: Inquiry) -> list[Steps]:
+def _searches(inquiry: Inquiry) -> list[Actions]:
     plan = inquiry.first(Plan)
     assert plan is not None
     searches = [_search_at(inquiry, beta) for beta in plan.betas]
@@ -126,18 +128,18 @@ def _searches(inquiry: Inquiry) -> list[Steps]:
     return searches
 
 
-def _search_at(inquiry: Inquiry, beta: Exact | None) -> Steps:
+def _search_at(inquiry: Inquiry, beta: Exact | None) -> Actions:
     """Work is ordered by size, so that a time limit leaves the most established."""
     claim, size = inquiry.claim, inquiry.size
     at = "" if beta is None else f", β = {short_text(beta)}"
     for n in range(inquiry.searched_to(beta) + 1, size + 1):
         arguments = (claim, n, beta, inquiry.options.exporting, None, _nonlinear_seconds(inquiry))
-        ended = yield Step(f"search at n = {n}{at}", work.search, arguments, n)
+        ended = yield Action(f"search at n = {n}{at}", work.search, arguments, n)
         if not ended or inquiry.searched_to(beta) < n:
             return
     if isinstance(claim, RatioClaim) and not claim.existential:
         case = (claim, size, beta)
-        yield Step(f"tightest case{at}", work.tightest, case, size + 2, _TIGHTEST_SECONDS)
+        yield Action(f"tightest case{at}", work.tightest, case, size + 2, _TIGHTEST_SECONDS)
 
 
 def _nonlinear_seconds(inquiry: Inquiry) -> float:
@@ -149,27 +151,27 @@ def _nonlinear_seconds(inquiry: Inquiry) -> float:
     return _NONLINEAR_SECONDS[any(each.out_of_time for each in inquiry.all(Undecided))]
 
 
-def _search_every_beta(inquiry: Inquiry, plan: Plan) -> Steps:
+def _search_every_beta(inquiry: Inquiry, plan: Plan) -> Actions:
     size = inquiry.options.n or min(inquiry.size, _EVERY_BETA_SIZE)
     seconds = _EVERY_BETA_SECONDS[size > _EVERY_BETA_SIZE]
     arguments = (inquiry.claim, size, plan.betas, inquiry.options.exporting, seconds)
-    yield Step("search of every β", work.search_every_beta, arguments, 3, seconds + 2)
+    yield Action("search of every β", work.search_every_beta, arguments, 3, seconds + 2)
 
 
-def _tests(inquiry: Inquiry) -> list[Steps]:
+def _tests(inquiry: Inquiry) -> list[Actions]:
     """Fuzzing, and the comparison of what is traced with what really runs."""
     claim, campaign = inquiry.claim, _campaign(inquiry)
     if isinstance(claim, FamilyClaim):
         return []
     late = min(inquiry.size, claim.n or claim.default_size) + 0.5
-    steps = [Step("fuzzing", work.fuzz, (claim, campaign), late)]
+    steps = [Action("fuzzing", work.fuzz, (claim, campaign), late)]
     few = replace(campaign, examples=max(1, campaign.examples // _AGREEMENT_SHARE))
     what = "comparison of symbolic and real runs"
     if isinstance(claim, ScheduleClaim) and not inquiry.untraceable:
-        steps.append(Step(what, work.compare_property, (claim, few), late))
+        steps.append(Action(what, work.compare_property, (claim, few), late))
     if isinstance(claim, RatioClaim) and not (inquiry.untraceable or claim.existential):
         steps += [
-            Step(what, work.compare_runs, (source, few, claim.cost, claim.over), late)
+            Action(what, work.compare_runs, (source, few, claim.cost, claim.over), late)
             for source in claim.sources
             if not isinstance(source, AnyOrder | Optimal)
         ]
@@ -181,7 +183,7 @@ def _campaign(inquiry: Inquiry) -> Campaign:
     favoured = tuple(beta for beta in plan.betas if beta is not None) if plan else ()
     return Campaign(
         options.seed,
-        max(options.examples, _BLIND_EXAMPLES * inquiry.untraceable),
+        max(options.examples, _BLIND_EXAMPLES) if inquiry.untraceable else options.examples,
         inquiry.size if inquiry.size_is_given else None,
         inquiry.betas or favoured or inquiry.claim.listed_betas,
         bool(inquiry.betas),
@@ -189,10 +191,10 @@ def _campaign(inquiry: Inquiry) -> Campaign:
     )
 
 
-def _second_opinions(inquiry: Inquiry) -> list[Steps]:
+def _second_opinions(inquiry: Inquiry) -> list[Actions]:
     obligations = inquiry.obligations()
     return [
-        only(Step("cvc5", work.cross_check, (obligations[at : at + _OPINIONS_PER_TASK],), 99, 30))
+        only(Action("cvc5", work.cross_check, (obligations[at : at + _OPINIONS_PER_TASK],), 99, 30))
         for at in range(0, len(obligations), _OPINIONS_PER_TASK)
     ]
 
@@ -208,22 +210,22 @@ def begin(inquiry: Inquiry) -> None:
         inquiry.restart(inquiry.claim.varying(read))
         begin(inquiry)
 
-    def start(step: Step, resume: Callable[[bool], None]) -> None:
+    def start(action: Action, resume: Callable[[bool], None]) -> None:
         def ended(problem: str | None) -> None:
-            if problem is not None and (step.optional_seconds is None or "internal" in problem):
-                inquiry.note(_failure(step, problem))
+            if problem is not None and (action.optional_seconds is None or "internal" in problem):
+                inquiry.note(_failure(action, problem))
             if inquiry.first(Found):
                 inquiry.pool.cancel(inquiry)
             resume(problem is None)
 
         task = Task(
-            f"{inquiry.claim_id}: {step.what}",
-            step.function,
-            step.arguments,
+            f"{inquiry.claim_id}: {action.what}",
+            action.function,
+            action.arguments,
             inquiry.note,
             ended,
-            step.priority,
-            step.optional_seconds or limit,
+            action.priority,
+            action.optional_seconds or limit,
             owner=inquiry,
             about=f"claim {inquiry.claim_id}",
             on_read=begin_again,
@@ -233,9 +235,9 @@ def begin(inquiry: Inquiry) -> None:
     follow(_whole(inquiry), start, settled=lambda: bool(inquiry.first(Found)))
 
 
-def _failure(step: Step, problem: str) -> NoProof | CoqFile | Undecided:
-    if step.function is work.to_coq:
+def _failure(action: Action, problem: str) -> NoProof | CoqFile | Undecided:
+    if action.function is work.to_coq:
         return CoqFile(obstacle=problem)
-    if step.function is work.prove:
+    if action.function is work.prove:
         return NoProof(problem)
-    return Undecided(f"{problem} in the {step.what}", out_of_time=problem == OUT_OF_TIME)
+    return Undecided(f"{problem} in the {action.what}", out_of_time=problem == OUT_OF_TIME)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,14 @@ from tdcheck.model.display import html_table
 from tdcheck.proof.coq.file import CoqFile
 
 ONLY_FUZZED = "fuzzing found nothing"
+
+
+class Checker(StrEnum):
+    """What has checked the whole of a proof, from the weakest to the strongest."""
+
+    SOLVER = "solver"
+    KERNEL = "kernel"
+    COQ = "coq"
 
 
 class Evidence(NamedTuple):
@@ -27,9 +36,11 @@ class CrossCheck(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """`claim`, `verdict`, `scope` and `witness` are stable; the rest serves the reports.
+    """`claim`, `verdict`, `scope`, `witness` and `checked_by` are stable. The rest serves reports.
 
     witness: the counterexample, or the example that proves "some instance".
+    checked_by: the strongest checker that covered the whole proof. It is None unless `proved`.
+    is_disputed: two engines disagree. is_only_fuzzed: it was fuzzed alone, and nothing was found.
     detail: how the witness breaks the claim, or what stands in the way of a conclusion.
     labels: where each of the witness's schedules comes from. objective: that of a ratio.
     mathematics: the statement, as lines of LaTeX. arguments: what makes `verify` repeat it.
@@ -42,7 +53,10 @@ class Result:
     verdict: Verdict
     scope: str
     witness: Witness | None = None
+    checked_by: Checker | None = None
     detail: str = ""
+    is_disputed: bool = False
+    is_only_fuzzed: bool = False
     title: str = ""
     statement: str = ""
     mathematics: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from tdcheck.algorithms.base import Algorithm
 from tdcheck.checking import plan, work
 from tdcheck.checking.inquiry import Inquiry, Options
 from tdcheck.checking.results import ONLY_FUZZED, Result
+from tdcheck.checking.scopes import NOTHING
 from tdcheck.checking.verdicts import result_of
 from tdcheck.claims.base import Theorem, Verdict, leaves
 from tdcheck.errors import InputError
@@ -25,20 +26,20 @@ def check(targets: Sequence[Target], options: Options, store: Store, pool: Pool)
     """One result for each target, from what was established when the pool stopped."""
     if options.cross_check and not (has_cvc5() or compiler()):
         raise InputError(f"--cross-check needs cvc5 or Coq: {TO_GET_CVC5}, or {HOW_TO_GET}")
-    inquiries = [
-        [
-            Inquiry(
-                leaf, target.id, leaf.id * isinstance(target.claim, Theorem), options, store, pool
-            )
-            for leaf in leaves(target.claim)
-        ]
-        for target in targets
-    ]
+    inquiries = [_inquiries(target, options, store, pool) for target in targets]
     for parts in inquiries:
         for inquiry in parts:
             plan.begin(inquiry)
     pool.run()
     return list(map(result_of, targets, inquiries))
+
+
+def _inquiries(target: Target, options: Options, store: Store, pool: Pool) -> list[Inquiry]:
+    has_parts = isinstance(target.claim, Theorem)
+    return [
+        Inquiry(leaf, target.id, leaf.id if has_parts else "", options, store, pool)
+        for leaf in leaves(target.claim)
+    ]
 
 
 def check_algorithms(
@@ -72,7 +73,7 @@ def check_algorithms(
 
 
 def _agreement(name: str, outcome: Agreement | Undecided | str | None, over: Instances) -> Result:
-    verdict, scope = Verdict.UNKNOWN, "nothing is established"
+    verdict, scope = Verdict.UNKNOWN, NOTHING
     detail = outcome.reason if isinstance(outcome, Undecided) else str(outcome)
     if isinstance(outcome, Agreement):
         verdict = Verdict.REFUTED if outcome.difference else Verdict.UNKNOWN
@@ -82,7 +83,12 @@ def _agreement(name: str, outcome: Agreement | Undecided | str | None, over: Ins
         detail = outcome.difference or f"{ONLY_FUZZED} extra and nothing missing"
     title = f"The symbolic and the real runs of {name} agree"
     return Result(
-        claim=f"runs-agree/{name}", verdict=verdict, scope=scope, detail=detail, title=title
+        claim=f"runs-agree/{name}",
+        verdict=verdict,
+        scope=scope,
+        detail=detail,
+        is_only_fuzzed=isinstance(outcome, Agreement) and not outcome.difference,
+        title=title,
     )
 
 

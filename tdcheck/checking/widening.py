@@ -14,7 +14,7 @@ from tdcheck.findings.kinds import Campaign, Found
 from tdcheck.findings.margins import loosened
 from tdcheck.model.numbers import Exact
 
-# Shares by which a claim is broken. Only for a visible one is a larger size or another β tried.
+# A claim is broken by such shares. Only for a visible one is a larger size or another β tried.
 _VISIBLE, _CLEAR, _WIDE = Exact(1, 1000), Exact(1, 100), Exact(1, 10)
 
 
@@ -41,7 +41,7 @@ def clarify(
             found = clearer
             yield Clearer(found)
     except InputError:
-        pass  # the code fails on some other case, and the refutation stands
+        pass  # The code fails on some other case, and the refutation stands.
     if isinstance(claim, RatioClaim):
         yield from map(Hinge, hinges(claim.subject, found.witness))
 

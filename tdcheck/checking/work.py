@@ -83,7 +83,7 @@ def scout(
         for beta in plan.betas:
             for finding in search(claim, n, beta, export, None, _SCOUTED_NONLINEAR_SECONDS):
                 if isinstance(finding, Undecided) and finding.out_of_time:
-                    return  # the full search tries again, and a proof need not wait for it
+                    return  # The full search tries again, and a proof need not wait for it.
                 yield finding
                 if not isinstance(finding, Exhausted):
                     return
@@ -120,7 +120,7 @@ def search(
 def search_every_beta(
     claim: Checkable, size: int, searched: Sequence[Exact | None], export: bool, seconds: float
 ) -> Iterator[Found | Exhausted | Undecided]:
-    """Unless the premise allows none but those that are `searched` one by one."""
+    """Search every β at once, unless the premise allows only those `searched` one by one."""
     from tdcheck.exact import rates
 
     if rates.allows_only(claim, size, searched):

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import click
 
-from tdcheck.checking.coq_files import coq_summary, write_coq_files
+from tdcheck.checking.coq_files import coq_summary, not_checked_by_coq, write_coq_files
 from tdcheck.checking.inquiry import Options
 from tdcheck.checking.results import Result, exit_code
 from tdcheck.checking.verify import check, export_obligations
+from tdcheck.claims.base import Verdict
 from tdcheck.claims.schedules import RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.cli import shared
@@ -37,6 +38,7 @@ from tdcheck.tasks.pool import Resources
 @click.option("--export-smt", metavar="DIR", help="Write the obligations as SMT-LIB 2.")
 @click.option("--export-coq", metavar="DIR", help="Write each proof or counterexample for Coq.")
 @click.option("--cross-check", is_flag=True, help="Have cvc5 and Coq check the verdicts again.")
+@click.option("--require", type=click.Choice(["coq"]), help="Exit 3 unless Coq accepts each proof.")
 @click.option("--junit", metavar="FILE", callback=shared.writable, help="Write JUnit XML.")
 @shared.plot
 @click.option("--algorithm", metavar="A", help="Ask about this algorithm, with --at-most.")
@@ -60,6 +62,7 @@ def command(
     export_smt: str | None,
     export_coq: str | None,
     cross_check: bool,
+    require: str | None,
     junit: str | None,
     plot: str | None,
     algorithm: str | None,
@@ -92,20 +95,23 @@ def command(
         limit_tasks=resources.timeout is None,
         explain=proof or as_json,
         export_coq=export_coq is not None,
+        require_coq=require is not None,
     )
     witnesses = Store(store, fresh, terminal.warn)
     with shared.working(resources) as pool:
         results = check(targets, options, witnesses, pool)
     changes = [change for result in results for change in result.surprises()]
     changes += [f"{path} is damaged" for path in witnesses.damaged]
+    unchecked = list(not_checked_by_coq(results)) if require else []
     try:
         show(results, targets, as_json, proof, changes if expected else None)
-    finally:  # a closed pipe must not cost the files
+    finally:  # A closed pipe must not cost the files.
         if export_smt is not None:
             count = export_obligations(results, Path(export_smt))
             terminal.warn(f"{count} obligations written to {export_smt}", "note")
-        if cross_check:
-            terminal.warn(coq_summary(results), "note")
+        if options.runs_coq:
+            for note in (*unchecked, coq_summary(results)):
+                terminal.warn(note, "note")
         if export_coq is not None:
             for note in write_coq_files(results, Path(export_coq)):
                 terminal.warn(note, "note")
@@ -114,7 +120,8 @@ def command(
         shared.draw(plot, *_most_telling(results))
     if pool.interrupted:
         return INTERRUPTED
-    return int(bool(changes)) if expected else exit_code(each.verdict for each in results)
+    code = int(bool(changes)) if expected else exit_code(each.verdict for each in results)
+    return exit_code([Verdict.UNKNOWN]) if unchecked and not code else code
 
 
 def _most_telling(results: Sequence[Result]) -> tuple[Witness | None, Sequence[str]]:
@@ -172,7 +179,7 @@ def show(
             terminal.warn(f"{path} no longer refutes its claim")
         if leaf.coq and leaf.coq.fault:
             terminal.warn(f"{leaf.claim}: coqc did not accept the export: {leaf.coq.fault}")
-        if leaf.detail.startswith("DISAGREEMENT"):
+        if leaf.is_disputed:
             terminal.warn(f"{leaf.claim}: {leaf.detail}", "error")
     if as_json:
         compared = {} if changes is None else {"changes": list(changes)}

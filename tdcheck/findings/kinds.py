@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from tdcheck.claims.witness import Witness
 from tdcheck.findings.record import Record
@@ -68,11 +68,14 @@ class Undecided:
 
 @dataclass(frozen=True)
 class Proof:
+    """theorem: what the kernel made of the proof, or None if it has not gone through the kernel."""
+
     engine: str
     summary: str
     lines: tuple[str, ...]
     obligations: tuple[Obligation, ...]
     record: Record = field(default_factory=Record, compare=False)
+    theorem: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,40 +1,21 @@
-"""The obligations of one proof, and its text."""
+"""The obligations of one proof, and its text. It asks the kernel for each step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from tdcheck.findings.kinds import NoProof, Obligation, Proof
+from tdcheck.findings.kinds import Obligation, Proof
 from tdcheck.findings.record import Hypothesis, Record, Step, plain, sentence
-from tdcheck.model.jobs import Instance
-from tdcheck.model.numbers import Number, short_text
-from tdcheck.symbolic.powers import enclosures
-from tdcheck.symbolic.powers.abstraction import settle
+from tdcheck.proof.failures import Reach, Stuck
+from tdcheck.proof.kernel import logic
+from tdcheck.proof.kernel.setting import Demand
+from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.text import text_of
 from tdcheck.symbolic.smtlib import script
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
-from tdcheck.symbolic.transform import Point
-from tdcheck.symbolic.values import Condition, SymBool, formula, negation, term
+from tdcheck.symbolic.values import Condition, formula
 
-SECONDS = 15.0
-_DIGITS = 24
-
-
-class Stuck(Exception):
-    """An attempt at a proof has failed, which says nothing against the claim."""
-
-    def __init__(self, reason: str, state: str = "", seeds: tuple[Instance, ...] = ()) -> None:
-        super().__init__(reason)
-        self.finding = NoProof(reason, state, seeds)
-
-
-class Fails(Stuck):
-    """A step is false at this point. A name such as "that β is 0" is the statement itself."""
-
-    def __init__(self, name: str, point: Point) -> None:
-        reason = f"it needs {name}" if name.startswith("that ") else f"{name} fails"
-        super().__init__(reason, _state(point))
-        self.point = point
+__all__ = ["Ledger", "Stuck", "named"]
 
 
 def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
@@ -43,46 +24,45 @@ def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
 
 
 class Ledger:
-    """Hypotheses are conditions, or `named` ones. They may hold powers, logarithms and floors."""
+    """Hypotheses are conditions, or named ones. They may hold powers, logarithms and floors.
 
-    def __init__(self) -> None:
+    cases: for the name of a step, the cases to split it into, each with its name.
+    """
+
+    def __init__(self, cases: Mapping[str, Mapping[str, Node]] | None = None) -> None:
         self.body: list[str | Hypothesis | Step] = []
         self.obligations: list[Obligation] = []
         self.notation: dict[str, str] = {}
         self.meanings: dict[str, str] = {}
+        self.reach = Reach.UNSUITED
+        self._cases = cases or {}
 
-    def branch(self) -> "Ledger":
-        """A copy, for an attempt that may fail."""
-        copy = Ledger()
-        copy.body, copy.obligations = list(self.body), list(self.obligations)
-        copy.notation, copy.meanings = dict(self.notation), dict(self.meanings)
-        return copy
-
-    def say(self, *lines: str | Hypothesis) -> None:
-        """Prose, or a hypothesis on a line of its own."""
+    def say(self, *lines: str | Hypothesis | Step) -> None:
+        """Add prose, a hypothesis on a line of its own, or a step that was shown in other words."""
         self.body += lines
+
+    def prove(self, step: Step) -> logic.Sequent:
+        """A theorem of the step, which is noted. If there is none, raise Stuck and note nothing."""
+        name, hypotheses = plain(step.name), _conditions(step)
+        if cases := self._cases.get(step.name):
+            closed = [
+                (case, logic.consequence(f"{name} when {words}", (*hypotheses, case), step.goal))
+                for words, case in cases.items()
+            ]
+            theorem = logic.by_cases(hypotheses, step.goal, closed)
+        else:
+            theorem = logic.consequence(name, hypotheses, step.goal)
+        self.obligations += theorem.obligations
+        if theorem.laws and not step.routine:
+            self.say(f"For powers, {step.name} rests on: {', '.join(theorem.laws)}.")
+        if step.goal is not terms.TRUE:
+            self.say(step)
+        return theorem
 
     def show(
         self, name: str, hypotheses: Sequence[Condition], goal: Condition, routine: bool = False
     ) -> None:
-        """Have Z3 show that the hypotheses imply the goal, or raise Stuck and note nothing."""
-        if goal is True:
-            return
-        answer, problem, laws = settle(_problem(hypotheses, goal), SECONDS)
-        if answer.point is not None:
-            raise Fails(plain(name), answer.point)
-        if answer.status != "unsat":
-            raise Stuck(f"Z3 did not decide {plain(name)} (it has up to {SECONDS:g} s)")
-        self._note(name, "unsat", problem)
-        if laws and not routine:
-            self.say(f"For powers, {name} rests on: {', '.join(laws)}.")
-        self.retell(name, hypotheses, goal, routine)
-
-    def retell(
-        self, name: str, hypotheses: Sequence[Condition], goal: Condition, routine: bool = False
-    ) -> None:
-        """For the reader, in other words, an implication that has been shown."""
-        self.body.append(Step(name, tuple(map(_hypothesis, hypotheses)), formula(goal), routine))
+        self.prove(Demand(name, hypotheses, goal, routine).as_step())
 
     def record(self, name: str, hypotheses: Sequence[Condition], goal: Condition) -> None:
         """Note an implication that the caller has shown."""
@@ -91,7 +71,7 @@ class Ledger:
     def possible(self, name: str, hypotheses: Sequence[Condition]) -> None:
         """Guard against a proof from hypotheses that contradict each other."""
         conditions = _problem(hypotheses, False)
-        if solve(conditions, SECONDS).status != "sat":
+        if solve(conditions, logic.SECONDS).status != "sat":
             raise Stuck(f"{plain(name)} were not shown to be satisfiable")
         self._note(name, "sat", conditions)
 
@@ -100,13 +80,9 @@ class Ledger:
             Obligation(plain(name), answer, script(conditions, plain(name), answer))
         )
 
-    def proof(self, engine: str, summary: str, argument: str = "", **given: Number) -> Proof:
+    def proof(self, engine: str, summary: str, argument: str = "", **given: Node) -> Proof:
         """`argument` names the way of proof, and `given` holds the terms that it chose."""
-        nodes = {
-            name: formula(value) if isinstance(value, bool | SymBool) else term(value)
-            for name, value in given.items()
-        }
-        record = Record(argument, nodes, tuple(self.body), self.notation, self.meanings)
+        record = Record(argument, given, tuple(self.body), self.notation, self.meanings)
         lines = tuple(filter(None, map(_outline, self.body)))
         return Proof(engine, summary, lines, tuple(dict.fromkeys(self.obligations)), record)
 
@@ -120,15 +96,10 @@ def _outline(entry: str | Hypothesis | Step) -> str:
     return entry
 
 
-def _hypothesis(given: Condition | Hypothesis) -> Hypothesis:
-    return given if isinstance(given, Hypothesis) else named("", given)
+def _conditions(step: Step) -> tuple[Node, ...]:
+    return tuple(each.condition for each in step.hypotheses)
 
 
 def _problem(hypotheses: Sequence[Condition], goal: Condition) -> list[Node]:
-    assumed = [_hypothesis(each).condition for each in hypotheses]
-    return enclosures.bounded([*assumed, formula(negation(goal))], _DIGITS)
-
-
-def _state(point: Point) -> str:
-    values = {name: v for name, v in point.values.items() if not isinstance(v, bool)}
-    return ", ".join(f"{name} = {short_text(values[name])}" for name in sorted(values))
+    step = Demand("", hypotheses, goal).as_step()
+    return logic.counterexample_problem(_conditions(step), step.goal)

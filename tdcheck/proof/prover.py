@@ -11,9 +11,11 @@ from tdcheck.claims.identity import Identity
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
 from tdcheck.errors import Untraceable
 from tdcheck.findings.kinds import NoProof, Proof
-from tdcheck.proof.arguments.lemmas.steps import compose
+from tdcheck.proof.arguments.lemmas.axiom import is_within_reach
+from tdcheck.proof.arguments.lemmas.search import compose
 from tdcheck.proof.arguments.ratio import prove_ratio
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck, finding_of
+from tdcheck.proof.kernel.statements import is_theorem_of
 from tdcheck.proof.sizes.families.proof import prove_family
 from tdcheck.proof.sizes.positions.proof import prove_property
 from tdcheck.usercode.reads import HeldFieldRead, holding
@@ -34,24 +36,29 @@ def _first_proof(claim: Checkable) -> Proof | NoProof:
     failure = NoProof("no induction applies to this kind of claim")
     for attempt in _attempts(claim):
         try:
-            return attempt()
-        except Stuck as stuck:
-            failure = stuck.finding
-        except Untraceable as refusal:
-            failure = NoProof(f"with n and β symbolic, {refusal}")
+            return _if_of(claim, attempt())
+        except (Stuck, Untraceable) as obstacle:
+            failure = finding_of(obstacle)
     return failure
+
+
+def _if_of(claim: Checkable, proof: Proof) -> Proof:
+    """Only here is the claim's own object at hand. Another process can only compare text."""
+    if proof.theorem is not None and not is_theorem_of(claim, proof.theorem):
+        raise Stuck("the proof that was found is of another claim")
+    return proof
 
 
 def _attempts(claim: Checkable) -> list[Callable[[], Proof]]:
     if isinstance(claim, Identity):
-        from tdcheck.proof.sizes.identities import prove_identity  # SymPy loads slowly
+        from tdcheck.proof.sizes.identities import prove_identity  # SymPy loads slowly.
 
         return [partial(prove_identity, claim)]
     if isinstance(claim, FamilyClaim):
         return [partial(prove_family, claim)]
     if not isinstance(claim, InstanceClaim) or claim.existential:
         return []
-    composing = [partial(_from_lemmas, claim)] * (claim.is_home and claim.over.rates is None)
+    composing = [partial(_from_lemmas, claim)] if is_within_reach(claim) else []
     if isinstance(claim, ScheduleClaim) and composing and not (claim.uses or claim.invariant):
         return [*composing, partial(prove_property, claim)]
     if not isinstance(claim, RatioClaim) or isinstance(claim.subject, Optimal):

@@ -24,6 +24,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "verdict": str(result.verdict),
         "scope": result.scope,
     } | present(
+        checked_by=result.checked_by and str(result.checked_by),
         witness=result.witness and _shown(result.witness),
         detail=result.detail,
         title=result.title,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
-from tdcheck.checking.results import ONLY_FUZZED, Result
+from tdcheck.checking.results import Result
 from tdcheck.claims.base import Verdict
 from tdcheck.report import terminal
 from tdcheck.report.terminal import STYLES, Cell, styled
@@ -19,7 +19,7 @@ def _verdict(result: Result) -> Text:
 
 
 def show_results(results: Sequence[Result], proofs: bool, failures: bool) -> None:
-    """Of many results, those that fail are shown in full only with `failures`."""
+    """Among many results, those that fail are shown in full only with `failures`."""
     detailed = list(results)
     if len(results) > 1:
         terminal.say(styled(tally(results), "bold"))
@@ -33,7 +33,7 @@ def show_results(results: Sequence[Result], proofs: bool, failures: bool) -> Non
 
 
 def _needs_a_look(result: Result) -> bool:
-    return not result.verdict.passes and not result.detail.startswith(ONLY_FUZZED)
+    return not result.verdict.passes and not result.is_only_fuzzed
 
 
 def _show(result: Result, proofs: bool) -> None:
@@ -60,6 +60,6 @@ def _lines(result: Result, proofs: bool, is_part: bool = False) -> Iterator[tupl
         yield from witness_rows(witness, result.labels)
         if result.verdict is Verdict.REFUTED:
             yield from terminal.strips(witness.schedules, result.labels, witness.objective)
-    yield from result.evidence if is_part else evidence(result)  # a part has no line for its scope
+    yield from result.evidence if is_part else evidence(result)  # A part's scope has no line.
     if proofs:
-        yield from (("proof" * (not at), line) for at, line in enumerate(result.proof))
+        yield from (("" if at else "proof", line) for at, line in enumerate(result.proof))

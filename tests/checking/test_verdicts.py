@@ -62,7 +62,7 @@ STRESSED_PROOF = [PROOF, Stressed(30, 200)]
     ],
 )
 def test_findings_give_no_better_verdict_than_they_earn(findings, verdict):
-    claim = RatioClaim("c", "ectf", 9)
+    claim = Identity("c", "n + beta >= 1")
     inquiry = Inquiry(claim, "c", "", Options(cross_check=True), NoStore(), None, findings)
     assert result_of(Target("c", claim), [inquiry]).verdict == verdict
 

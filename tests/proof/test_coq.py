@@ -66,14 +66,14 @@ def test_the_statement_is_first_and_short_and_titles_stay_in_their_comment(proof
 
 
 def test_the_library_assumes_nothing():
-    for part in (ROOT / "tdcheck/proof/coq/library").glob("*.v"):
+    for part in (ROOT / "tdcheck/proof").rglob("*.v"):
         assert not re.search(r"\b(Admitted|admit|Axiom|Parameter|Conjecture)\b", part.read_text())
 
 
 def test_an_axiom_of_ones_own_is_a_fault(coqc):
     text = "Axiom no : False. Theorem t : False. Proof. exact no. Qed. Print Assumptions t.\n"
     assert fault_in(text, coqc) == "the theorem rests on no"
-    (evidence,) = coq_evidence(CoqFile(text, fault="why"), cross_check=True)
+    (evidence,) = coq_evidence(CoqFile(text, fault="why"), was_asked=True)
     assert "did NOT accept" in evidence.text
 
 
@@ -153,7 +153,7 @@ def test_cross_check_runs_coq_or_says_how_to_get_it(coqc, monkeypatch):
     assert "coqc accepted: 1 of the 1 that" in done.stderr
     assert len(list(Path("out").iterdir())) == 1
     monkeypatch.setenv("PATH", "")
-    (evidence,) = coq_evidence(CoqFile("text"), cross_check=True)
+    (evidence,) = coq_evidence(CoqFile("text"), was_asked=True)
     assert evidence.text.startswith("not checked: no coqc was found")
     assert "apt install coq" in evidence.text
     assert "apt install coq" in coq_summary([])

@@ -1,6 +1,4 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from support import HAIR, generated_rule, proves, refutes, supremum
 
 from tdcheck import (
@@ -8,17 +6,10 @@ from tdcheck import (
     RatioClaim,
     ScheduleClaim,
     builtin,
-    not_before,
     priority_rule,
-    schedule_of,
 )
-from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS
-from tdcheck.proof.arguments.lemmas.steps import SHARED
-from tdcheck.proof.arguments.lockstep.steps import advanced, at_the_end, is_among
-from tdcheck.proof.arguments.totals import extended
 from tdcheck.proof.prover import prove
 from tdcheck.proof.second_opinion import second_opinion
-from tdcheck.strategies import instances
 
 X = {"x": "1 + beta"}
 INVARIANT = "beta*makespan + ref_max_alpha <= (1 + beta)*ref_makespan"
@@ -190,28 +181,3 @@ def test_cvc5_confirms_a_proof_from_its_exported_text():
     obligations = prove(RatioClaim("c", "ectf", "1 + 1/beta")).obligations
     assert {each.answer for each in obligations} == {"sat", "unsat"}
     assert all(second_opinion(each) == each.answer for each in obligations)
-
-
-@given(instances(), st.randoms(), st.integers(0, 20))
-def test_the_trusted_facts(instance, draw, seed):
-    rule = generated_rule(seed)
-    own = rule(instance)
-    shuffled = draw.sample(instance.jobs, len(instance.jobs))
-    other = schedule_of(not_before(job, draw.randint(0, 9)) for job in shuffled)
-    totals = dict.fromkeys(TOTALS, 0)
-    for k, (job, start) in enumerate(zip(other.jobs, other.starts, strict=True)):
-        totals = extended(totals, job, start)
-        rivals = set(other.jobs[: k + 1]) - set(own.jobs[:k])
-        assert rivals
-        now = (0, *own.completions)[k]
-        for rival in rivals:
-            assert rule.key(own.jobs[k], now) <= rule.key(rival, now)
-            assert is_among(rival, {REFERENCE + name: value for name, value in totals.items()})
-    mine = dict.fromkeys(RULE_TOTALS, 0)
-    for job, start in zip(own.jobs, own.starts, strict=True):
-        mine = advanced(mine, job, start)
-    assert mine["growth"] == (1 + own.beta) ** len(own) - 1
-    assert all(mine[name] == getattr(own, name) for name in RULE_TOTALS[:-1])
-    assert at_the_end({**mine, REFERENCE + "total_alpha": other.total_alpha}, own.n, own.beta)
-    assert totals == {name: getattr(other, name) for name in TOTALS}
-    assert all(getattr(own, name) == getattr(other, name) for name in SHARED)

@@ -20,7 +20,7 @@ from tdcheck import (
     verify,
 )
 from tdcheck.algorithms.registry import ANY_ORDER
-from tdcheck.proof.arguments.lemmas.steps import compose
+from tdcheck.proof.arguments.lemmas.search import compose
 from tdcheck.proof.ledger import Ledger, Stuck
 from tdcheck.proof.prover import prove
 
@@ -197,10 +197,10 @@ HARMONIC = Instances(
         ("loads", as_listed, "2 - 1/m", PARALLEL),
         ("loads", as_listed, "3/2", PARALLEL | {"when": "beta == 0 and m == 2"}),
         ("loads", "non-idling", "2 - 1/m", fixed(machines=4)),
-        ("proportional-loads", "any-order", "(1 + beta_max)^(1 - 1/m)", MULTIPLYING),
-        ("delayed", delayed_spt(1), 2, fixed("total-completion")),
+        ("proportional_loads", "any-order", "(1 + beta_max)^(1 - 1/m)", MULTIPLYING),
+        ("early_and_late", delayed_spt(1), 2, fixed("total-completion")),
         ("merge", "ectf", "e", {"over": Instances(law=spelt_out, weights="any")}),
-        ("delayed", best_of("non-interfering", "delayed-shortest-first"), 2, SUM),
+        ("early_and_late", best_of("non-interfering", "delayed-shortest-first"), 2, SUM),
     ],
 )
 def test_true_bounds_are_proved_unaided(argument, rule, bound, options):

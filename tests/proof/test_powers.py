@@ -63,7 +63,7 @@ def test_inequalities_with_powers_are_proved(relation, when):
     ],
 )
 def test_near_misses_are_never_proved(relation, when, monkeypatch):
-    monkeypatch.setattr("tdcheck.proof.ledger.SECONDS", 1.0)
+    monkeypatch.setattr("tdcheck.proof.kernel.logic.SECONDS", 1.0)
     assert not proves(identity(relation, when))
 
 

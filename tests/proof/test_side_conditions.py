@@ -12,7 +12,7 @@ from tdcheck.proof.prover import prove
 
 @pytest.fixture(autouse=True)
 def short_solver_time(monkeypatch):
-    monkeypatch.setattr("tdcheck.proof.ledger.SECONDS", 3.0)
+    monkeypatch.setattr("tdcheck.proof.kernel.logic.SECONDS", 3.0)
 
 
 @pytest.mark.parametrize(

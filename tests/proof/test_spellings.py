@@ -11,7 +11,7 @@ import pytest
 from support import proves
 
 from tdcheck import Instances, RatioClaim, ScheduleClaim, algorithm, priority_rule
-from tdcheck.proof.arguments.lemmas.steps import compose
+from tdcheck.proof.arguments.lemmas.search import compose
 from tdcheck.proof.coq.export import export
 from tdcheck.proof.ledger import Stuck
 from tdcheck.proof.prover import prove

@@ -1,13 +1,23 @@
 """Refuting conditions on variables: split on signs until the inequalities left contradict.
 
-Z3 only steers the splits. What comes out is checked by expansion.
+Z3 only steers the splits. What comes out is checked by the kernel.
 """
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from tdcheck.proof.certificates.combination import Fact, Product, contradiction
+from tdcheck.proof.certificates.combination import contradiction
+from tdcheck.proof.kernel.certificates import (
+    ANY_SIGN,
+    SIGNS,
+    Certificate,
+    Fact,
+    Product,
+    Split,
+    Sum,
+    by_certificate,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import Answer, Solver
 from tdcheck.symbolic.terms import Node
@@ -18,24 +28,6 @@ _LOOK_AHEAD = 8
 _FEW_COLUMNS, _MANY_COLUMNS = 2500, 9000
 
 _Signs: TypeAlias = frozenset[int]
-_ANY = frozenset((-1, 0, 1))
-_ALLOWED = {"<": frozenset((-1,)), "<=": frozenset((-1, 0)), "==": frozenset((0,))}
-
-
-class Split(NamedTuple):
-    """Facts cite the test, or its negation, as `source`."""
-
-    test: Node
-    source: int
-    yes: "Certificate"
-    no: "Certificate"
-
-
-class Sum(NamedTuple):
-    products: tuple[Product, ...]
-
-
-Certificate: TypeAlias = Split | Sum
 
 
 def sources_of(certificate: Certificate) -> frozenset[int]:
@@ -64,9 +56,9 @@ def _parsed(node: Node, positive: bool = True) -> _Condition:
     if node.op in ("and", "or"):
         parts = tuple(_parsed(each, positive) for each in node.args)
         return _Connective((node.op == "and") == positive, parts)
-    if node.op not in _ALLOWED:
-        return _Connective(True, ())  # nothing is learnt from it
-    signs = _ALLOWED[node.op] if positive else _ANY - _ALLOWED[node.op]
+    if node.op not in SIGNS:
+        return _Connective(True, ())  # Nothing is learnt from it.
+    signs = SIGNS[node.op] if positive else ANY_SIGN - SIGNS[node.op]
     if node.args[0].args[0][1] > 0:
         return _Sign(node.args[0], signs)
     return _Sign(terms.scale(node.args[0], -1), frozenset(-each for each in signs))
@@ -80,10 +72,10 @@ def _conjuncts(condition: _Condition) -> Iterator[_Condition]:
         yield condition
 
 
-class _Case:
+class _Branch:
     """The signs that polynomials can still have, and the conditions that are still undecided."""
 
-    def __init__(self, parent: "_Case | None", added: Sequence[tuple[int, Node]]) -> None:
+    def __init__(self, parent: "_Branch | None", added: Sequence[tuple[int, Node]]) -> None:
         self.known: dict[Node, tuple[_Signs, int, frozenset[int]]] = (
             dict(parent.known) if parent else {}
         )
@@ -98,7 +90,7 @@ class _Case:
             self.open = [each for each in self.open if self._truth(each[1]) is None]
 
     def _signs(self, poly: Node) -> _Signs:
-        return self.known[poly][0] if poly in self.known else _ANY
+        return self.known[poly][0] if poly in self.known else ANY_SIGN
 
     def _truth(self, condition: _Condition) -> bool | None:
         if isinstance(condition, _Sign):
@@ -109,13 +101,13 @@ class _Case:
         return deciding if deciding in truths else None if None in truths else not deciding
 
     def _forced(self, condition: _Condition) -> dict[Node, _Signs]:
-        """Of a condition that is not false here."""
+        """The signs that a condition forces, given that it is not false here."""
         if isinstance(condition, _Sign):
             return {condition.poly: condition.signs}
         parts = [self._forced(each) for each in condition.parts if self._truth(each) is not False]
         join = frozenset.intersection if condition.every else frozenset.union
         polys = dict.fromkeys(poly for part in parts for poly in part)
-        return {poly: join(*(part.get(poly, _ANY) for part in parts)) for poly in polys}
+        return {poly: join(*(part.get(poly, ANY_SIGN) for part in parts)) for poly in polys}
 
     def _against(self, condition: _Condition) -> frozenset[int]:
         """The sources of what rules out its parts."""
@@ -144,7 +136,7 @@ class _Case:
 
     def nonzero(self) -> list[Node]:
         """These give no inequality until they are split."""
-        return [poly for poly, (signs, *_) in self.known.items() if signs == _ANY - {0}]
+        return [poly for poly, (signs, *_) in self.known.items() if signs == ANY_SIGN - {0}]
 
     def tests(self, condition: _Condition) -> Iterator[Node]:
         """Comparisons that bring an undecided condition nearer to a decision."""
@@ -165,24 +157,26 @@ class _TooHard(Exception):
 
 def refutation(conditions: Sequence[Node], max_cases: int) -> Certificate | None:
     """Why the conditions cannot all hold. Each is a source, numbered by its place."""
-    search = _Search(max_cases)
+    search = _Splitter(max_cases)
     try:
-        return search.close(_Case(None, list(enumerate(conditions))), len(conditions))
+        certificate = search.close(_Branch(None, list(enumerate(conditions))), len(conditions))
     except _TooHard:
         return None
+    by_certificate(conditions, terms.FALSE, certificate)
+    return certificate
 
 
-class _Search:
+class _Splitter:
     def __init__(self, max_cases: int) -> None:
         self._cases_left = max_cases
         self._solver = Solver()
 
-    def _ask(self, case: _Case) -> Answer:
+    def _ask(self, case: _Branch) -> Answer:
         if case.absurd:
             return Answer("unsat")
         return self._solver.check(*(each.condition for each in case.facts()), seconds=_SECONDS)
 
-    def close(self, case: _Case, source: int) -> Certificate:
+    def close(self, case: _Branch, source: int) -> Certificate:
         if case.absurd:
             return Sum((Product(Fraction(1), (case.absurd,)), Product(Fraction(1), ())))
         point = self._ask(case).point
@@ -191,7 +185,7 @@ class _Search:
         undecided = [each for _, each in case.open if not (point and _holds(each, point))]
         tests = list(dict.fromkeys(test for each in undecided for test in case.tests(each)))
         tests += [terms.compare("<", p) for p in case.nonzero() if not (point and point(p))]
-        self._cases_left -= 1 if point else 8  # a failed linear program is slow
+        self._cases_left -= 1 if point else 8  # A failed linear program is slow.
         if not tests or self._cases_left <= 0:
             raise _TooHard
         test, sides = self._best(case, source, tests[:_LOOK_AHEAD])
@@ -215,10 +209,10 @@ class _Search:
         signs = [f for f in facts if len(f.poly.children) == 1 and f.poly.children[0] in atoms]
         return contradiction(list(dict.fromkeys(core + signs)), _MANY_COLUMNS)
 
-    def _best(self, case: _Case, source: int, tests: list[Node]) -> tuple[Node, list[_Case]]:
+    def _best(self, case: _Branch, source: int, tests: list[Node]) -> tuple[Node, list[_Branch]]:
         """The first test that settles one of its sides, or else the first."""
         options = [
-            (test, [_Case(case, [(source, each)]) for each in (test, terms.negate(test))])
+            (test, [_Branch(case, [(source, each)]) for each in (test, terms.negate(test))])
             for test in tests
         ]
         settling = (

@@ -5,14 +5,18 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias, TypeGuard
 
 from tdcheck.findings.record import Hypothesis
-from tdcheck.proof.certificates.combination import Fact, Product, expanded
 from tdcheck.proof.certificates.steps import Certified, Leaf, Role, conjuncts
+from tdcheck.proof.kernel.certificates import (
+    Fact,
+    Product,
+    expanded,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.grouping import factored
 from tdcheck.symbolic.printing.notation import Notation
 from tdcheck.symbolic.terms import COMPARISONS, Node
 
-# Named hypotheses in the order of their use, each with the one inequality used, if that is all.
+# It lists named hypotheses in the order of use, each with the one inequality used, if that is all.
 Used: TypeAlias = dict[tuple[Hypothesis, Node | None], None]
 IMPOSSIBLE = "impossible"
 
@@ -53,7 +57,7 @@ class Citing:
         return listed([f"({name})" for name in dict.fromkeys(each.name for each in named)])
 
     def reason(self, products: Sequence[Product]) -> str | None:
-        """None if the sum is no multiple of the goal, but a more roundabout contradiction."""
+        """Cite the sum. Give None if it is no multiple of the goal, but a roundabout refutation."""
         facts = [fact for each in products for fact in each.factors]
         if absurd := next((fact for fact in facts if not fact.poly.children), None):
             roles = [self._part.role(each) for each in sorted(absurd.sources)]
@@ -91,10 +95,10 @@ class Citing:
         if of_goal is None:
             return f"{IMPOSSIBLE}, by ${total}$"
         divisor = self._write.multiplier(terms.scale(of_goal, unit))
-        return f"by ${total}$" + f", divided by ${divisor}$" * bool(divisor)
+        return f"by ${total}$, divided by ${divisor}$" if divisor else f"by ${total}$"
 
     def _worth_citing(self, factors: Sequence[Fact]) -> list[Fact]:
-        """Of the factors of one product. The others join its multiplier."""
+        """Those factors of one product that are cited. The others join its multiplier."""
         for last in factors[-1:]:
             role = self._part.role(last.origin)
             if role is Role.DIVISION or (role is Role.BRANCH and last.sources != {last.origin}):

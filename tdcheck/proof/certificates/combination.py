@@ -7,57 +7,28 @@ inequality is multiplied by products of those that speak of scalars alone.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import reduce
 from itertools import combinations_with_replacement
 from math import comb
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import highspy
 import numpy as np
 
+from tdcheck.proof.kernel.certificates import (
+    Fact,
+    Product,
+    is_contradiction,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
 
-_EXACT_COLUMNS = 400  # so few are tried exactly as well, where floats are too coarse
+_EXACT_COLUMNS = 400  # So few are tried exactly as well, where floats are too coarse.
 _SECONDS = 5.0
-_STRICT_COST = 20  # keeps the multiplier of the goal, whose negation is strict, plain
+_STRICT_COST = 20  # It keeps the multiplier of the goal, whose negation is strict, plain.
 
 _Sparse: TypeAlias = dict[tuple[int, ...], Fraction | int]
-_Choice: TypeAlias = tuple[int, ...]
-
-
-class Fact(NamedTuple):
-    """poly ≥ 0, or poly > 0 if strict. It follows from `sources`, and directly from `origin`."""
-
-    poly: Node
-    strict: bool
-    origin: int
-    sources: frozenset[int]
-
-    @property
-    def condition(self) -> Node:
-        return terms.compare("<" if self.strict else "<=", terms.scale(self.poly, -1))
-
-
-class Product(NamedTuple):
-    """A positive weight times facts. All but the last speak of scalars."""
-
-    weight: Fraction
-    factors: tuple[Fact, ...]
-
-
-def expanded(weight: Fraction, factors: Sequence[Fact]) -> Node:
-    return reduce(terms.multiply, (each.poly for each in factors), terms.constant(weight))
-
-
-def is_contradiction(products: Sequence[Product]) -> bool:
-    """The check by expansion: the sum is 0, although no term is negative and one is positive."""
-    return (
-        all(each.weight > 0 for each in products)
-        and any(all(factor.strict for factor in each.factors) for each in products)
-        and terms.value_of(terms.add(*(expanded(*each) for each in products))) == 0
-    )
+_Factors: TypeAlias = tuple[int, ...]
 
 
 def contradiction(facts: Sequence[Fact], max_columns: int) -> tuple[Product, ...] | None:
@@ -73,10 +44,11 @@ def contradiction(facts: Sequence[Fact], max_columns: int) -> tuple[Product, ...
     return None
 
 
-def _sum_of(facts: Sequence[Fact], columns: dict[_Choice, _Sparse]) -> tuple[Product, ...]:
+def _sum_of(facts: Sequence[Fact], columns: dict[_Factors, _Sparse]) -> tuple[Product, ...]:
     choices = list(columns)
     strict = {each for each in choices if all(facts[at].strict for at in each)}
-    for tried in (_support(columns, strict), choices * (len(choices) <= _EXACT_COLUMNS)):
+    few = choices if len(choices) <= _EXACT_COLUMNS else []
+    for tried in (_support(columns, strict), few):
         weights = _exact_weights({each: columns[each] for each in tried}, strict)
         found = tuple(Product(w, tuple(facts[at] for at in each)) for each, w in weights.items())
         if is_contradiction(found):
@@ -96,8 +68,8 @@ def scalars_of(polys: Sequence[Node]) -> set[Node]:
         scalars.add(counts.most_common(1)[0][0])
 
 
-def _ever_more_products(facts: Sequence[Fact], most: int) -> Iterator[dict[_Choice, _Sparse]]:
-    """Each fact, times up to 0, 1, 2, ... facts on scalars."""
+def _ever_more_products(facts: Sequence[Fact], most: int) -> Iterator[dict[_Factors, _Sparse]]:
+    """Multiply each fact by up to 0, 1, 2, ... facts on scalars."""
     scalars = scalars_of([each.poly for each in facts])
     numbers: dict[Node, int] = defaultdict(lambda: len(numbers))
     sparse: list[_Sparse] = [
@@ -109,7 +81,7 @@ def _ever_more_products(facts: Sequence[Fact], most: int) -> Iterator[dict[_Choi
     ]
     factors = [at for at, each in enumerate(facts) if scalars.issuperset(each.poly.children)]
     others = [at for at in range(len(facts)) if at not in factors]
-    columns: dict[_Choice, _Sparse] = {(): {(): 1}}
+    columns: dict[_Factors, _Sparse] = {(): {(): 1}}
     highest = max((len(monomial) for poly in sparse for monomial in poly), default=0)
     for degree in range(2 * highest + 1 if factors else 1):
         if comb(len(factors) + degree, degree) * len(facts) > most:
@@ -128,7 +100,7 @@ def _times(left: _Sparse, right: _Sparse) -> _Sparse:
     return product
 
 
-def _support(columns: dict[_Choice, _Sparse], strict: set[_Choice]) -> list[_Choice]:
+def _support(columns: dict[_Factors, _Sparse], strict: set[_Factors]) -> list[_Factors]:
     """The products that a short sum uses, by floating point; none if there seems to be no sum."""
     rows: dict[tuple[int, ...], int] = defaultdict(lambda: len(rows) + 1)
     places: list[int] = []
@@ -157,8 +129,8 @@ def _support(columns: dict[_Choice, _Sparse], strict: set[_Choice]) -> list[_Cho
 
 
 def _exact_weights(
-    columns: dict[_Choice, _Sparse], strict: set[_Choice]
-) -> dict[_Choice, Fraction]:
+    columns: dict[_Factors, _Sparse], strict: set[_Factors]
+) -> dict[_Factors, Fraction]:
     if not columns:
         return {}
     unknowns = {each: terms.variable(f"w{at}").children for at, each in enumerate(columns)}

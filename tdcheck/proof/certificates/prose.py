@@ -63,7 +63,7 @@ class _Writer:
         symbols = set(re.findall(r"\w+", " ".join(MATHEMATICS.findall(line))))
         new = [f"${s}$ {self._unexplained.pop(s)}" for s in list(self._unexplained) if s in symbols]
         self._write.defined |= {text: symbol for symbol, text in _DEFINITION.findall(line)}
-        self.lines.append(line + f" Here {listed(new)}." * bool(new))
+        self.lines.append(f"{line} Here {listed(new)}." if new else line)
 
     def state(self, hypothesis: Hypothesis) -> None:
         stated = _worth_saying(cancelled(hypothesis.condition))
@@ -85,7 +85,7 @@ class _Writer:
         self.say(f"{sentence(step.name)}: {apart.join(told)}.")
 
     def _reasons(self, step: Step, part: Certified, used: Used) -> list[tuple[str, str]]:
-        """Each case with its reason."""
+        """Give each case with its reason."""
         citing, leaves = Citing(part, self._write), part.leaves()
         cases = [
             (citing.case(leaf), citing.reason(leaf.total.products) or "")
@@ -98,12 +98,13 @@ class _Writer:
                 names = citing.names(map(part.role, sorted(sources_of(part.certificate))))
             else:
                 names = citing.names(step.hypotheses)
-            cases = [("", "closed by the solver" + f", from {names}" * bool(names))]
+            reason = "closed by the solver"
+            cases = [("", f"{reason}, from {names}" if names else reason)]
         used |= citing.used
         return cases
 
     def _statement(self, hypothesis: Hypothesis, fact: Node | None) -> str:
-        """Empty if it has been stated. A sentence that opens with its name states it."""
+        """State it, unless it has been stated. A sentence that opens with its name states it."""
         opening = re.compile(rf"(^|\. ){re.escape(hypothesis.name)}[:,]", re.IGNORECASE)
         if hypothesis.condition.op in ("<", "<="):
             fact = hypothesis.condition
@@ -120,7 +121,7 @@ class _Writer:
 
 
 def _worth_saying(condition: Node) -> list[Node]:
-    """Its parts, but for those that say that a divisor is not 0."""
+    """The condition's parts, but for those that say that a divisor is not 0."""
     parts = conjuncts(condition)
     return [each for each in parts if each.op != "not" or each.args[0].op != "=="] or [condition]
 
@@ -131,7 +132,10 @@ def _is_legible(text: str, most: int) -> bool:
 
 
 def _with_reasons(goal: str, reasons: list[tuple[str, str]], is_alone: bool) -> str:
-    shown = [f"${goal}$"] if _is_legible(goal, _MAX_FORMULA) else ["a longer part"] * (not is_alone)
+    if _is_legible(goal, _MAX_FORMULA):
+        shown = [f"${goal}$"]
+    else:
+        shown = [] if is_alone else ["a longer part"]
     if len(reasons) == 1:
         ((_, reason),) = reasons
         if reason.startswith(IMPOSSIBLE):

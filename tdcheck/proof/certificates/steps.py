@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 from tdcheck.findings.record import Hypothesis, Step
 from tdcheck.proof.certificates import atoms
-from tdcheck.proof.certificates.cases import Certificate, Split, Sum, refutation
+from tdcheck.proof.certificates.cases import refutation
+from tdcheck.proof.kernel.certificates import (
+    Certificate,
+    Split,
+    Sum,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import enclosures
 from tdcheck.symbolic.printing.grouping import factored
@@ -26,13 +31,13 @@ _MEANINGS: dict[str, Callable[..., Node]] = {
 
 
 class Role(Enum):
-    """Of a source that is no hypothesis of the step."""
+    """What a source is, if it is no hypothesis of the step."""
 
     GOAL = auto()
-    SIGN = auto()  # a time or a rate is not negative
+    SIGN = auto()  # A time or a rate is not negative.
     DIVISION = auto()
-    BRANCH = auto()  # the meaning of a maximum or a choice
-    PLAIN = auto()  # a case, or the value of e
+    BRANCH = auto()  # It is the meaning of a maximum or a choice.
+    PLAIN = auto()  # It is a case, or the value of e.
 
 
 class Leaf(NamedTuple):
@@ -47,7 +52,7 @@ def conjuncts(condition: Node) -> tuple[Node, ...]:
 
 
 def cancelled(condition: Node) -> Node:
-    """Without the factors, such as 1 + β, that are plainly positive and on both sides."""
+    """Drop the factors, such as 1 + β, that are plainly positive and on both sides."""
     if condition.op in ("and", "or"):
         return terms.connect(condition.op, map(cancelled, condition.args))
     if condition.op not in COMPARISONS or is_linear([condition]):
@@ -59,7 +64,7 @@ def cancelled(condition: Node) -> Node:
 
 
 def simplified(step: Step) -> Step:
-    """Without the maxima whose larger side is plain from what goes without saying."""
+    """Resolve the maxima whose larger side is plain from what goes without saying."""
     understood = [each.condition for each in step.hypotheses if not each.name]
     known: dict[Node, Node] = {}
     for atom in walk([step.goal, *(each.condition for each in step.hypotheses if each.name)]):
@@ -144,7 +149,7 @@ class Certified:
 
 
 class _Restoring:
-    """Puts the atoms back, and leaves denominators as they are."""
+    """It puts the atoms back, and leaves denominators as they are."""
 
     def __init__(self, atoms: dict[Node, Node]) -> None:
         self._atoms = atoms

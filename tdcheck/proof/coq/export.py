@@ -9,12 +9,13 @@ from tdcheck.errors import Untraceable, clip
 from tdcheck.findings.kinds import Found, Proof
 from tdcheck.findings.record import Record
 from tdcheck.model.jobs import Instance
-from tdcheck.proof.coq.arguments import ARGUMENTS, proof_by
+from tdcheck.proof.arguments.attempt import defined_by
 from tdcheck.proof.coq.file import CoqFile
 from tdcheck.proof.coq.instances import Case, small_case
-from tdcheck.proof.coq.model import Model, library
+from tdcheck.proof.coq.model import CoqModel, library
 from tdcheck.proof.coq.statement import Statement
 from tdcheck.proof.coq.syntax import NotExportable
+from tdcheck.proof.kernel.axioms import ARGUMENTS
 from tdcheck.proof.ledger import Stuck
 
 _END_OF_STATEMENT = (
@@ -50,20 +51,23 @@ def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
     if isinstance(claim.subject, Program):
         about.append("The algorithm only sorts. The key is that of its sort, and ties are open.")
     stated, proved = statement.text(list(case.on_jobs)), "\n".join(proofs)
+    # Rounding is defined before the statement only if the statement speaks of it.
+    before = ["yielding"] if statement.rule.yields_to is not None else []
+    after = ["arithmetic", "euler"] if "e_facts" in proved else ["arithmetic"]
+    if re.search(r"\b(floor|ceil)\b", stated):
+        before.append("rounding")
+    elif "ceil" in proved:
+        after.insert(0, "rounding")
     return "\n".join(
         [
             "(* " + "\n   ".join(inert(line) for line in about if line),
             f"   The last theorem of this file is [{theorem}]. Check it with coqc. *)\n",
             statement.model.text(),
-            *[library("yielding")] * (statement.rule.yields_to is not None),
-            *[library("rounding")] * bool(rounds := re.search(r"\b(floor|ceil)\b", stated)),
+            *map(library, before),
             stated,
             *shown,
             _END_OF_STATEMENT,
-            *[library("rounding")] * (not rounds and "ceil" in proved),
-            library("arithmetic"),
-            *[library("euler")] * ("e_facts" in proved),
-            library("evaluation"),
+            *map(library, [*after, "evaluation"]),
             proved,
             f"Print Assumptions {theorem.split()[0]}.\n",
         ]
@@ -73,11 +77,13 @@ def _text(claim: RatioClaim, name: str, basis: Proof | Found) -> str:
 def _statement(claim: RatioClaim, witness: Instance | None, slots: bool = False) -> Statement:
     """One text speaks of every number of machines, so the code must give that text for each."""
     shop = witness.shop if witness else claim.over.shops[0]
-    statement = Statement(claim, Model(claim, shop, witness, slots))
+    statement = Statement(claim, CoqModel(claim, shop, witness, slots))
     for other in claim.over.shops:
         if other == shop:
             continue
-        if _code_of(Statement(claim, Model(claim, other, witness, slots))) != _code_of(statement):
+        if _code_of(Statement(claim, CoqModel(claim, other, witness, slots))) != _code_of(
+            statement
+        ):
             raise NotExportable(
                 f"its code differs between m = {shop.machines} and m = {other.machines}; "
                 "state a claim for each number of machines"
@@ -95,18 +101,19 @@ def _code_of(statement: Statement) -> list[str]:
 
 
 def _proof(claim: RatioClaim, record: Record) -> tuple[Statement, str]:
-    """By the argument that proved the claim, or else by any other that the library has."""
+    """Use the argument that proved the claim, or else any other that the library has."""
     obstacles = {}
     for name in sorted(ARGUMENTS, key=lambda name: name != record.argument):
-        argument = ARGUMENTS[name]
+        if (argument := defined_by(name, "coq", "EXPORT")) is None:
+            continue
         statement = _statement(claim, None, argument.on_machines)
         if statement.rule.yields_to is not None:
             raise NotExportable("the Coq library has no argument for a rule that yields")
         try:
-            return statement, proof_by(argument, statement, record.given)
+            return statement, argument.proof(name, statement, record.given)
         except NotExportable as obstacle:
             obstacles[name] = str(obstacle)
-    lacking = f"the Coq library lacks the argument that proved it ({record.argument or 'lemmas'})"
+    lacking = f"the Coq library lacks the argument that proved it ({record.argument})"
     raise NotExportable(obstacles.get(record.argument, lacking))
 
 

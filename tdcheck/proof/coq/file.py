@@ -11,7 +11,7 @@ from tdcheck.errors import clip
 
 HOW_TO_GET = "install Coq 8.16 or later, as with `apt install coq`"
 SECONDS = 300
-# What the standard library's real numbers rest on.
+# The standard library's real numbers rest on these.
 _AXIOMS = {"sig_forall_dec", "sig_not_dec", "functional_extensionality_dep", "classic"}
 # Only its message says that coqc lacks time, memory or its standard library.
 _LACKING = re.compile(r"rror:\s+(Timeout!|[Oo]ut of memory|Stack overflow|Cannot find a physical)")
@@ -24,7 +24,7 @@ class _NoOpinion(Exception):
 
 @dataclass(frozen=True)
 class CoqFile:
-    """Its text, or the `obstacle` to writing it. `fault` is empty once Coq has accepted it.
+    """It has a text, or an `obstacle` to writing it. `fault` is empty once Coq has accepted it.
 
     rejected: the fault is Coq's opinion of the theorem, and no lack of time or memory.
     """
@@ -33,6 +33,10 @@ class CoqFile:
     obstacle: str = ""
     fault: str | None = None
     rejected: bool = False
+
+    @property
+    def is_accepted(self) -> bool:
+        return self.fault == ""
 
 
 def compiler() -> list[str] | None:

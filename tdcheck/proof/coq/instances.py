@@ -8,9 +8,9 @@ from tdcheck.model.jobs import values_of
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.proof.coq.lemmas import lemma
-from tdcheck.proof.coq.model import Job
+from tdcheck.proof.coq.model import CoqJob
 from tdcheck.proof.coq.statement import Statement
-from tdcheck.proof.coq.syntax import NotExportable, Piece, piece
+from tdcheck.proof.coq.syntax import CoqTerm, NotExportable, piece
 
 # Coq compares each pair of jobs, and where they may yield, each triple.
 _MAX_JOBS, _MAX_YIELDING_JOBS = 30, 12
@@ -42,19 +42,20 @@ class Case:
         self._exact = {"beta": rates[0], "beta_min": min(rates), "beta_max": max(rates)}
         self._exact |= {"common": self._jobs[0].release, "n": Exact(witness.size)}
         self._machines = witness.instance.machines
-        self._exact |= {"m": Exact(self._machines)} if statement.model.has_slots else {}
-        # In brackets, so that a power with such an exponent is written as in the statement.
+        self._arguments = [str(piece(self._exact[name])) for name in statement.parameters]
+        if statement.model.has_slots:
+            self._exact["m"] = Exact(self._machines)
+            self._arguments.append(f"{self._machines}%nat")
+        self._arguments += ["the_jobs", "the_run", "the_reference"]
+        # They are in brackets, so that a power with such an exponent reads as in the statement.
         self._values = {
-            name: Piece(f"({piece(value).text})", piece(value).node)
+            name: CoqTerm(f"({piece(value).text})", piece(value).node)
             for name, value in self._exact.items()
         }
-        self._arguments = [str(piece(self._exact[name])) for name in statement.parameters]
-        self._arguments += [f"{self._machines}%nat"] * statement.model.has_slots
-        self._arguments += ["the_jobs", "the_run", "the_reference"]
         self.on_jobs = dict(self._on_jobs()) if whole else {}
 
     def _on_jobs(self) -> Iterator[tuple[str, str]]:
-        """Each premise with its proof."""
+        """Give each premise with its proof."""
         over = self._statement.over
         releases = [job.release for job in self._jobs]
         rates = [job.beta for job in self._jobs]
@@ -87,7 +88,7 @@ class Case:
             return "; ".join(entry.format(at + 1, *rest) for at, *rest in rows)
 
         own, reference = map(listed, self._witness.schedules)
-        jobs = {f"J{job.index + 1}": Job(*map(piece, values_of(job))) for job in self._jobs}
+        jobs = {f"J{job.index + 1}": CoqJob(*map(piece, values_of(job))) for job in self._jobs}
         lines = [
             f"{name} := Job {' '.join(str(getattr(job, field)) for field in model.fields)}"
             for name, job in jobs.items()
@@ -98,7 +99,7 @@ class Case:
 
     def meets_premises(self) -> str:
         own, reference = (_permutation(each.order) for each in self._witness.schedules)
-        run = ["check"] * (1 + self._statement.model.has_slots)
+        run = ["check", "check"] if self._statement.model.has_slots else ["check"]
         proofs = ["use the_range", "check", *self.on_jobs.values(), own, *run, reference]
         return "\n".join(
             [

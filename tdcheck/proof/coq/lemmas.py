@@ -3,39 +3,43 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from tdcheck.proof.certificates.cases import Certificate, Split, refutation, sources_of
-from tdcheck.proof.certificates.combination import Fact
+from tdcheck.proof.certificates.cases import refutation, sources_of
 from tdcheck.proof.coq.syntax import (
     Atom,
+    CoqTerm,
     E,
     Known,
     NotExportable,
-    Piece,
     atoms_of,
     relation,
     some,
 )
 from tdcheck.proof.coq.translation import translated
+from tdcheck.proof.kernel.certificates import (
+    Certificate,
+    Fact,
+    Split,
+)
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
 _MAX_CASES, _MAX_STEPS = 400, 8
 
 
-def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
+def _library_facts(pieces: Sequence[CoqTerm]) -> Iterator[Known]:
     atoms = atoms_of(pieces)
     for atom in atoms:
         yield from atom.known
         if atom.function == "Rpower" and E.node in {each.node for each in atoms}:
             a, b = atom.arguments
-            below = some([a < 1, (a - 1) * b > 1, b < 0, Piece("", atom.node) <= E])
+            below = some([a < 1, (a - 1) * b > 1, b < 0, CoqTerm("", atom.node) <= E])
             yield Known(f"below_e {a} {b}", below.node)
     for one, other in combinations(atoms, 2):
         if one.function and one.function == other.function:
             pairs = zip(one.arguments, other.arguments, strict=True)
             differ = some([relation(a, "!=", b) for a, b in pairs]).node
             same = terms.compare("==", terms.subtract(one.node, other.node))
-            lemma = "equal_argument" + "s" * (len(one.arguments) > 1)
+            lemma = "equal_arguments" if len(one.arguments) > 1 else "equal_argument"
             proof = " ".join(map(str, [lemma, one.function, *one.arguments, *other.arguments]))
             yield Known(proof, terms.connect("or", [differ, same]))
             if one.function == "Rpower":
@@ -43,9 +47,9 @@ def _library_facts(pieces: Sequence[Piece]) -> Iterator[Known]:
 
 
 def _related_powers(one: Atom, other: Atom) -> Iterator[Known]:
-    """Of one base, with exponents whose difference or sum is a small whole number."""
+    """Relate powers of one base, if their exponents' difference or sum is small and whole."""
     (base, b), (same, c) = one.arguments, other.arguments
-    p, q = (Piece("", each.node) for each in (one, other))
+    p, q = (CoqTerm("", each.node) for each in (one, other))
     for k in range(_MAX_STEPS if base.text == same.text else 0):
         for proof, exponent, left, right in (
             (f"higher_power {base} {b} {c}", c - b, q, p * base**k),
@@ -57,14 +61,14 @@ def _related_powers(one: Atom, other: Atom) -> Iterator[Known]:
                 yield Known(f"{proof} {k} ltac:(simpl; lra)", shown.node)
 
 
-def certified(premises: Sequence[Piece], goal: Piece) -> tuple[Certificate | None, list[Known]]:
+def certified(premises: Sequence[CoqTerm], goal: CoqTerm) -> tuple[Certificate | None, list[Known]]:
     """Sources are the premises, the goal's negation, and then these facts."""
     facts = list(_library_facts([*premises, goal]))
     conditions = [each.node for each in (*premises, ~goal)] + [each.condition for each in facts]
     return refutation(conditions, _MAX_CASES), facts
 
 
-def lemma(name: str, variables: Sequence[str], premises: Sequence[Piece], goal: Piece) -> str:
+def lemma(name: str, variables: Sequence[str], premises: Sequence[CoqTerm], goal: CoqTerm) -> str:
     """The lemma, with the premises that it needs."""
     certificate, facts = certified(premises, goal)
     if certificate is None:
@@ -76,7 +80,7 @@ def lemma(name: str, variables: Sequence[str], premises: Sequence[Piece], goal: 
         *(f"  {each.text} ->" for each in kept.values()),
         f"  {goal.text}.",
         "Proof.",
-        *[f"  intros {' '.join(f'H{at}' for at in kept)}."] * bool(kept),
+        *([f"  intros {' '.join(f'H{at}' for at in kept)}."] if kept else []),
         *(
             f"  pose proof ({each.proof}) as H{at}."
             for at, each in enumerate(facts, len(premises) + 1)
@@ -122,7 +126,7 @@ def _product(factors: Sequence[Fact], names: dict[Fact, str]) -> str:
 
 
 def _text(node: Node) -> str:
-    def atom(text: str) -> Piece:
-        return Piece(f"({text})" if " " in text else text, terms.variable(text, False))
+    def atom(text: str) -> CoqTerm:
+        return CoqTerm(f"({text})" if " " in text else text, terms.variable(text, False))
 
     return translated(node, atom).text

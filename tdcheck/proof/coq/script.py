@@ -1,24 +1,32 @@
-"""The lemmas that an argument of the Coq library asks of one claim, and the tactics that use them.
+"""The lemmas that an argument's theorem in Coq asks of one claim, and the tactics that use them.
 
-What the library asks is written once more in Python, on numbers. If the two spellings differed,
-Coq would reject the file.
+They are the steps of the argument's axiom, run on Coq text. If a step differed from the theorem's
+hypothesis, Coq would reject the file.
 """
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from importlib.resources import files
+from typing import NamedTuple, TypeAlias
 
+from tdcheck.formulas.formula import Formula
 from tdcheck.proof.coq.lemmas import lemma
-from tdcheck.proof.coq.model import Job
+from tdcheck.proof.coq.model import CoqJob, library
 from tdcheck.proof.coq.statement import Statement
-from tdcheck.proof.coq.syntax import NotExportable, Piece, every, variable
+from tdcheck.proof.coq.syntax import CoqTerm, NotExportable, every, variable
 from tdcheck.proof.coq.translation import translated
+from tdcheck.proof.kernel.rule_setting import Choice
+from tdcheck.proof.kernel.setting import Cited, Demand
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 
 N = "(INR (length ref))"
 _SIZES = {"n": N, "m": "(INR machines)"}
 NOW, T = variable("now"), variable("t")
+SHARED = "intros j Valid; apply Valid"
+# What a hypothesis quantifies over: numbers, jobs, and records of numbers.
+Bound: TypeAlias = Sequence[CoqTerm | tuple[CoqTerm, ...]]
 
 
 class Script:
@@ -28,31 +36,31 @@ class Script:
         self.statement, self.given = statement, given
         self._unfolded = " ".join(["valid key begins lex", *statement.model.defined, unfolded])
         self.lemmas: list[str] = []
-        self._jobs: dict[Job, str] = {}
+        self._jobs: dict[CoqJob, str] = {}
+        j, k = self.job("j"), self.job("k")
+        start, preferred = statement.begins(j, NOW), Cited("key", statement.prefers(j, k, NOW))
+        self.choice = Choice(NOW, j, k, start, j.finish(start), statement.key(k, NOW), preferred)
 
-    def job(self, name: str) -> Job:
+    def job(self, name: str) -> CoqJob:
         fields = {field: variable(f"{name}_{field}") for field in self.statement.model.fields}
-        job = Job(**fields | self.statement.fixed())
+        job = CoqJob(**fields | self.statement.fixed())
         self._jobs[job] = name
         return job
 
-    def number(self, name: str, default: Fraction | int) -> Piece:
+    def number(self, name: str, default: Fraction | int) -> CoqTerm:
         """What tdcheck's own proof chose."""
         node = self.given.get(name, terms.constant(default))
         return translated(node, self.statement.values.get)
 
-    def show(
-        self,
-        name: str,
-        bound: Sequence[Piece | tuple[Piece, ...]],
-        premises: Sequence[Piece],
-        goal: Piece,
-    ) -> str:
+    def ratio(self, text: str) -> CoqTerm:
+        return self.statement.at(Formula(text, self.statement.claim.names), self.statement.values)
+
+    def show(self, name: str, bound: Bound, premises: Sequence[CoqTerm], goal: CoqTerm) -> str:
         """A tactic for "for all of `bound`, the premises give the goal"."""
         statement, fixed = self.statement, self.statement.fixed()
         patterns, free, replaced, valid = [], [], [], []
         for each in bound:
-            if isinstance(each, Job):
+            if isinstance(each, CoqJob):
                 names = {field: f"{self._jobs[each]}_{field}" for field in statement.model.fields}
                 valid += [*statement.signs(each), *statement.valid(each)]
                 replaced += [names[field] for field in fixed]
@@ -67,26 +75,27 @@ class Script:
         sizes = [_SIZES[each] for each in statement.sizes]
         variables = [*statement.parameters, *statement.sizes, *free]
         self.lemmas.append(lemma(name, variables, [statement.range, *valid, *premises], goal))
-        return "; ".join(
-            [
-                f"clear - Range{statement.binders}",
-                *[f"intros {' '.join(patterns)}"] * bool(patterns),
-                f"cbv [{self._unfolded.strip()}]",
-                "unpack",
-                *[f"subst {' '.join(replaced)}"] * bool(replaced),
-                f"use ({' '.join([name, *statement.parameters, *sizes, *free])})",
-            ]
-        )
+        tactics = [f"clear - Range{statement.binders}"]
+        if patterns:
+            tactics.append(f"intros {' '.join(patterns)}")
+        tactics += [f"cbv [{self._unfolded.strip()}]", "unpack"]
+        if replaced:
+            tactics.append(f"subst {' '.join(replaced)}")
+        use = f"use ({' '.join([name, *statement.parameters, *sizes, *free])})"
+        return "; ".join([*tactics, use])
 
-    def on_choice(self, name: str, more: Sequence[Piece], goal: "Goal") -> str:
-        """Of a job `j` whose key is no larger than that of `k`."""
-        j, k = self.job("j"), self.job("k")
-        premises, conclusion = goal(j, k)
-        chosen = [NOW >= 0, self.statement.prefers(j, k, NOW)]
-        return self.show(name, [j, k, NOW, *more], [*chosen, *premises], conclusion)
+    def meet(self, name: str, bound: Bound, *demands: Demand) -> str:
+        """A tactic for a hypothesis that consists of these demands of the axiom."""
+        given = [NOW >= 0] if NOW in bound else []
+        goals = []
+        for demand in demands:
+            given += [each.condition if isinstance(each, Cited) else each for each in demand.given]
+            goals += demand.goal if isinstance(demand.goal, list) else [demand.goal]
+        return self.show(name, bound, list(dict.fromkeys(given)), every(goals))
 
-    def end(self, job: Job, now: Piece = NOW) -> Piece:
-        return job.finish(self.statement.begins(job, now))
+    def on_choice(self, name: str, more: Bound, *demands: Demand) -> str:
+        """A tactic for demands on `choice`, and on any more numbers."""
+        return self.meet(name, [self.choice.chosen, self.choice.rival, NOW, *more], *demands)
 
     def opening(self, run: str = "Run") -> list[str]:
         return [
@@ -111,16 +120,16 @@ class Script:
             "  - intros. unfold begins. eauto using Rle_trans, Rmax_l. }",
         ]
 
-    def enough(self, rho: Piece) -> str:
+    def enough(self, rho: CoqTerm) -> str:
         return self.show("the_bound", [], [], rho <= self.statement.bound)
 
-    def within(self, rho: Piece, theorem: str, *tactics: str) -> list[str]:
-        """From a theorem that bounds both costs by rho."""
+    def within(self, rho: CoqTerm, theorem: str, *tactics: str) -> list[str]:
+        """Conclude from a theorem that bounds both costs by rho."""
         side = "proj1" if self.statement.cost == "makespan" else "proj2"
         return self.at_most(rho, f"{side} ({theorem})", *tactics)
 
-    def at_most(self, rho: Piece, theorem: str, *tactics: str) -> list[str]:
-        """From a theorem that bounds the claim's cost by rho."""
+    def at_most(self, rho: CoqTerm, theorem: str, *tactics: str) -> list[str]:
+        """Conclude from a theorem that bounds the claim's cost by rho."""
         return [
             f"apply (weaker _ _ {self.instance(rho)}); [| apply (costs_nonneg _ _ _ _ _ Both) |].",
             f"2: {{ {self.enough(rho)}. }}",
@@ -128,15 +137,37 @@ class Script:
             *(f"- {each}." for each in tactics),
         ]
 
-    def instance(self, value: Piece) -> str:
+    def instance(self, value: CoqTerm) -> str:
         return re.sub(r"\b[nm]\b", lambda size: _SIZES[size[0]], str(value))
 
     @property
-    def beta(self) -> Piece:
+    def beta(self) -> CoqTerm:
         if not self.statement.shared:
             raise NotExportable("this argument of the Coq library needs one rate for all jobs")
         return self.statement.values["beta"]
 
 
-Goal = Callable[[Job, Job], tuple[list[Piece], Piece]]
-SHARED = "intros j Valid; apply Valid"
+class Export(NamedTuple):
+    """How an argument's `theorem.v` is applied to a claim.
+
+    parts: the files of the library that it needs. unfolded: the definitions in its hypotheses.
+    """
+
+    tactics: Callable[[Script], list[str]]
+    parts: Sequence[str] = ()
+    unfolded: str = ""
+    on_machines: bool = False
+
+    def proof(self, argument: str, statement: Statement, given: Mapping[str, Node]) -> str:
+        """The parts of the library, the argument's theorem, the lemmas, and the claim's proof."""
+        if statement.model.has_slots and not self.on_machines:
+            raise NotExportable("the Coq library has this argument for one machine")
+        script, tactics = Script(statement, given, self.unfolded), []
+        own = files(f"tdcheck.proof.arguments.{argument}") / "theorem.v"
+        texts = [*map(library, self.parts), own.read_text(encoding="utf-8")]
+        if "counting" in self.parts:  # It opens a section in which the two schedules are given.
+            texts.append("End Argument.\n")
+            tactics += script.side_by_side()
+        body = "".join(f"  {each}\n" for each in [*tactics, *self.tactics(script)])
+        theorem = f"Theorem claim_holds : claim.\nProof.\n{body}Qed.\n"
+        return "\n".join([*texts, *script.lemmas, theorem])

@@ -12,11 +12,11 @@ from tdcheck.claims.schedules import RatioClaim
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import Exact
 from tdcheck.proof.coq.lemmas import certified
-from tdcheck.proof.coq.model import NAMES, Job, Model, code, on_list
+from tdcheck.proof.coq.model import NAMES, CoqJob, CoqModel, code, on_list
 from tdcheck.proof.coq.syntax import (
     TRUE,
+    CoqTerm,
     NotExportable,
-    Piece,
     every,
     maximum,
     piece,
@@ -32,7 +32,7 @@ from tdcheck.specification.templates import job_in, variables
 from tdcheck.symbolic.values import formula, real, term
 
 
-def _as_rule(algorithm: Algorithm, model: Model) -> PriorityRule:
+def _as_rule(algorithm: Algorithm, model: CoqModel) -> PriorityRule:
     """A sort's rule may break ties in more ways than the sort, and so serves only a proof."""
     if isinstance(algorithm, Program) and not model.size:
         with suppress(Stuck):
@@ -44,11 +44,11 @@ def _as_rule(algorithm: Algorithm, model: Model) -> PriorityRule:
     return algorithm
 
 
-def _one_of(value: Piece, listed: Sequence[Exact | int]) -> Piece:
+def _one_of(value: CoqTerm, listed: Sequence[Exact | int]) -> CoqTerm:
     return some([relation(value, "==", each) for each in listed])
 
 
-def _within(value: Piece, allowed: Range) -> Piece:
+def _within(value: CoqTerm, allowed: Range) -> CoqTerm:
     if allowed.listed:
         return _one_of(value, allowed.listed)
     return value > 0 if allowed.positive else value >= 0
@@ -60,7 +60,7 @@ class Statement:
     `sizes` are the whole numbers, as reals: n, and m where there are machines.
     """
 
-    def __init__(self, claim: RatioClaim, model: Model) -> None:
+    def __init__(self, claim: RatioClaim, model: CoqModel) -> None:
         self.claim, self.over, self.model = claim, claim.over, model
         self.rule, self.cost = _as_rule(claim.subject, model), model.cost
         formulas = [claim.bound, claim.premise, *claim.abbreviations.values()]
@@ -69,7 +69,7 @@ class Statement:
         self.parameters = ["beta"] if self.shared else sorted(names & {"beta_min", "beta_max"})
         if self.over.release_times == 1 and self.over.positive_releases:
             self.parameters.append("common")
-        self.sizes = ["n", *["m"] * self.model.has_slots]
+        self.sizes = ["n", "m"] if model.has_slots else ["n"]
         # What was traced for the witness's size is stated for that size alone.
         self.one_size = model.size > 0 and (
             self.model.by_position or callable(self.over.premise) or not claim.cost.is_proportional
@@ -84,13 +84,13 @@ class Statement:
                 raise NotExportable(f"Coq's powers need {needed.text}, which was not shown")
 
     def at(
-        self, what: Formula, values: Mapping[str, Piece], arithmetic: InCoq | None = None
-    ) -> Piece:
+        self, what: Formula, values: Mapping[str, CoqTerm], arithmetic: InCoq | None = None
+    ) -> CoqTerm:
         arithmetic = arithmetic or InCoq()
         rates = dict.fromkeys(("beta_min", "beta_max"), values["beta"]) if self.shared else {}
         return what(self.claim.expand({"m": piece(1), **rates, **values}, arithmetic), arithmetic)
 
-    def range_at(self, values: Mapping[str, Piece], arithmetic: InCoq | None = None) -> Piece:
+    def range_at(self, values: Mapping[str, CoqTerm], arithmetic: InCoq | None = None) -> CoqTerm:
         """What is assumed of β, n and m."""
         n = values["n"]
         parts = [relation(n, "==", self.model.size) if self.one_size else n >= 1]
@@ -102,14 +102,14 @@ class Statement:
             parts.append(self.at(self.claim.premise, values, arithmetic))
         return every(parts)
 
-    def fixed(self) -> dict[str, Piece]:
+    def fixed(self) -> dict[str, CoqTerm]:
         """The fields that all jobs share, with their values."""
         fields = {"rate": self.values["beta"]} if self.shared else {}
         if self.over.release_times == 1:
             fields["release"] = self.values.get("common", piece(0))
         return fields | ({"alpha": piece(0)} if self.over.zero_alpha else {})
 
-    def valid(self, job: Job) -> list[Piece]:
+    def valid(self, job: CoqJob) -> list[CoqTerm]:
         parts = [job.release > 0 if self.over.positive_releases else job.release >= 0]
         parts.append(job.alpha >= 0)
         parts += [relation(getattr(job, name), "==", to) for name, to in self.fixed().items()]
@@ -121,7 +121,7 @@ class Statement:
             _within(getattr(job, NAMES[name]), self.over.ranges[name]) for name in self.over.varied
         ]
 
-    def signs(self, job: Job) -> list[Piece]:
+    def signs(self, job: CoqJob) -> list[CoqTerm]:
         """The signs of listed values. They follow from `valid`, and spare a proof many cases."""
         listed = zip(job, (each.listed for each in self.over.ranges.values()), strict=True)
         return [value > 0 if min(among) else value >= 0 for value, among in listed if among[1:]]
@@ -129,20 +129,20 @@ class Statement:
     def _traced(self, position: int = 1) -> TracedRule:
         return traced_rule(self.rule, real("beta"), self.model.shop, position)
 
-    def key(self, job: Job, now: Piece, position: int = 1) -> list[Piece]:
+    def key(self, job: CoqJob, now: CoqTerm, position: int = 1) -> list[CoqTerm]:
         parts = self._traced(position).parts
         return [code(term(part), {"key.now": now}, this=job) for part in parts]
 
-    def prefers(self, job: Job, other: Job, now: Piece) -> Piece:
+    def prefers(self, job: CoqJob, other: CoqJob, now: CoqTerm) -> CoqTerm:
         rest = TRUE
         for a, b in reversed(list(zip(self.key(job, now), self.key(other, now), strict=True))):
             rest = (a < b) | (relation(a, "==", b) & rest)
         return rest
 
-    def begins(self, job: Job, now: Piece) -> Piece:
+    def begins(self, job: CoqJob, now: CoqTerm) -> CoqTerm:
         if not self.rule.holds_back:
-            return job.ready(now)
-        return maximum(job.ready(now), code(term(self._traced().holding.value), {}, this=job))
+            return job.start(now)
+        return maximum(job.start(now), code(term(self._traced().holding.value), {}, this=job))
 
     @property
     def binders(self) -> str:
@@ -150,11 +150,13 @@ class Statement:
 
     @property
     def quantified(self) -> str:
-        return f"{self.binders}{' machines' * self.model.has_slots} jobs own ref"
+        machines = " machines" if self.model.has_slots else ""
+        return f"{self.binders}{machines} jobs own ref"
 
     def _rule(self) -> Iterator[str]:
         model, now = self.model, variable("now")
-        j, k, position = model.record("j"), model.record("k"), " position" * model.by_position
+        j, k = model.record("j"), model.record("k")
+        position = " position" if model.by_position else ""
 
         def key(at: int) -> str:
             return "[" + ";\n   ".join(each.text for each in self.key(j, now, at)) + "]"
@@ -192,10 +194,11 @@ class Statement:
 
     def text(self, on_jobs: Sequence[str] = ()) -> str:
         """`on_jobs` are premises on the whole list, which a proof does not need."""
-        slots = self.model.has_slots
         reals = f" ({self.binders.strip()} : R)" if self.parameters else ""
         own, bound = f"{self.cost} own", (self.bound * variable(f"{self.cost} ref")).text
-        size = "let n := INR (length jobs) in" + " let m := INR machines in" * slots
+        size, machines = "let n := INR (length jobs) in", ""
+        if self.model.has_slots:
+            size, machines = f"{size} let m := INR machines in", " (machines : nat)"
         every_name = self.quantified
         claim = f"forall{every_name},\n  premises{every_name} ->\n  {size} {own} <= {bound}"
         if self.claim.existential:
@@ -211,8 +214,7 @@ class Statement:
                 *self._rule(),
                 "\n(** * The claim: [own] is any run of the rule, and [ref] is any schedule *)\n",
                 f"Definition valid{reals} (j : job) :=\n  {valid.text}.",
-                f"Definition premises{reals}{' (machines : nat)' * slots} (jobs : list job) "
-                "(own ref : schedule) :=",
+                f"Definition premises{reals}{machines} (jobs : list job) (own ref : schedule) :=",
                 f"  {size}\n  " + " /\\\n  ".join([*premises, *self._schedules()]) + ".\n",
                 f"Definition claim := {claim}.\n",
             ]

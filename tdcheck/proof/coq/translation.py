@@ -9,7 +9,7 @@ from typing import Any
 
 from tdcheck.formulas.formula import Arithmetic
 from tdcheck.proof.coq import syntax
-from tdcheck.proof.coq.syntax import E, NotExportable, Piece, piece, relation
+from tdcheck.proof.coq.syntax import CoqTerm, E, NotExportable, piece, relation
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.grouping import grouped
 from tdcheck.symbolic.printing.text import text_of
@@ -18,12 +18,12 @@ from tdcheck.symbolic.terms import COMPARISONS, EULER, Node
 _MAX_POWER = 200
 
 
-def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
+def translated(node: Node, names: Callable[[str], CoqTerm | None]) -> CoqTerm:
     """The shape of the text depends on the node alone, so `names` acts as Coq's substitution."""
 
     minima: dict[Node, Node] = {}
 
-    def of(node: Node) -> Piece:
+    def of(node: Node) -> CoqTerm:
         op, args = node.op, node.args
         if node in minima:
             return syntax.minimum(*sides(minima[node]))
@@ -46,10 +46,10 @@ def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
             return branch(args[0], of(args[1]), of(args[2]))
         raise NotExportable(f"the Coq library knows nothing of {text_of(node)}")
 
-    def sides(atom: Node) -> Iterable[Piece]:
+    def sides(atom: Node) -> Iterable[CoqTerm]:
         return map(of, sorted(atom.args, key=lambda each: "now" not in text_of(each)))
 
-    def branch(test: Node, yes: Piece, no: Piece) -> Piece:
+    def branch(test: Node, yes: CoqTerm, no: CoqTerm) -> CoqTerm:
         if test.op == "not":
             return branch(test.args[0], no, yes)
         if test.op == "and":
@@ -64,7 +64,7 @@ def translated(node: Node, names: Callable[[str], Piece | None]) -> Piece:
     return of(node)
 
 
-def _branch(left: Piece, op: str, right: Piece, yes: Piece, no: Piece) -> Piece:
+def _branch(left: CoqTerm, op: str, right: CoqTerm, yes: CoqTerm, no: CoqTerm) -> CoqTerm:
     if op == "==":
         return _branch(left, "<=", right, _branch(right, "<=", left, yes, no), no)
     return syntax.branch(left, op, right, yes, no)
@@ -91,10 +91,10 @@ def _with_minima(poly: Node, minima: dict[Node, Node]) -> Node:
     return poly
 
 
-def _polynomial(poly: Node, of: Callable[[Node], Piece]) -> Piece:
+def _polynomial(poly: Node, of: Callable[[Node], CoqTerm]) -> CoqTerm:
     total = None
     for weight, factors in grouped(poly, _is_rate):
-        numbers = [piece(abs(weight))] * (abs(weight) != 1 or not factors)
+        numbers = [piece(abs(weight))] if abs(weight) != 1 or not factors else []
         product, negative = reduce(operator.mul, [*numbers, *map(of, factors)]), weight < 0
         if total is None:
             total = -product if negative else product
@@ -113,12 +113,12 @@ class InCoq(Arithmetic):
     e = E
 
     def __init__(self) -> None:
-        self.needed: list[Piece] = []
+        self.needed: list[CoqTerm] = []
 
-    def number(self, value: Fraction) -> Piece:
+    def number(self, value: Fraction) -> CoqTerm:
         return piece(value)
 
-    def power(self, base: Piece, exponent: Piece) -> Piece:
+    def power(self, base: CoqTerm, exponent: CoqTerm) -> CoqTerm:
         if base is E:
             return syntax.call("exp", exponent)
         if exponent.text.isdigit() and int(exponent.text) <= _MAX_POWER:
@@ -130,26 +130,26 @@ class InCoq(Arithmetic):
         self.needed.append(base > 0)
         return syntax.real_power(base, exponent)
 
-    def log(self, value: Piece) -> Piece:
+    def log(self, value: CoqTerm) -> CoqTerm:
         return syntax.call("ln", value)
 
-    def floor(self, value: Piece) -> Piece:
+    def floor(self, value: CoqTerm) -> CoqTerm:
         negative = value.negative and syntax.call("ceil", value.negative)
         return replace(syntax.call("floor", value), negative=negative)
 
-    def maximum(self, left: Piece, right: Piece) -> Piece:
+    def maximum(self, left: CoqTerm, right: CoqTerm) -> CoqTerm:
         if left.negative and right.negative:
             return -syntax.minimum(left.negative, right.negative)
         return syntax.maximum(left, right)
 
-    def compare(self, relation: str, left: Piece, right: Piece) -> Piece:
+    def compare(self, relation: str, left: CoqTerm, right: CoqTerm) -> CoqTerm:
         return syntax.relation(left, relation, right)
 
-    def connect(self, every: bool, conditions: Iterable[Piece]) -> Piece:
+    def connect(self, every: bool, conditions: Iterable[CoqTerm]) -> CoqTerm:
         return (syntax.every if every else syntax.some)(list(conditions))
 
-    def negate(self, condition: Piece) -> Piece:
+    def negate(self, condition: CoqTerm) -> CoqTerm:
         return ~condition
 
-    def choose(self, test: Any, yes: Callable[[], Piece], no: Callable[[], Piece]) -> Piece:
+    def choose(self, test: Any, yes: Callable[[], CoqTerm], no: Callable[[], CoqTerm]) -> CoqTerm:
         raise NotExportable("a formula with `if` is not written in Coq; state each case as a claim")

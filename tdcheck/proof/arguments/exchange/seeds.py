@@ -1,4 +1,4 @@
-"""From the state in which a swap hurts to a counterexample. Nothing here is trusted."""
+"""The way from a state in which a swap hurts to a counterexample."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -32,9 +32,9 @@ def seeds_at(
 
 
 def try_seeds(claim: RatioClaim, seeds: Sequence[Instance]) -> Iterator[Found]:
-    """The algorithm's run on each, against that run with two neighbours swapped."""
+    """Compare the algorithm's run on each with that run with two neighbours swapped."""
     for instance in seeds:
-        with suppress(InputError):  # the search reports users' errors, on smaller instances
+        with suppress(InputError):  # The search reports users' errors, on smaller instances.
             if not claim.admits(instance):
                 continue
             own = claim.subject.run(instance.jobs, claim.cost)

@@ -31,7 +31,7 @@ _SECONDS = 10.0
 
 
 def _templates(bound: str) -> Iterator[str]:
-    """makespan + q·(a running quantity) <= p·ref_makespan, simplest first."""
+    """Each says makespan + q·(a running quantity) <= p·ref_makespan. Simple ones come first."""
     for p in ("1", "(1 + 1/beta)", f"({bound})", "2", "(1 + beta)", "(2 + 1/beta)"):
         yield f"makespan <= {p}*ref_makespan"
         weights = ("/beta", "", f"*{p}/(1 + beta)", f"*({p} - 1)", f"*{p}")
@@ -40,7 +40,7 @@ def _templates(bound: str) -> Iterator[str]:
 
 
 class _Rounding(Arithmetic):
-    """Rationals near the true values, which keep a sample linear."""
+    """It gives rationals near the true values, which keep a sample linear."""
 
     def power(self, base: Number, exponent: Number) -> Number:
         return _rounded(super().power(base, exponent))
@@ -67,7 +67,8 @@ class _Sample:
             self._values | {name: put(value) for name, value in state.items()}
             for state in (system.before, system.after)
         ]
-        self._solver = Solver(formula(put(each)) for each in system.step_hypotheses())
+        hypotheses = [*system.setting.hypotheses, *system.step_hypotheses()]
+        self._solver = Solver(formula(put(each)) for each in hypotheses)
 
     def _at(self, candidate: Formula, after: bool) -> Condition:
         try:
@@ -123,6 +124,6 @@ def proposals(system: System, bound: str, goal: Formula) -> Iterator[list[Formul
             for sample in samples
         ):
             yield group
-    # Perhaps many that keep each other.
+    # It may take many candidates that keep each other.
     if len(kept) > 1:
         yield kept

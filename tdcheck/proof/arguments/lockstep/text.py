@@ -1,15 +1,16 @@
 """The induction over positions as a reader is told it, with primes for the values after a step."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from tdcheck.claims.schedules import REFERENCE
-from tdcheck.findings.record import Hypothesis
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job, completion_time
-from tdcheck.proof.arguments.attempt import Choice
-from tdcheck.proof.arguments.totals import State, System
+from tdcheck.proof.arguments.lockstep.axiom import is_among
+from tdcheck.proof.arguments.totals import System
+from tdcheck.proof.kernel.rule_setting import Choice
+from tdcheck.proof.kernel.setting import Demand
 from tdcheck.proof.ledger import Ledger, named
-from tdcheck.symbolic.values import Condition, real
+from tdcheck.symbolic.values import all_of, real
 
 _SYMBOLS = {
     "makespan": ("E", ""),
@@ -26,44 +27,38 @@ _SYMBOLS = {
 _MOVE = {"ref_start": "s", "ref_job.alpha": "α", "ref_job.release": "q"}
 
 
-class Telling:
-    def __init__(
-        self,
-        ledger: Ledger,
-        system: System,
-        choice: Choice,
-        latest: Job,
-        is_among: Callable[[Job, State], Condition],
-    ) -> None:
+class LockstepText:
+    def __init__(self, system: System, choice: Choice, latest: Job) -> None:
         self._system = system
         self._next = after = {name: real(f"{name}'") for name in system.before}
-        for name, (symbol, meaning) in _SYMBOLS.items():
-            ledger.notation |= {name: symbol, f"{name}'": f"{symbol}′"}
-            ledger.meanings |= {symbol: meaning} if meaning else {}
-        ledger.notation |= _MOVE
-        ledger.meanings |= {"s": "is when the reference starts its job", "q": "is its release"}
         time, longest = (REFERENCE + name for name in ("makespan", "max_alpha"))
         defined = {name: after[name] == value for name, value in system.after.items()}
         setting = system.setting
         known = [system.at(system.known, state) for state in (system.before, after)]
-        moves = [*setting.hypotheses, *system.moves[:2], *defined.values(), *known]
+        moves = [*system.moves[:2], *defined.values(), *known]
         # Each saves the reader a step or a case.
         law = completion_time(system.before[time], latest.alpha, latest.beta) <= after[time]
         short_cuts = [after[longest] <= after[time]]
         short_cuts.append(after[longest] <= system.before[longest] + latest.alpha)
         for each in (law, *short_cuts):
-            ledger.show("a fact on the reference's step", moves, each, routine=True)
+            setting.demand("a fact on the reference's step", moves, each, routine=True)
         self._hypotheses = [
             named("end", defined["makespan"]),
             named("law", law),
             choice.preferred,
-            is_among(choice.rival, after),
+            all_of(is_among(choice.rival, after)),
             *short_cuts,
+            *setting.hypotheses,
             *moves,
         ]
 
-    def induction(self, ledger: Ledger, invariant: Sequence[Formula]) -> Hypothesis:
-        """Tell of an invariant that has been proved, and give it for further steps to cite."""
+    def write(self, ledger: Ledger, invariant: Sequence[Formula]) -> None:
+        """Tell of the induction whose steps the axiom demands in other variables."""
+        for name, (symbol, meaning) in _SYMBOLS.items():
+            ledger.notation |= {name: symbol, f"{name}'": f"{symbol}′"}
+            ledger.meanings |= {symbol: meaning} if meaning else {}
+        ledger.notation |= _MOVE
+        ledger.meanings |= {"s": "is when the reference starts its job", "q": "is its release"}
         system = self._system
         assumed = named("invariant", system.at(invariant, system.before))
         ledger.say(
@@ -73,5 +68,5 @@ class Telling:
             "Next the rule takes a job $(r, a)$, and the reference one of fixed time $α$; primes "
             "mark the new values. Of the reference's first $k+1$ jobs, some $j$ was still waiting.",
         )
-        ledger.retell("step", [assumed, *self._hypotheses], system.at(invariant, self._next))
-        return assumed
+        step = Demand("step", [assumed, *self._hypotheses], system.at(invariant, self._next))
+        ledger.say(step.as_step())

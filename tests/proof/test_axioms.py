@@ -5,17 +5,24 @@ import random
 from fractions import Fraction
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import generated_rule, random_instance
 
 from tdcheck import Instance, builtin, law, not_before, priority_rule, schedule_of
+from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS
 from tdcheck.model.numbers import ZERO, Exact
 from tdcheck.model.shop import Shop, ShopState
-from tdcheck.proof.arguments.attempt import is_done_by, released_load
-from tdcheck.proof.arguments.early_and_late import steps as delayed
-from tdcheck.proof.arguments.last_block import steps as blocks
-from tdcheck.proof.arguments.loads import steps as loads
-from tdcheck.proof.arguments.merge import steps as merge
-from tdcheck.proof.arguments.timing import Place, Timing, from_some_position_on
+from tdcheck.proof.arguments.common import is_done_by, released_load
+from tdcheck.proof.arguments.early_and_late import axiom as delayed
+from tdcheck.proof.arguments.last_block import axiom as blocks
+from tdcheck.proof.arguments.lemmas.axiom import SHARED
+from tdcheck.proof.arguments.loads import axiom as loads
+from tdcheck.proof.arguments.lockstep.axiom import advanced, at_the_end, is_among
+from tdcheck.proof.arguments.merge import axiom as merge
+from tdcheck.proof.arguments.totals import extended
+from tdcheck.proof.reading.timing import AnyPosition, Timing, from_some_position_on
+from tdcheck.strategies import instances
 
 RATES = [Fraction(1, 20), Fraction(1, 4), Fraction(2, 5), 1, 3]
 
@@ -122,17 +129,17 @@ def test_loads_follow_any_run_that_never_idles(m):
     for _ in range(60):
         jobs = Instance(random_instance(draw, draw.randint(1, 9), 0).jobs, machines=m).jobs
         own, other = rule.run(jobs, ties=draw.choice), builtin("non-idling")(jobs)
-        floor, begin, work = ShopState.empty(m), 0, 0
+        state, begin, work = ShopState.empty(m), 0, 0
         for k, (job, start, end) in enumerate(own.pieces):
-            now, top = min(floor.free), max(floor.free)
+            now, top = min(state.free), max(state.free)
             for later in own.jobs[k:]:
                 r = later.release
-                load = sum(loads.past(free, r) for free in floor.free)
+                load = sum(loads.past(free, r) for free in state.free)
                 assert loads.between(m, r, now, top, load)
                 assert loads.invariant(r, load, top, begin, work)
                 assert released_load(begin, work + later.alpha, m * other.makespan)
             begin, work = (start, job.alpha) if top < start else (begin, work + job.alpha)
-            floor = floor.after(floor.first, end)
+            state = state.after(state.place().machine, end)
 
 
 def test_times_that_multiply_have_loads_in_logarithms():
@@ -165,7 +172,53 @@ def test_a_law_at_any_position_is_the_law_and_its_factors_are_monotone(factor):
     job, before = Instance([(1, 3)], 0, law=shop.law).jobs[0], None
     for k in [*range(1, 150), *range(4000, 4020)]:
         values = {each.variable: ZERO + each.at(max(k, first)) for each in factors.values()}
-        place = Place(Exact(k), values)
+        place = AnyPosition(Exact(k), values)
         assert timing.end(job, Exact(2), place) == job.completion(Exact(2), k)
         assert timing.known_of(before or place, place)
         before = place
+
+
+@given(instances(), st.randoms(), st.integers(0, 20))
+def test_totals_follow_any_schedule_and_a_rival_is_always_left(instance, draw, seed):
+    rule = generated_rule(seed)
+    own = rule(instance)
+    shuffled = draw.sample(instance.jobs, len(instance.jobs))
+    other = schedule_of(not_before(job, draw.randint(0, 9)) for job in shuffled)
+    totals = dict.fromkeys(TOTALS, 0)
+    for k, (job, start) in enumerate(zip(other.jobs, other.starts, strict=True)):
+        totals = extended(totals, job, start)
+        rivals = set(other.jobs[: k + 1]) - set(own.jobs[:k])
+        assert rivals
+        now = (0, *own.completions)[k]
+        for rival in rivals:
+            assert rule.key(own.jobs[k], now) <= rule.key(rival, now)
+            assert all(is_among(rival, {REFERENCE + name: v for name, v in totals.items()}))
+    mine = dict.fromkeys(RULE_TOTALS, 0)
+    for job, start in zip(own.jobs, own.starts, strict=True):
+        mine = advanced(mine, job, start)
+    assert mine["growth"] == (1 + own.beta) ** len(own) - 1
+    assert all(mine[name] == getattr(own, name) for name in RULE_TOTALS[:-1])
+    assert at_the_end({**mine, REFERENCE + "total_alpha": other.total_alpha}, own.n, own.beta)
+    assert totals == {name: getattr(other, name) for name in TOTALS}
+    assert all(getattr(own, name) == getattr(other, name) for name in SHARED)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_swaps_of_neighbours_lead_from_any_order_to_the_rules(seed):
+    rule, swaps = generated_rule(seed), 0
+    for own, other in cases(rule, count=40):
+        order = list(other.jobs)
+        assert schedule_of(order).total_completion <= other.total_completion
+        for first, (job, now) in enumerate(zip(own.jobs, (0, *own.completions), strict=False)):
+            for at in reversed(range(first, order.index(job))):
+                before, rival = schedule_of(order), order[at]
+                assert now <= (0, *before.completions)[at]
+                assert rule.key(job, now) <= rule.key(rival, now)
+                order[at : at + 2] = job, rival
+                after, swaps = schedule_of(order), swaps + 1
+                ends, old_ends = (each.completions[at : at + 2] for each in (after, before))
+                if ends[1] <= old_ends[1] and sum(ends) <= sum(old_ends):
+                    assert after.total_completion <= before.total_completion
+                    assert after.makespan <= before.makespan
+        assert schedule_of(order).completions == own.completions
+    assert swaps >= 40

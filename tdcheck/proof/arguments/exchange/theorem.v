@@ -2,20 +2,20 @@
 
 Definition next j now := finish j (Rmax now (release j)).
 
-(* Each job costs [due] at its end. [join] puts these together, and last the end of all. *)
-Fixpoint value (join : R -> R -> R) (due : job -> R -> R) (close : R -> R) now (s : schedule) :=
+(* Each job costs [charge] at its end. [join] puts these together, and last the end of all. *)
+Fixpoint value (join : R -> R -> R) (charge : job -> R -> R) (close : R -> R) now (s : schedule) :=
   match s with
   | [] => close now
-  | (j, start) :: rest => join (due j (finish j start)) (value join due close (finish j start) rest)
+  | (j, start) :: rest => join (charge j (finish j start)) (value join charge close (finish j start) rest)
   end.
 
-Lemma as_fold join due s : forall now, value join due (fun _ => 0) now s =
-  fold_right join 0 (map (fun p => due (fst p) (finish (fst p) (snd p))) s).
+Lemma as_fold join charge s : forall now, value join charge (fun _ => 0) now s =
+  fold_right join 0 (map (fun p => charge (fst p) (finish (fst p) (snd p))) s).
 Proof. induction s as [| [j t] s IH]; intros; simpl; now rewrite ?IH. Qed.
 
 Definition second (_ y : R) := y.
 
-Lemma as_makespan due s : value second due (fun t => t) 0 s = makespan s.
+Lemma as_makespan charge s : value second charge (fun t => t) 0 s = makespan s.
 Proof.
   unfold makespan. generalize 0 at 1 2. induction s as [| [j t] s IH]; intros now; auto.
   simpl value. unfold second at 1. rewrite IH. clear IH. cbn [completions map fst snd].
@@ -32,28 +32,28 @@ Ltac joining := repeat split; intros; unfold second, Rmax; repeat destruct Rle_d
 
 Section Exchange.
 Variables (ok : job -> Prop) (key : job -> R -> list R).
-Variables (join : R -> R -> R) (due : job -> R -> R) (close : R -> R).
+Variables (join : R -> R -> R) (charge : job -> R -> R) (close : R -> R).
 Hypothesis joined : joins join.
 Hypothesis closed : forall s t, 0 <= s <= t -> 0 <= close s <= close t.
 Hypothesis rises : forall j s t, ok j -> release j <= s -> s <= t ->
   (s <= finish j s /\ finish j s <= finish j t) /\
-  0 <= due j (finish j s) /\ due j (finish j s) <= due j (finish j t).
+  0 <= charge j (finish j s) /\ charge j (finish j s) <= charge j (finish j t).
 Hypothesis swap : forall j k now t, ok j -> ok k -> 0 <= now -> now <= t ->
   lex (key j now) (key k now) ->
   next k (next j t) <= next j (next k t) /\
-  join (due j (next j t)) (due k (next k (next j t))) <=
-  join (due k (next k t)) (due j (next j (next k t))).
+  join (charge j (next j t)) (charge k (next k (next j t))) <=
+  join (charge k (next k t)) (charge j (next j (next k t))).
 Notation at_once := (fun j now => Rmax now (release j)).
 Let join_le := proj1 (proj2 joined).
 
 Fixpoint of_order now order :=
   match order with
   | [] => close now
-  | j :: rest => join (due j (next j now)) (of_order (next j now) rest)
+  | j :: rest => join (charge j (next j now)) (of_order (next j now) rest)
   end.
 
 Lemma next_le j now start : ok j -> now <= start -> release j <= start ->
-  now <= next j now <= finish j start /\ 0 <= due j (next j now) <= due j (finish j start).
+  now <= next j now <= finish j start /\ 0 <= charge j (next j now) <= charge j (finish j start).
 Proof.
   intros O N R. pose proof (rises j _ _ O (Rmax_r now _) (Rmax_lub _ _ _ N R)).
   pose proof (Rmax_l now (release j)). unfold next. lra.
@@ -84,7 +84,7 @@ Qed.
 
 Lemma run_is_best s : forall now order, 0 <= now -> run (least key) at_once now s ->
   Forall ok order -> Permutation (jobs_of s) order ->
-  value join due close now s <= of_order now order.
+  value join charge close now s <= of_order now order.
 Proof.
   induction s as [| [j t] s IH]; intros now order N R F P; simpl in P.
   - apply Permutation_nil in P as ->. simpl. lra.
@@ -97,7 +97,7 @@ Proof.
 Qed.
 
 Lemma waiting_costs s : forall now, 0 <= now -> feasible now s -> Forall ok (jobs_of s) ->
-  of_order now (jobs_of s) <= value join due close now s.
+  of_order now (jobs_of s) <= value join charge close now s.
 Proof.
   induction s as [| [j t] s IH]; intros now N R F; [simpl; lra |].
   destruct R as (T & R & Rest). inversion_clear F as [| ? ? O F'].
@@ -108,7 +108,7 @@ Qed.
 Theorem exchange jobs own ref : Forall ok jobs ->
   Permutation (jobs_of own) jobs -> run (least key) at_once 0 own ->
   Permutation (jobs_of ref) jobs -> feasible 0 ref ->
-  value join due close 0 own <= 1 * value join due close 0 ref /\ 0 <= value join due close 0 ref.
+  value join charge close 0 own <= 1 * value join charge close 0 ref /\ 0 <= value join charge close 0 ref.
 Proof.
   intros F Own Run Ref Feasible. rewrite <- Ref in F, Own.
   pose proof (run_is_best own 0 _ (Rle_refl _) Run F Own).

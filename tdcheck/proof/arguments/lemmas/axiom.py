@@ -16,10 +16,11 @@ from tdcheck.claims.requirement import Requirement
 from tdcheck.claims.schedules import TOTALS, InstanceClaim, RatioClaim
 from tdcheck.errors import Untraceable
 from tdcheck.exact.encoding.queries import broken
-from tdcheck.findings.kinds import Proof
 from tdcheck.model.objectives import Objective
-from tdcheck.proof.arguments.totals import Setting, System, schedule_system
-from tdcheck.proof.ledger import Ledger, Stuck, named
+from tdcheck.proof.arguments.totals import System, schedule_system
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.kernel.axioms import Axiom
+from tdcheck.proof.kernel.setting import Cited, Setting
 from tdcheck.proof.reading.rounds.totals import needs_only_totals
 from tdcheck.specification.instances import Instances
 from tdcheck.symbolic.values import Condition, all_of, implies, negation, real
@@ -64,13 +65,13 @@ class _Abstract:
 
 
 def _settled(source: Algorithm, cost: Objective) -> Algorithm:
-    """One object for each optimum, whichever way it was named."""
+    """Give one object for each optimum, whichever way it was named."""
     return OPTIMAL_FOR[source.objective or cost] if isinstance(source, Optimal) else source
 
 
-def _covers(lemma: InstanceClaim, claim: InstanceClaim) -> bool:
+def covers(lemma: InstanceClaim, claim: InstanceClaim) -> bool:
     wider = lemma.over == Instances() and not claim.over.positive_releases
-    return wider or lemma.over == claim.over
+    return not lemma.existential and (wider or lemma.over == claim.over)
 
 
 def _traced(claim: InstanceClaim, views: Sequence[Any]) -> Trace[list[Requirement]]:
@@ -85,22 +86,28 @@ def _traced(claim: InstanceClaim, views: Sequence[Any]) -> Trace[list[Requiremen
         raise Stuck(str(refusal)) from None
 
 
-def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]]) -> Proof:
-    ledger = Ledger()
-    setting = Setting(claim, ledger)
+def is_within_reach(claim: InstanceClaim) -> bool:
+    """The facts on totals are those of the paper's model, with one rate for all jobs."""
+    return claim.is_home and claim.over.rates is None
+
+
+def outline(setting: Setting, lemmas: Sequence[InstanceClaim]) -> None:
+    """The claim follows from the lemmas, each of which `covers` it."""
+    claim = setting.claim
+    if not is_within_reach(claim) or not all(covers(lemma, claim) for lemma in lemmas):
+        raise Stuck("it needs the paper's model, and lemmas on all of the claim's instances")
     own = [
         _Abstract(source, claim.cost, f"s{at + 1}", setting)
         for at, source in enumerate(claim.sources)
     ]
     trace = _traced(claim, [each.view for each in own])
-    lemmas = [(lemma, proof) for lemma, proof in lemmas if _covers(lemma, claim)]
     every = list(own)
-    for lemma, _ in lemmas:
+    for lemma in lemmas:
         for source in lemma.sources:
             if not any(each.comes_from(source, lemma.cost) for each in every):
                 every.append(_Abstract(source, lemma.cost, f"s{len(every) + 1}", setting))
-    ledger.say(f"Take schedules of one instance: {_introduced(every, ledger)}.")
-    facts = [*setting.hypotheses, *_general_facts(claim, every, setting, ledger)]
+    setting.prover.say(f"Take schedules of one instance: {_introduced(every, setting)}.")
+    facts = list(_general_facts(every, setting))
     if isinstance(claim, RatioClaim) and isinstance(claim.subject, BestOf):
         # No other schedule is tied to these, so they may be the very runs that it chose among.
         total, parts = claim.cost.total, claim.subject.parts
@@ -110,37 +117,34 @@ def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]])
             if each.source in parts and each.comes_from(each.source, claim.cost)
         ]
         least = all_of(own[0].totals[total] <= each.totals[total] for each in runs)
-        facts.append(named("best", least, "The best of several costs no more than any of them"))
-    for at, (lemma, proof) in enumerate(lemmas, 1):
+        facts.append(Cited("best", least, "The best of several costs no more than any of them"))
+    for at, lemma in enumerate(lemmas, 1):
         cited = f"Proved already as {lemma.id}"
-        facts += [named(f"lemma {at}", each, cited) for each in _instances(lemma, every, setting)]
-        ledger.obligations += proof.obligations
-    ledger.possible("the facts together", facts)
-    ledger.show("the claim is defined", facts, negation(trace.fails), routine=True)
-    ledger.show("conclusion", facts, negation(broken(trace)))
-    used = ", ".join(lemma.id for lemma, _ in lemmas)
-    return ledger.proof("induction", f"from {used}" if used else "from invariants of any schedule")
+        facts += [Cited(f"lemma {at}", each, cited) for each in _instances(lemma, every, setting)]
+    setting.possible("the facts together", facts)
+    setting.demand("the claim is defined", facts, negation(trace.fails), routine=True)
+    setting.demand("conclusion", facts, negation(broken(trace)))
 
 
-def _introduced(schedules: Sequence[_Abstract], ledger: Ledger) -> str:
+def _introduced(schedules: Sequence[_Abstract], setting: Setting) -> str:
     for at in range(1, len(schedules) + 1):
         for name, (symbol, meaning) in _SYMBOLS.items():
             own = symbol if name in SHARED else f"{symbol}_{at}"
-            ledger.notation[name if name in SHARED else f"s{at}.{name}"] = own
-            ledger.meanings[own] = f"is the {meaning}" + f" of schedule {at}" * (name not in SHARED)
+            setting.prover.notation[name if name in SHARED else f"s{at}.{name}"] = own
+            whose = "" if name in SHARED else f" of schedule {at}"
+            setting.prover.meanings[own] = f"is the {meaning}{whose}"
     return ", ".join(f"{at} from {each.source.name}" for at, each in enumerate(schedules, 1))
 
 
-def _general_facts(
-    claim: InstanceClaim, schedules: Sequence[_Abstract], setting: Setting, ledger: Ledger
-) -> Iterator[Condition]:
+def _general_facts(schedules: Sequence[_Abstract], setting: Setting) -> Iterator[Condition]:
+    claim, say = setting.claim, setting.prover.say
     systems: dict[bool, System] = {}
     for may_wait in sorted({each.may_wait for each in schedules}):
-        system = systems[may_wait] = schedule_system(setting, ledger, may_wait)
+        system = systems[may_wait] = schedule_system(setting, may_wait)
         if claim.given_invariant is not None and not isinstance(claim, RatioClaim):
-            system.prove(ledger, "the invariant", [claim.given_invariant])
-            ledger.say(f"Invariant of a schedule: {claim.given_invariant}.")
-    ledger.say("What is cited without a name holds of these schedules by induction over positions.")
+            system.induct("the invariant", [claim.given_invariant])
+            say(f"Invariant of a schedule: {claim.given_invariant}.")
+    say("What is cited without a name holds of these schedules by induction over positions.")
     for each in schedules:
         system = systems[each.may_wait]
         yield system.at(system.known, each.totals)
@@ -149,13 +153,13 @@ def _general_facts(
             assert each.source.objective is not None
             total = each.source.objective.total
             least = all_of(each.totals[total] <= other.totals[total] for other in schedules)
-            yield named("optimal", least, "No schedule costs less than an optimum")
+            yield Cited("optimal", least, "No schedule costs less than an optimum")
 
 
 def _instances(
     lemma: InstanceClaim, schedules: Sequence[_Abstract], setting: Setting
 ) -> Iterator[Condition]:
-    """The lemma, on each choice of schedules that it speaks of."""
+    """State the lemma of each choice of schedules that it speaks of."""
     fitting = [
         [each.view for each in schedules if each.comes_from(source, lemma.cost)]
         for source in lemma.sources
@@ -163,3 +167,11 @@ def _instances(
     for views in product(*fitting):
         trace = _traced(lemma, views)
         yield implies(lemma.allows_zero_rate or setting.beta > 0, negation(broken(trace)))
+
+
+AXIOM = Axiom(
+    title="the argument from totals and lemmas",
+    needs=[],
+    outline=outline,
+    tests=["test_totals_follow_any_schedule_and_a_rival_is_always_left"],
+)

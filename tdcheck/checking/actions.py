@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 
 @dataclass(frozen=True)
-class Step:
+class Action:
     """One task for a worker. With `optional_seconds` it may fail, or be given up, unremarked."""
 
     what: str
@@ -17,24 +17,24 @@ class Step:
     optional_seconds: float | None = None
 
 
-# Yielding a step gives back whether it ran to its end. Plans yielded in a list run side by side.
-Steps: TypeAlias = Generator["Step | list[Steps]", bool, None]
-Start: TypeAlias = Callable[[Step, Callable[[bool], None]], None]
+# Yielding an action gives back whether it ran to its end. Plans yielded in a list run side by side.
+Actions: TypeAlias = Generator["Action | list[Actions]", bool, None]
+Start: TypeAlias = Callable[[Action, Callable[[bool], None]], None]
 
 
-def only(step: Step) -> Steps:
-    yield step
+def only(action: Action) -> Actions:
+    yield action
 
 
-def follow(plan: Steps, start: Start, settled: Callable[[], bool]) -> None:
-    """`start` begins a step, and calls back at its end unless the step is cancelled.
+def follow(plan: Actions, start: Start, settled: Callable[[], bool]) -> None:
+    """`start` begins an action, and calls back at its end unless the action is cancelled.
 
     Once the question is `settled`, plans that run side by side are dropped, and their parent
     goes on.
     """
 
     def advance(
-        plan: Steps, ended_well: Any, then: Callable[[], None], dropped: Callable[[], bool]
+        plan: Actions, ended_well: Any, then: Callable[[], None], dropped: Callable[[], bool]
     ) -> None:
         try:
             move = None if dropped() else plan.send(ended_well)
@@ -46,15 +46,15 @@ def follow(plan: Steps, start: Start, settled: Callable[[], bool]) -> None:
 
         if move is None:
             then()
-        elif isinstance(move, Step):
+        elif isinstance(move, Action):
             start(move, resume)
         else:
             side_by_side(move, resume)
 
-    def side_by_side(plans: list[Steps], resume: Callable[[bool], None]) -> None:
+    def side_by_side(plans: list[Actions], resume: Callable[[bool], None]) -> None:
         running = set(plans)
 
-        def ended(plan: Steps) -> None:
+        def ended(plan: Actions) -> None:
             running.remove(plan)
             if settled() or not running:
                 resume(True)

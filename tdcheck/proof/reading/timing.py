@@ -9,15 +9,15 @@ from tdcheck.errors import Untraceable
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, Number
 from tdcheck.model.shop import Law, Shop
-from tdcheck.proof.arguments.symbolic_position import (
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.reading.purity.reached import needs_pure
+from tdcheck.proof.reading.symbolic_position import (
     POSITION,
     Factors,
     Late,
     accepting_late_positions,
     plain,
 )
-from tdcheck.proof.ledger import Stuck
-from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.specification.functions import UserLaw
 from tdcheck.specification.templates import (
     Template,
@@ -48,7 +48,7 @@ _COMPARED = (0, 1, 2, 30)
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
+class AnyPosition:
     """A position as a term, with a variable for each of the law's factors there."""
 
     position: Number
@@ -56,7 +56,7 @@ class Place:
 
 
 class Timing(Law):
-    """A shop's law, which takes a `Place` for a position too. `varies`: whether that matters."""
+    """A shop's law, which takes `AnyPosition` too. `varies` says whether the position matters."""
 
     def __init__(self, shop: Shop) -> None:
         self._law, self.name = shop.law, shop.law.name
@@ -69,11 +69,11 @@ class Timing(Law):
             reads = any(node.op == "var" and node.args[0] == POSITION for node in nodes)
             self.varies = reads or bool(self._factors) or self._first > 1
 
-    def place(self, name: str, position: Number) -> Place:
+    def place(self, name: str, position: Number) -> AnyPosition:
         factors = self._factors.values()
-        return Place(position, {f.variable: f.named(f"{name}.{f.variable}") for f in factors})
+        return AnyPosition(position, {f.variable: f.named(f"{name}.{f.variable}") for f in factors})
 
-    def known_of(self, *places: Place) -> Condition:
+    def known_of(self, *places: AnyPosition) -> Condition:
         """What is true of any positions. A late one need not be taken for a whole number."""
         if not self.varies:
             return True
@@ -91,7 +91,7 @@ class Timing(Law):
         return all_of(known)
 
     def end(self, job: Job, start: Number, position: Any) -> Number:
-        if not isinstance(position, Place):
+        if not isinstance(position, AnyPosition):
             return self._law.end(job, start, position)
         if not self.varies:
             return self._law.end(job, start, 1)
@@ -108,7 +108,7 @@ class Timing(Law):
         return any_of([*early, all_of([at >= self._first, late])])
 
 
-def _at(late: Template, job: Job, start: Number, place: Place) -> tuple[Number, Condition]:
+def _at(late: Template, job: Job, start: Number, place: AnyPosition) -> tuple[Number, Condition]:
     values = bindings(law=job) | {"law.start": start, POSITION: place.position}
     return late.at(values | place.factors)
 
@@ -127,7 +127,7 @@ def from_some_position_on(law: UserLaw, shop: Shop) -> tuple[int, Factors, Templ
             continue
         for at in (first + step for step in _COMPARED):
             values = {each.variable: ZERO + each.at(at) for each in factors.values()}
-            end, fails = _at(late, job, start, Place(Exact(at), values))
+            end, fails = _at(late, job, start, AnyPosition(Exact(at), values))
             only_late = all_of([job.release <= start, fails, negation(law.fails(job, start, at))])
             if errors and not proves(negation(only_late)):
                 raise Stuck(f"the law cannot be read for every position at once: {errors[0]}")

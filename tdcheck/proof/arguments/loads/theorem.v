@@ -34,22 +34,22 @@ Proof.
 Qed.
 
 Section Loads.
-Variables (ok : job -> Prop) (key : job -> R -> list R) (begins due : job -> R -> R).
+Variables (ok : job -> Prop) (key : job -> R -> list R) (begins charge : job -> R -> R).
 Variables (machines : nat) (rho : R).
 Notation m := (INR machines).
 Notation size j := (finish j 0 1).
-Notation cost s := (fold_right Rmax 0 (map (fun x => due (job_in x) (ends x)) s)).
+Notation cost s := (fold_right Rmax 0 (map (fun x => charge (job_in x) (ends x)) s)).
 Hypothesis large : 1 <= m /\ 0 <= rho.
 Hypothesis fixed : forall j start, ok j -> release j <= start ->
   finish j start 1 = start + size j /\ 0 <= size j /\ 0 <= release j /\
-  start + size j <= due j (finish j start 1).
+  start + size j <= charge j (finish j start 1).
 Hypothesis anywhere : forall j start position, finish j start position = finish j start 1.
 Hypothesis busy : forall j k now, ok j -> ok k -> 0 <= now -> lex (key j now) (key k now) ->
   begins j now <= Rmax now (release k).
 Hypothesis enough : forall j now start best, ok j -> 0 <= now ->
   m * beyond (release j) now + Rmin now (release j) + size j <= m * best ->
-  release j <= start -> due j (finish j start 1) <= best ->
-  due j (finish j (begins j now) 1) <= rho * best.
+  release j <= start -> charge j (finish j start 1) <= best ->
+  charge j (finish j (begins j now) 1) <= rho * best.
 
 (* The work of the jobs that are released at t or later. *)
 Notation work t := (sum (fun j => step t (release j) * size j)).
@@ -128,7 +128,7 @@ Theorem loads jobs own ref : Forall ok jobs -> Permutation (jobs_of own) jobs ->
   Permutation (jobs_of ref) jobs -> feasible machines [] ref -> cost own <= rho * cost ref.
 Proof.
   intros O Own Valid Run Ref Feasible.
-  destruct (below_largest (fun x => due (job_in x) (ends x)) ref) as [Best Each].
+  destruct (below_largest (fun x => charge (job_in x) (ends x)) ref) as [Best Each].
   set (best := cost ref) in *. clearbody best. assert (Ok := proj1 (Forall_forall _ _) O).
   assert (Ends : forall y, In y ref -> release (job_in y) <= ends y <= best).
   { intros y Y. destruct (slots_mean _ _ Feasible y Y) as [R End]. specialize (Each y Y).
@@ -137,7 +137,7 @@ Proof.
   assert (Empty : forall t, 0 <= t -> load machines t [] = 0).
   { intros t T. pose proof (load_between machines t [] 0 0 ltac:(cbn; intros; lra)) as H.
     replace (beyond t 0) with 0 in H by sides. lra. }
-  enough (All : forall x, In x own -> due (job_in x) (ends x) <= rho * best).
+  enough (All : forall x, In x own -> charge (job_in x) (ends x) <= rho * best).
   { clear - All Best large. induction own; simpl in *; [nra | apply Rmax_lub; auto]. }
   intros x X. pose proof (Permutation_in _ Own (in_map job_in _ _ X)) as J.
   pose proof (Permutation_in _ (Permutation_sym Ref) J) as (y & Same & Y)%in_map_iff.

@@ -153,11 +153,11 @@ class Factor(_Varying):
     __pow__ = __rpow__ = refusal("a power of the position is part of another power")
 
     def in_order(self, earlier: Number, later: Number) -> Condition:
-        """Trusted: of its values at a position and at one that is no earlier."""
+        """It is trusted that this holds of its values at a position and at a later one."""
         return earlier <= later if self._limit > self._first else later <= earlier
 
     def in_range(self, value: Number) -> Condition:
-        """Trusted: of any of its values."""
+        """It is trusted that this holds of each of its values."""
         known = [self.in_order(ZERO + self._first, value)]
         if math.isfinite(self._limit):
             limit = ZERO + self._limit
@@ -190,7 +190,7 @@ _STAND_INS = {
 
 @contextmanager
 def accepting_late_positions(function: Callable[..., Any]) -> Iterator[None]:
-    """So that the function can write `Fraction(1, position)` or `math.sqrt(position)`."""
+    """Let the function write `Fraction(1, position)` or `math.sqrt(position)`."""
     names = getattr(function, "__globals__", {})
     replaced = {name: value for name, value in names.items() if id(value) in _STAND_INS}
     names.update({name: _STAND_INS[id(value)] for name, value in replaced.items()})

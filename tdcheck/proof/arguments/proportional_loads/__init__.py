@@ -1,0 +1,1 @@
+"""The argument by loads, for times that multiply."""
