@@ -15,8 +15,6 @@ from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node
 from tdcheck.symbolic.values import Condition, formula
 
-__all__ = ["Ledger", "Stuck", "named"]
-
 
 def named(name: str, condition: Condition, text: str = "") -> Hypothesis:
     """A hypothesis that the printed proof cites by name, and states only if it is used."""

@@ -17,7 +17,7 @@ from tdcheck.model.jobs import Job, on_instance
 from tdcheck.model.numbers import Exact, Number, total
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.model.shop import LINEAR, Shop
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.uniform import as_rule, premise_of_some
 from tdcheck.specification.premises import premise_on
 

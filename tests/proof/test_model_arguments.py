@@ -21,7 +21,8 @@ from tdcheck import (
 )
 from tdcheck.algorithms.registry import ANY_ORDER
 from tdcheck.proof.arguments.lemmas.search import compose
-from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.prover import prove
 
 shortest = priority_rule(lambda job, now: job.alpha)

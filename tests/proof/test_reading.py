@@ -9,7 +9,8 @@ import pytest
 from writing import write
 
 from tdcheck.model.numbers import Exact
-from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.reading.interpreter.sequences import listed
 from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, integer, rational

@@ -13,7 +13,7 @@ from support import proves
 from tdcheck import Instances, RatioClaim, ScheduleClaim, algorithm, priority_rule
 from tdcheck.proof.arguments.lemmas.search import compose
 from tdcheck.proof.coq.export import export
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.prover import prove
 
 OPENING = """\

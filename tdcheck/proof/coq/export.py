@@ -15,8 +15,8 @@ from tdcheck.proof.coq.instances import Case, small_case
 from tdcheck.proof.coq.model import CoqModel, library
 from tdcheck.proof.coq.statement import Statement
 from tdcheck.proof.coq.syntax import NotExportable
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.kernel.axioms import ARGUMENTS
-from tdcheck.proof.ledger import Stuck
 
 _END_OF_STATEMENT = (
     "(** * The statement ends here. Coq checks the rest, which need not be read. *)\n"

@@ -25,7 +25,7 @@ from tdcheck.proof.coq.syntax import (
     variable,
 )
 from tdcheck.proof.coq.translation import InCoq
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.uniform import as_rule
 from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import job_in, variables

@@ -19,7 +19,7 @@ from tdcheck.model.jobs import Job, later
 from tdcheck.model.numbers import Number, total
 from tdcheck.model.objectives import Fold, Objective
 from tdcheck.model.shop import Shop
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.rounds.shapes import Atomic, Column, Reordering, Shape, described
 from tdcheck.proof.reading.rounds.statements import Rounds
 from tdcheck.specification.functions import UserObjective

@@ -14,7 +14,8 @@ from tdcheck.findings.kinds import Proof
 from tdcheck.formulas.formula import Formula
 from tdcheck.formulas.printing import in_prose
 from tdcheck.model.jobs import ONE
-from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Entries
 from tdcheck.proof.sizes.indexed.folds import within
 from tdcheck.proof.sizes.indexed.paths import Paths, faults_as_stuck

@@ -9,7 +9,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from tdcheck.model.numbers import Exact
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.library import Library
 from tdcheck.proof.reading.interpreter.values import Label, Native, Num, Parts, Seq, View, constant
 from tdcheck.proof.reading.source import Frame, locals_of, quoted, variables_of

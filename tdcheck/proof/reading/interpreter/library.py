@@ -11,7 +11,7 @@ from typing import Any
 from tdcheck.claims.requirement import Requirement, require
 from tdcheck.model.jobs import Job, completion_time, later
 from tdcheck.model.numbers import RELATIONS, ZERO, Exact, Number
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.sequences import Sequences, backwards, items_in
 from tdcheck.proof.reading.interpreter.values import (
     Block,

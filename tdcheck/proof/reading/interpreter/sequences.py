@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from tdcheck.claims.requirement import Requirement
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.effects import Effects, Scope
 from tdcheck.proof.reading.interpreter.values import Block, Num, Parts, Seq, View, integer, mapped
 from tdcheck.proof.sizes.indexed.folds import largest, searched, summed, within

@@ -10,7 +10,7 @@ from typing import Any
 from tdcheck.errors import InputError
 from tdcheck.model.jobs import ONE
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.effects import Scope
 from tdcheck.proof.reading.interpreter.expressions import (
     Closure,

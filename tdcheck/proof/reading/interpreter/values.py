@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from tdcheck.claims.requirement import Requirement
 from tdcheck.model.numbers import Exact, Number, exact
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.proof.sizes.indexed.folds import within
 from tdcheck.proof.sizes.indexed.formulas import Indexed

@@ -20,7 +20,7 @@ from typing import Any, NoReturn
 
 from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.model.jobs import FIELDS, Job
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.purity import allowed
 from tdcheck.proof.reading.purity.allowed import is_among
 from tdcheck.proof.reading.purity.writes import Writes

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.purity.reached import Purity
 from tdcheck.proof.reading.purity.writes import Writes
 from tdcheck.proof.reading.rounds.columns import Columns

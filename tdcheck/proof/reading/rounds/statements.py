@@ -13,7 +13,7 @@ from numbers import Real
 from types import FunctionType, MethodType
 from typing import Any
 
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.rounds.operands import Operands, ShapeFrame
 from tdcheck.proof.reading.rounds.shapes import Atomic, Column, Shape, described, is_local
 from tdcheck.proof.reading.source import (

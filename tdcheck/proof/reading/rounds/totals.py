@@ -5,7 +5,7 @@ from collections.abc import Collection
 from types import FunctionType
 from typing import Any
 
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.purity.reached import needs_pure
 from tdcheck.proof.reading.rounds.shapes import Atomic
 from tdcheck.proof.reading.rounds.statements import unwrapped

@@ -7,7 +7,7 @@ from typing import Any
 from tdcheck.findings.record import sentence
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Block, Parts, rational

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
 
 from tdcheck.model.numbers import ZERO
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.families.members import Group
 from tdcheck.proof.sizes.families.runs import GroupOrder, without_gaps
 from tdcheck.proof.sizes.indexed.deduction import Deduction

@@ -25,7 +25,8 @@ from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Exact, total
 from tdcheck.model.objectives import MAKESPAN, TOTAL_COMPLETION
 from tdcheck.model.schedule import Schedule, schedule_of
-from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.reading.interpreter.statements import Interpreter
 from tdcheck.proof.reading.interpreter.values import Num, integer
 from tdcheck.proof.sizes.families.members import Group, groups_of

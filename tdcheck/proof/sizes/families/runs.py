@@ -9,7 +9,7 @@ from tdcheck.algorithms.rule import PriorityRule
 from tdcheck.algorithms.tracing import precedes
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, total
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.families.members import Group
 from tdcheck.proof.sizes.indexed.atoms import product
 from tdcheck.proof.sizes.indexed.deduction import Deduction

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from tdcheck.exact.encoding.layout import BETA
 from tdcheck.findings.record import Hypothesis
-from tdcheck.proof.ledger import Ledger, Stuck, named
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger, named
 from tdcheck.proof.sizes.indexed.atoms import Call, distinct
 from tdcheck.proof.sizes.indexed.folds import MAX_UNROLLED, First, Peak, Prefix
 from tdcheck.proof.sizes.indexed.paths import GivenUp, Paths, conjuncts

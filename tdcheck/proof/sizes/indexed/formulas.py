@@ -7,7 +7,7 @@ from tdcheck.formulas.arithmetic import Arithmetic
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import ZERO
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.indexed.atoms import product, reciprocal
 from tdcheck.proof.sizes.indexed.folds import largest, summed, within
 from tdcheck.proof.sizes.indexed.paths import NOT_BY_ZERO, Paths

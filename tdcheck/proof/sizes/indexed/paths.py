@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Final, NoReturn, TypeVar
 
 from tdcheck.errors import InputError
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.indexed.atoms import Atoms
 from tdcheck.symbolic.powers import axioms
 from tdcheck.symbolic.solver import Solver, solve

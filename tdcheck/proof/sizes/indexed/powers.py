@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import permutations
 
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.indexed.atoms import (
     Arguments,
     Atoms,

@@ -10,7 +10,7 @@ from contextlib import suppress
 from tdcheck.formulas.arithmetic import settled
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import ZERO
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.sizes.algebra import follows_from_equations
 from tdcheck.proof.sizes.indexed.atoms import Atoms, Call
 from tdcheck.proof.sizes.indexed.deduction import Deduction

@@ -15,7 +15,8 @@ from tdcheck.exact.encoding.queries import symbolic_rate
 from tdcheck.model.jobs import ONE, Job
 from tdcheck.model.numbers import Exact
 from tdcheck.model.schedule import Schedule, schedule_of
-from tdcheck.proof.ledger import Ledger, Stuck, named
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger, named
 from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.sequences import backwards, items_in
 from tdcheck.proof.reading.interpreter.statements import Interpreter

@@ -14,7 +14,8 @@ from tdcheck.findings.kinds import Proof
 from tdcheck.findings.record import sentence
 from tdcheck.model.jobs import ONE
 from tdcheck.model.numbers import RELATIONS, ZERO, Exact
-from tdcheck.proof.ledger import Ledger, Stuck
+from tdcheck.proof.failures import Stuck
+from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.reading.interpreter.sequences import listed
 from tdcheck.proof.reading.interpreter.values import Block, Parts
 from tdcheck.proof.sizes.indexed.atoms import IndexedFunction, Sample, product

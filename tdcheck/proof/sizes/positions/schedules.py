@@ -10,7 +10,7 @@ from typing import Any
 
 from tdcheck.model.jobs import ONE, Job, completion_time
 from tdcheck.model.numbers import Exact
-from tdcheck.proof.ledger import Stuck
+from tdcheck.proof.failures import Stuck
 from tdcheck.proof.reading.interpreter.library import JobView
 from tdcheck.proof.reading.interpreter.values import Block, Native, Num, Parts, Seq, View, integer
 from tdcheck.proof.sizes.indexed.atoms import (
