@@ -108,7 +108,10 @@ def _traced_rule(
             lambda at: yields_to(job(at), job(at, "that"), at["key.now"]), given, yields_to
         )
     if rule.not_before:
-        holding = number_template(lambda at: hold_of(rule, job(at)), given, rule.not_before)
+        # As in a real run, the job does not know its position or its machine here.
+        holding = number_template(
+            lambda at: hold_of(rule, job_in(at, "this", shop)), given, rule.not_before
+        )
     parts = _merged(keys)
     is_end = bool(parts) and term(parts[0]) is term(job(given).completion(given["key.now"]))
     return TracedRule(parts, keys.fails, yielding.value, yielding.fails, is_end, holding)

@@ -122,7 +122,7 @@ class FamilyClaim(Checkable):
         instance = self.instance(k, beta, scale)
         check_optimum(instance.jobs, self.cost)
         best = optimum(instance.jobs, self.cost)
-        if not self.cost(best):
+        if not any(instance.times) and not self.cost(best):  # a void instance has no ratio
             return None
         run = self.subject.worst_run if self.ties == "worst" else self.subject.run
         own = run(instance.jobs, self.cost)

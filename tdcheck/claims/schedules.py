@@ -242,7 +242,8 @@ def negative_cost(objective: Objective, schedule: Schedule) -> InputError:
     where = place_of(objective.function) if isinstance(objective, UserObjective) else objective.name
     return InputError(
         f"{where}: the cost can be negative"
-        f"{on_instance(schedule)}, and then a ratio means nothing; claim at most 1, or shift it"
+        f"{on_instance(schedule)}, and then a ratio means nothing; only optimality (at most 1) "
+        "can be claimed of it, unless you shift it or a premise keeps it positive"
     )
 
 

@@ -21,6 +21,7 @@ from tdcheck.model.jobs import TIMES, Job, later
 from tdcheck.model.numbers import Number
 from tdcheck.model.schedule import Schedule
 from tdcheck.model.shop import Place
+from tdcheck.model.watching import attributes_of
 
 
 def _pair_conditions(rule: PriorityRule, problem: Problem) -> PairConditions | None:
@@ -69,7 +70,7 @@ def steered(
     if pairs is not None:
         nows, readies = zip(*places, strict=True)
         numbers: dict[str, Any] = {"now": nows, "start": readies}
-        numbers |= {name: [getattr(job, name) for job in order] for name in TIMES}
+        numbers |= {name: [attributes_of(job)[name] for job in order] for name in TIMES}
         columns = {
             name: np.array([min((each if type(each) is Tracked else zero).form) for each in listed])
             for name, listed in numbers.items()
@@ -92,7 +93,7 @@ def _key(rule: PriorityRule, job: Job, place: Place) -> list[Number]:
     if tape.floats == floats:
         return key
     noted, sloped = len(tape.rows), list(key)
-    for name, time in {"now": now, **{name: getattr(job, name) for name in TIMES}}.items():
+    for name, time in {"now": now, **{name: attributes_of(job)[name] for name in TIMES}}.items():
         if type(time) is Tracked:
             step: Number = 1e-7 * ((now.value + tape.of(job.release + job.alpha).value) or 1.0)
             moved = job if name == "now" else replace(job, **{name: time + step})

@@ -79,7 +79,9 @@ class Instances:
             raise InputError(f"release_times is {count!r}, and must be a whole number from 1")
         law = law_of(self.law)
         speeds = () if self.speeds is None else speed_list(self.speeds)
-        counts = _machine_counts(len(speeds) if speeds and self.machines == 1 else self.machines)
+        counts = _machine_counts(self.machines)
+        if speeds and counts == (1,):  # the default
+            counts = _machine_counts(len(speeds))
         # Each shop refuses what does not go together.
         shops = [Shop(count, law, self.preemption, speeds) for count in counts]
         read = {

@@ -8,9 +8,11 @@ import pytest
 from support import HAIR, document, proves, refutes, supremum, tdcheck
 
 from tdcheck import (
+    FamilyClaim,
     InputError,
     Instance,
     Instances,
+    Job,
     RatioClaim,
     algorithm,
     builtin,
@@ -128,3 +130,24 @@ def test_a_file_gives_due_dates_and_the_command_gives_speeds():
     options = ["--beta", 0, "--speeds", "1,2", "--objective", "max-lateness"]
     (best,) = document("run", "jobs.csv", *options, "--algorithm", "optimal")["schedules"]
     assert best["cost"] == "1"
+
+
+@pytest.mark.parametrize("command", [["worst"], ["search", "--timeout", 3], ["sweep"]])
+def test_each_command_takes_speeds(command):
+    done = tdcheck(*command, "non-idling", "-n", 2, "--beta", 0, "--speeds", "1,2", "--json")
+    assert done.returncode == 0 and "speeds 1, 2" in done.stdout
+
+
+@pytest.mark.parametrize("name", ["total-tardiness", "late-jobs", "max-lateness"])
+def test_a_member_whose_optimum_is_zero_is_judged(name):
+    def tight_long_job(k, beta, B):
+        return [Job(0, 2, beta, due=2), Job(0, 1, beta, due=100)]
+
+    claim = FamilyClaim("c", "ectf", tight_long_job, "cost == optimum", objective=name, **FIXED)
+    assert refutes(claim, 1, 0)
+
+
+def test_a_hold_that_needs_the_position_fails_in_a_proof_as_it_does_in_a_run():
+    over = Instances(law=lambda job, start, position: job.alpha / position, release_times=1)
+    rule = priority_rule(lambda job, now: job.alpha, not_before=lambda job: 0 * job.completion(0))
+    assert not proves(RatioClaim("c", rule, 1, over=over))

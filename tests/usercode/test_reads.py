@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -21,6 +22,7 @@ from tdcheck import (
     RatioClaim,
     ScheduleClaim,
     algorithm,
+    builtin,
     law,
     priority_rule,
     require,
@@ -29,6 +31,8 @@ from tdcheck import (
     worst,
 )
 from tdcheck.algorithms.tracing import traced_rule
+from tdcheck.discovery import passes
+from tdcheck.findings.problem import problem_of
 from tdcheck.usercode.merging.snapshots import WatchedJob
 from tdcheck.usercode.reads import HeldFieldRead, call, holding
 
@@ -107,6 +111,25 @@ def test_copying_a_job_of_a_merged_trace_reads_nothing():
     job = WatchedJob(0, 1, 0)
     assert read_by(lambda: call(partial(replace, release=2), job)) == set()
     assert read_by(lambda: call(WEIGHT_OF, job)) == {FIELD}
+
+
+@pytest.mark.parametrize(
+    ("subject", "over"),
+    [
+        ("ectf", Instances()),
+        ("non-interfering", Instances()),
+        ("best-of-two", Instances(release_times=2)),
+        (priority_rule(lambda job, now: math.sqrt(job.alpha)), Instances(machines=2)),
+        (priority_rule(lambda job, now: job.remaining, preemptive=True), Instances()),
+        (algorithm(lambda jobs: builtin("ectf")(jobs[::-1])), Instances()),
+        ("non-idling", Instances(law=lambda job, start, position: job.alpha / position)),
+    ],
+)
+def test_the_engines_own_reads_do_not_count(subject, over):
+    problem = problem_of(subject, 3, None if over.law else 0, "makespan", over)
+    with holding(problem.space.held):
+        assert list(passes.climb(problem, [], [], "0", 2))
+        assert list(passes.solve(replace(problem, n=2), (), ()))
 
 
 def test_the_prover_alone_gives_no_proof_for_weights_of_one():
