@@ -37,6 +37,8 @@ class Algorithm(ABC):
     """An algorithm schedules jobs. Where it has ties, it has several runs."""
 
     name: str
+    may_be_slow = False  # This is true if a run may take exponential time, as arbitrary code may.
+    preempts = False  # This is true if its own schedule may interrupt a job.
 
     @property
     def code(self) -> Callable[..., Any] | None:
@@ -44,18 +46,8 @@ class Algorithm(ABC):
         return None
 
     @property
-    def may_be_slow(self) -> bool:
-        """Return whether a run may take exponential time, as arbitrary code may."""
-        return False
-
-    @property
     def holds_back(self) -> bool:
         """Return whether it is, or has for a part, a priority rule with `not_before`."""
-        return False
-
-    @property
-    def preempts(self) -> bool:
-        """Return whether its own schedule may interrupt a job."""
         return False
 
     def __call__(

@@ -36,10 +36,7 @@ class BestOf(Algorithm):
         if any(part.preempts for part in parts):
             raise InputError("best_of takes no preemptive rule")
         self.parts, self.name = tuple(parts), name
-
-    @property
-    def may_be_slow(self) -> bool:
-        return any(part.may_be_slow for part in self.parts)
+        self.may_be_slow = any(part.may_be_slow for part in parts)
 
     @property
     def holds_back(self) -> bool:

@@ -163,7 +163,7 @@ class _YieldingRun:
             return True
         node = 1
         while node < self._leaves:
-            node = 2 * node + (self._least[2 * node] >= self._rank[at])
+            node = 2 * node if self._least[2 * node] < self._rank[at] else 2 * node + 1
         assert self.rule.yields_to is not None
         other = self.jobs[self._by_release[node - self._leaves]]
         return not self.rule.yields_to(self.jobs[at], other, now)

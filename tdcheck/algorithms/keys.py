@@ -20,9 +20,7 @@ class Keyed(Protocol):
     key: Key
     yields_to: Yielding | None
     not_before: Hold | None
-
-    @property
-    def preempts(self) -> bool: ...
+    preempts: bool
 
     def __hash__(self) -> int: ...
 

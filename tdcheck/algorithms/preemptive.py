@@ -16,6 +16,7 @@ from tdcheck.usercode.tracing.sandbox import uncached
 class PreemptiveRule(Algorithm):
     """This is not a `PriorityRule`, so that no engine assumes of it what holds of those."""
 
+    preempts = True
     yields_to: Yielding | None = None
     not_before: Hold | None = None
 
@@ -26,10 +27,6 @@ class PreemptiveRule(Algorithm):
     @property
     def code(self) -> Key:
         return self.key
-
-    @property
-    def preempts(self) -> bool:
-        return True
 
     def _candidates(self, released: Sequence[Job], now: Number) -> list[Job]:
         keyed = [(key_parts(self.key(job, now)), job) for job in released]

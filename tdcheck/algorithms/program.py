@@ -32,6 +32,8 @@ def fixed_seed() -> Iterator[None]:
 class Program(Algorithm):
     """A program has one run for each input order, and so no ties of its own."""
 
+    may_be_slow = True
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.takes_machines = _takes_machines(function)
         check_parameters(function, *(["jobs", "machines"] if self.takes_machines else ["jobs"]))
@@ -40,10 +42,6 @@ class Program(Algorithm):
     @property
     def code(self) -> Callable[..., Any]:
         return self.function
-
-    @property
-    def may_be_slow(self) -> bool:
-        return True
 
     def order(self, jobs: Sequence[Job], twin: Callable[..., Any] | None = None) -> list[Delayed]:
         """Call the function, or its instrumented `twin`, and check that each job comes once."""

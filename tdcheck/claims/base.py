@@ -145,6 +145,7 @@ class Checkable(Claim):
     where: Mapping[str, str] = field(default_factory=dict)
     n: int | None = None
     betas: Sequence[object] | None = None
+    default_size = 4  # Sizes up to this are searched unless `n` is given.
 
     @abstractmethod
     def judge(self, witness: Witness) -> Judgement:
@@ -163,10 +164,6 @@ class Checkable(Claim):
     def ignores_rate(self) -> bool:
         """Return whether neither its formulas nor its code read β, so that any value will do."""
         return False
-
-    @property
-    def default_size(self) -> int:
-        return 4
 
     def parse_premise(self, names: Collection[str]) -> None:
         """Read `when`, `where`, `n` and `betas`, given the claim's own variables."""

@@ -53,6 +53,7 @@ class FamilyClaim(Checkable):
     ties: str = "worst"
     objective: Objective | str = "makespan"
     invariant: str | None = None
+    default_size = 5
 
     def prepare(self) -> None:
         self.subject = resolve(self.algorithm)
@@ -73,10 +74,6 @@ class FamilyClaim(Checkable):
         if taken := self.names & {"time", "done"}:
             raise InputError(f"the name {taken.pop()!r} is taken")
         return Formula(invariant, {*self.names, "n", "time"}, condition=True, sequences=["done"])
-
-    @property
-    def default_size(self) -> int:
-        return 5
 
     def mathematics(self) -> Iterator[str]:
         return self.typeset(self.conclusion)

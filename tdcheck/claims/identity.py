@@ -58,6 +58,7 @@ class Identity(Checkable):
     positive: Sequence[str] = ()
     index: str | None = None
     invariant: str | None = None
+    default_size = 6
 
     def prepare(self) -> None:
         self.sequences, self.positive = (
@@ -81,10 +82,6 @@ class Identity(Checkable):
         self.definitions = {name: parse(t, False, INDEX) for name, t in self.recurrences.items()}
         if (self.conditions or self.definitions) and INDEX in self.names:
             raise InputError(f"the name {INDEX!r} is taken: given and recurrences use it")
-
-    @property
-    def default_size(self) -> int:
-        return 6
 
     def mathematics(self) -> Iterator[str]:
         defined = [

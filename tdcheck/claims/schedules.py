@@ -166,6 +166,7 @@ class RatioClaim(InstanceClaim):
     at_most: object = None
     _: KW_ONLY
     at_least: object = None
+    default_size = 5
 
     def prepare(self) -> None:
         if (self.at_most is None) == (self.at_least is None):
@@ -178,10 +179,6 @@ class RatioClaim(InstanceClaim):
     @property
     def existential(self) -> bool:
         return self.at_least is not None
-
-    @property
-    def default_size(self) -> int:
-        return 5
 
     @property
     def sources(self) -> tuple[Algorithm, ...]:

@@ -33,7 +33,7 @@ _SECTIONS = {
 }
 
 
-class _Command(click.Command):
+class _SectionedCommand(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = (each for each in self.params if isinstance(each, click.Option))
         left = {each.name: row for each in options if (row := each.get_help_record(ctx))}
@@ -58,7 +58,7 @@ class _Commands(click.Group):
         from tdcheck.report.terminal import reserved
 
         plain = import_module(f"tdcheck.cli.{_COMMANDS[cmd_name]}").command
-        return _Command(
+        return _SectionedCommand(
             cmd_name,
             callback=reserved()(plain.callback),
             params=plain.params,

@@ -14,8 +14,8 @@ import numpy as np
 Array: TypeAlias = Any
 # A linear form gives a weight, float or exact, to some columns.
 Form: TypeAlias = dict[int, Any]
-# A row says that its form stands in this relation to 0.
-Row: TypeAlias = tuple[Form, Literal["<", "<=", "==", ">=", ">"]]
+# A constraint says that its form stands in this relation to 0.
+Constraint: TypeAlias = tuple[Form, Literal["<", "<=", "==", ">=", ">"]]
 
 # A strict inequality is kept by this margin, relative to the size of its terms.
 _MARGIN = 2.0**-20
@@ -63,7 +63,12 @@ class LinearProgram:
     """
 
     def __init__(
-        self, rows: Sequence[Row], blocks: Sequence[Rows], sizes: Array, unsure: Array, least: float
+        self,
+        rows: Sequence[Constraint],
+        blocks: Sequence[Rows],
+        sizes: Array,
+        unsure: Array,
+        least: float,
     ) -> None:
         self._rows, self._blocks = rows, blocks
         lengths = [[len(form) for form, _ in rows]]

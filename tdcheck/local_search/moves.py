@@ -129,7 +129,7 @@ class Mover:
             at = order.index(original)
             around = [reference.index(job) for job in order[max(0, at - 1) : at + 2]]
             against = around == sorted(around, reverse=True)
-            order.insert(at + (draw.random() < (0.2 if against else 0.8)), twin)
+            order.insert(at + 1 if draw.random() < (0.2 if against else 0.8) else at, twin)
         reference.insert(at := reference.index(original) + 1, twin)
         if not self._steered and draw.random() < 0.5:
             # No program will break their tie, so the twin lies between its neighbours.

@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from tdcheck.errors import Untraceable
-from tdcheck.local_search.linear import Form, Row
+from tdcheck.local_search.linear import Constraint, Form
 from tdcheck.model.numbers import ZERO, Exact, Number, from_float
 from tdcheck.symbolic.values import Sym
 
@@ -35,7 +35,7 @@ class Tape:
         self.draw, self.exact, self.linear = draw, exact, True
         self.unit: Any = Fraction(1) if exact else 1.0
         self.values, self.hints = [1.0], [1.0]
-        self.rows: list[Row] = []
+        self.rows: list[Constraint] = []
         self.bound: Bound = "exactly"
         self.is_open = True
         self.floats = 0  # This counts the conversions of tracked numbers to floats.

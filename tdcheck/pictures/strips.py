@@ -34,7 +34,7 @@ def _moments(bar: Bar) -> tuple[float, ...]:
 def _widened(true: Mapping[float, int], starts: set[float], width: int) -> Mapping[float, int]:
     """Give every span a cell if there is room, since a large β leaves none for α or idle time."""
     moments = sorted(true)
-    needed = [1 + (at in starts) for at in moments[:-1]]  # A start's mark takes a cell too.
+    needed = [2 if at in starts else 1 for at in moments[:-1]]  # A start's mark needs one too.
     if sum(needed) > width * 2 / 3:
         return true
     columns = [true[at] for at in moments]

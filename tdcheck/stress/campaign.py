@@ -98,11 +98,11 @@ class _StressTest:
         return None
 
     def _aimed_at(self, n: int, beta: Exact | None) -> Witness | None:
-        for setting in self.trials.settings(n, beta):
-            if (steps := self.trials.steps(setting)) > self._left:
+        for scenario in self.trials.scenarios(n, beta):
+            if (steps := self.trials.steps(scenario)) > self._left:
                 continue
             self._left -= steps
-            if (tried := self.trials.tried(setting)) is None or not tried[1].applies:
+            if (tried := self.trials.tried(scenario)) is None or not tried[1].applies:
                 continue
             witness, judgement = tried
             if judgement.failure:
@@ -111,7 +111,7 @@ class _StressTest:
                 self.tally,
                 cases=self.tally.cases + 1,
                 largest=max(self.tally.largest, n),
-                rates=self.tally.rates | {setting["beta"]},
+                rates=self.tally.rates | {scenario["beta"]},
             )
         return None
 
@@ -127,6 +127,6 @@ def _ran_out_of_time(error: BaseException) -> bool:
 
 
 def _is_too_large(error: BaseException) -> bool:
-    """Whether a formula has a value that tdcheck cannot compute. That says nothing of the claim."""
+    """Return whether a formula's value is too large to compute, which says nothing of the claim."""
     *_, root = _causes(error)
     return isinstance(root, TooLarge)

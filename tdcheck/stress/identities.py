@@ -9,7 +9,7 @@ from tdcheck.claims.identity import Identity, entry_name
 from tdcheck.claims.witness import Witness
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.numbers import ZERO, Exact
-from tdcheck.stress.trials import Setting, Trials
+from tdcheck.stress.trials import Scenario, Trials
 
 _TRIES = 4  # Entries are drawn this often, until they meet `given`.
 _STEPS_OF_A_CASE, _CHEAP = 15, 60
@@ -23,12 +23,12 @@ class IdentityTrials(Trials[Identity]):
     def formulas(self) -> Sequence[Formula]:
         return [self.claim.conclusion, *self.claim.conditions, *self.claim.definitions.values()]
 
-    def drawn(self, n: int, beta: Exact) -> Setting:
-        setting = {"n": Exact(n), "beta": beta}
-        setting |= {name: self.positive() for name in self.claim.positive}
+    def drawn(self, n: int, beta: Exact) -> Scenario:
+        scenario = {"n": Exact(n), "beta": beta}
+        scenario |= {name: self.positive() for name in self.claim.positive}
         if self.claim.index:
-            setting[self.claim.index] = Exact(self.draw.choice(self._indices(n)))
-        return setting
+            scenario[self.claim.index] = Exact(self.draw.choice(self._indices(n)))
+        return scenario
 
     def _indices(self, n: int) -> list[int]:
         """Return both ends of 1..n, some indices that the constants name, and a random one."""
@@ -37,35 +37,35 @@ class IdentityTrials(Trials[Identity]):
         past = [each + 1 for each in named[:1]]
         return list(dict.fromkeys([1, n, *named, *past, self.draw.randint(1, n)]))
 
-    def settings(self, n: int, beta: Exact | None) -> Iterator[Setting]:
-        """Yield each setting, and where a case is cheap, copies with other values of the index."""
-        for setting in super().settings(n, beta):
-            yield setting
-            if (index := self.claim.index) and self.steps(setting) <= _CHEAP:
-                others = (setting | {index: Exact(each)} for each in self._indices(n))
-                yield from (other for other in others if other != setting)
+    def scenarios(self, n: int, beta: Exact | None) -> Iterator[Scenario]:
+        """Yield each scenario, and where a case is cheap, copies with other values of the index."""
+        for scenario in super().scenarios(n, beta):
+            yield scenario
+            if (index := self.claim.index) and self.steps(scenario) <= _CHEAP:
+                others = (scenario | {index: Exact(each)} for each in self._indices(n))
+                yield from (other for other in others if other != scenario)
 
-    def variables(self, setting: Setting) -> dict[str, Any]:
-        return self.claim.expand(setting)
+    def variables(self, scenario: Scenario) -> dict[str, Any]:
+        return self.claim.expand(scenario)
 
     def movable(self) -> Sequence[str]:
         return ["beta", *self.claim.scalars]
 
-    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
+    def moved(self, scenario: Scenario, name: str, root: Exact) -> list[Scenario]:
         if name != self.claim.index:
-            return super().moved(setting, name, root)
-        wholes = range(max(1, int(root) - 1), min(int(setting["n"]), int(root) + 1) + 1)
-        return [setting | {name: Exact(whole)} for whole in wholes]
+            return super().moved(scenario, name, root)
+        wholes = range(max(1, int(root) - 1), min(int(scenario["n"]), int(root) + 1) + 1)
+        return [scenario | {name: Exact(whole)} for whole in wholes]
 
-    def steps(self, setting: Setting) -> int:
-        n = int(setting["n"])
+    def steps(self, scenario: Scenario) -> int:
+        n = int(scenario["n"])
         conclusion, *for_each_entry = (_operations(each.tree, n) for each in self.formulas())
         entries = n * (sum(for_each_entry) + len(self.claim.sequences))
         return _STEPS_OF_A_CASE + conclusion + entries
 
-    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
+    def tried(self, scenario: Scenario) -> tuple[Witness, Judgement] | None:
         for _ in range(_TRIES if self.claim.conditions else 1):
-            witness = Witness(values=setting | self._entries(int(setting["n"])))
+            witness = Witness(values=scenario | self._entries(int(scenario["n"])))
             if (judgement := self.claim.judge(witness)).applies:
                 return witness, judgement
         return None

@@ -18,7 +18,7 @@ from tdcheck.model.optimum.subsets import simple_orders
 from tdcheck.model.schedule import Schedule, placed
 from tdcheck.stress.readings import Readings
 from tdcheck.stress.shapes import InstanceGenerator
-from tdcheck.stress.trials import Setting, Trials
+from tdcheck.stress.trials import Scenario, Trials
 
 _MOVED_JOBS = 250  # Local moves schedule about this many jobs in all.
 _RANDOM_TIES = 64  # Beyond this size ties go by input order, for which rules have a fast run.
@@ -26,7 +26,7 @@ _SHRINKING_SECONDS = 2.0
 
 
 class ScheduleTrials(Trials[InstanceClaim]):
-    """Where jobs have rates of their own, a setting's "beta" is the largest."""
+    """Where jobs have rates of their own, a scenario's "beta" is the largest."""
 
     sizes = (2, 3, 4, 5, 6, 7, 9, 12, 16, 21, 30, 31, 32, 33, 35, 37, 41, 200, 47, 64, 101)
     allowance = 65_000
@@ -43,21 +43,21 @@ class ScheduleTrials(Trials[InstanceClaim]):
         claim = self.claim
         return [claim.code, claim.cost, claim.over.law, claim.over.premise, *claim.sources]
 
-    def drawn(self, n: int, beta: Exact) -> Setting:
+    def drawn(self, n: int, beta: Exact) -> Scenario:
         over = self.claim.over
-        setting = {"n": Exact(n), "beta": beta, "m": Exact(self.draw.choice(over.shops).machines)}
+        scenario = {"n": Exact(n), "beta": beta, "m": Exact(self.draw.choice(over.shops).machines)}
         if listed := over.rate_set:
             ends = self.draw.choice(([listed[0], listed[-1]], self.draw.choices(listed, k=2)))
-            setting |= {"beta": max(ends), "beta_min": min(ends)}
+            scenario |= {"beta": max(ends), "beta_min": min(ends)}
         elif over.rates is not None and beta == 0:
-            setting |= {"beta": self.draw.choice((beta, self.positive())), "beta_min": beta}
+            scenario |= {"beta": self.draw.choice((beta, self.positive())), "beta_min": beta}
         elif over.rates is not None:
-            setting["beta_min"] = Exact(beta / self.draw.choice((1, 2, 8)))
-        return setting
+            scenario["beta_min"] = Exact(beta / self.draw.choice((1, 2, 8)))
+        return scenario
 
-    def variables(self, setting: Setting) -> dict[str, Any]:
-        n, beta = setting["n"], setting["beta"]
-        return self.claim.parameters(n, beta, setting.get("beta_min"), int(setting["m"]))
+    def variables(self, scenario: Scenario) -> dict[str, Any]:
+        n, beta = scenario["n"], scenario["beta"]
+        return self.claim.parameters(n, beta, scenario.get("beta_min"), int(scenario["m"]))
 
     def movable(self) -> Sequence[str]:
         over = self.claim.over
@@ -65,19 +65,19 @@ class ScheduleTrials(Trials[InstanceClaim]):
             return []
         return ["beta"] if over.rates is None else ["beta", "beta_min"]
 
-    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
-        near = super().moved(setting, name, root)
+    def moved(self, scenario: Scenario, name: str, root: Exact) -> list[Scenario]:
+        near = super().moved(scenario, name, root)
         return [each for each in near if each.get("beta_min", 0) <= each["beta"]]
 
-    def steps(self, setting: Setting) -> int:
-        n = int(setting["n"])
+    def steps(self, scenario: Scenario) -> int:
+        n = int(scenario["n"])
         compares_all = any(not isinstance(each, Program | AnyOrder) for each in self.claim.sources)
         return _MOVED_JOBS + n * (30 + (n // 2 if compares_all else 0))
 
-    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
+    def tried(self, scenario: Scenario) -> tuple[Witness, Judgement] | None:
         claim = self.claim
-        shop = next(each for each in claim.over.shops if each.machines == setting["m"])
-        instances = self._generator.instances(int(setting["n"]), shop, self._rates_at(setting))
+        shop = next(each for each in claim.over.shops if each.machines == scenario["m"])
+        instances = self._generator.instances(int(scenario["n"]), shop, self._rates_at(scenario))
         instance = next(filter(claim.admits, instances), None)
         if instance is None or (schedules := self._schedules(instance)) is None:
             return None
@@ -86,9 +86,9 @@ class ScheduleTrials(Trials[InstanceClaim]):
             self.misreading = next(self._readings.differences(schedules), None)
         return Witness(instance, schedules, claim.cost), judgement
 
-    def _rates_at(self, setting: Setting) -> list[Exact]:
-        largest = setting["beta"]
-        least = setting.get("beta_min", largest)
+    def _rates_at(self, scenario: Scenario) -> list[Exact]:
+        largest = scenario["beta"]
+        least = scenario.get("beta_min", largest)
         listed = [rate for rate in self.claim.over.rate_set if least <= rate <= largest]
         return listed or [least, Exact((least + largest) / 2), largest]
 

@@ -1,4 +1,4 @@
-"""Choosing the settings at which a claim is tried: a size, a rate, and its other variables."""
+"""Choosing the scenarios at which a claim is tried: a size, a rate, and its other variables."""
 
 import random
 from abc import ABC, abstractmethod
@@ -17,7 +17,7 @@ from tdcheck.stress.landmarks import around, constants_of
 from tdcheck.symbolic.values import approximation
 
 # The size is under "n", also where it is a family's k.
-Setting: TypeAlias = dict[str, Exact]
+Scenario: TypeAlias = dict[str, Exact]
 C = TypeVar("C", bound=Checkable)
 
 # Their denominators are short, since a completion time holds their n-th power.
@@ -55,27 +55,27 @@ class Trials(ABC, Generic[C]):
         return ()
 
     @abstractmethod
-    def drawn(self, n: int, beta: Exact) -> Setting:
-        """Return a setting with this size and rate, and any values for the other variables."""
+    def drawn(self, n: int, beta: Exact) -> Scenario:
+        """Return a scenario with this size and rate, and any values for the other variables."""
 
     @abstractmethod
-    def variables(self, setting: Setting) -> dict[str, Any]:
+    def variables(self, scenario: Scenario) -> dict[str, Any]:
         """Return what the names in `when` stand for there."""
 
     def movable(self) -> Sequence[str]:
         """Return the variables that may be moved onto a boundary of `when`."""
         return ["beta"]
 
-    def moved(self, setting: Setting, name: str, root: Exact) -> list[Setting]:
-        """Return the settings that have this variable at or next to the root, within its range."""
-        return [setting | {name: near} for near in (root, *around(root))]
+    def moved(self, scenario: Scenario, name: str, root: Exact) -> list[Scenario]:
+        """Return the scenarios that have this variable at or next to the root, within its range."""
+        return [scenario | {name: near} for near in (root, *around(root))]
 
     @abstractmethod
-    def steps(self, setting: Setting) -> int:
+    def steps(self, scenario: Scenario) -> int:
         """Estimate how much work a case takes there."""
 
     @abstractmethod
-    def tried(self, setting: Setting) -> tuple[Witness, Judgement] | None:
+    def tried(self, scenario: Scenario) -> tuple[Witness, Judgement] | None:
         """Return a case with its judgement, or None if none that can be judged was found."""
 
     @abstractmethod
@@ -87,19 +87,19 @@ class Trials(ABC, Generic[C]):
         named = self.named_values and self.draw.random() < 1 / 3
         return self.draw.choice(self.named_values if named else _ODD_RATES)
 
-    def settings(self, n: int, beta: Exact | None) -> Iterator[Setting]:
-        """Yield settings of this size within `when`. If `beta` is None, try 0 and a drawn rate."""
+    def scenarios(self, n: int, beta: Exact | None) -> Iterator[Scenario]:
+        """Yield scenarios of this size within `when`. If `beta` is None, try 0 and a drawn rate."""
         if beta is not None:
             yield from filter(self._allows, [self.drawn(n, beta)])
             return
         if self.claim.allows_zero_rate:
             yield from filter(self._allows, [self.drawn(n, ZERO)])
         drawn = (self.drawn(n, self._next_rate()) for _ in range(_DRAWS))
-        setting = next(filter(self._allows, drawn), None)
-        if setting is None or self.draw.random() < 1 / 2:
-            setting = self._on_boundary(setting or self.drawn(n, self._next_rate())) or setting
-        if setting is not None:
-            yield setting
+        scenario = next(filter(self._allows, drawn), None)
+        if scenario is None or self.draw.random() < 1 / 2:
+            scenario = self._on_boundary(scenario or self.drawn(n, self._next_rate())) or scenario
+        if scenario is not None:
+            yield scenario
 
     def boundary_sizes(self) -> Iterator[int]:
         """Yield the sizes on both sides of each point at which a comparison in `when` turns."""
@@ -115,28 +115,28 @@ class Trials(ABC, Generic[C]):
             self.draw.shuffle(self._rates)
         return self._rates.pop()
 
-    def _allows(self, setting: Setting) -> bool:
+    def _allows(self, scenario: Scenario) -> bool:
         premise = self.claim.premise
-        return premise is None or bool(premise(self.variables(setting)))
+        return premise is None or bool(premise(self.variables(scenario)))
 
-    def _on_boundary(self, setting: Setting) -> Setting | None:
+    def _on_boundary(self, scenario: Scenario) -> Scenario | None:
         """Move one variable onto a boundary of `when`, or just inside one."""
         moved = [
             near
             for name in self.movable()
-            for root in self._roots(setting, name)
-            for near in self.moved(setting, name, root)
+            for root in self._roots(scenario, name)
+            for near in self.moved(scenario, name, root)
         ]
         self.draw.shuffle(moved)
         return next(filter(self._allows, moved), None)
 
-    def _roots(self, setting: Setting, name: str) -> Iterator[Exact]:
+    def _roots(self, scenario: Scenario, name: str) -> Iterator[Exact]:
         premise = self.claim.premise
         if premise is None:
             return
 
         def gap(left: Any, right: Any, value: Exact) -> Exact:
-            values = self.variables(setting | {name: value})
+            values = self.variables(scenario | {name: value})
             sides = [approximation(premise.evaluate(side, values)) for side in (left, right)]
             return Exact(sides[0] - sides[1])
 

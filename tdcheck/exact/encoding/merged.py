@@ -114,10 +114,11 @@ def _check_endings(program: Program, trace: MergedTrace, jobs: Sequence[Job]) ->
 
 def _check_inputs(program: Program, trace: MergedTrace, jobs: Sequence[Job]) -> None:
     """Run the real function on random inputs with ties. Some ending must cover each."""
-    draw, names = random.Random(0), input_values(jobs)
+    draw = random.Random(0)
+    lowest = {name: 1 if "beta" in name else 0 for name in input_values(jobs)}
     for _ in range(_CHECKED_INPUTS):
         top = draw.choice((2, 6, 10**4))
-        values = {name: Exact(draw.randint(0, top) + ("beta" in name)) for name in names}
+        values = {name: Exact(draw.randint(0, top) + least) for name, least in lowest.items()}
         given = exact_jobs(jobs, Point(values))
         compare_with_real(program.function, trace, plan_on(program, given), partial(_allows, given))
 
