@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 
 from tdcheck.findings.record import MATHEMATICS, Hypothesis, Record, Step, sentence
-from tdcheck.formulas.prose import script, symbol_of
 from tdcheck.model.jobs import OPTIONAL
 from tdcheck.proof.certificates.cases import sources_of
 from tdcheck.proof.certificates.citing import IMPOSSIBLE, Citing, Used, label, listed
 from tdcheck.proof.certificates.steps import Certified, cancelled, conjuncts, simplified
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.notation import Notation
+from tdcheck.symbolic.printing.printer import script, symbol_of
 from tdcheck.symbolic.terms import Node
 
 # Beyond these, a line is of no use to a reader.
