@@ -12,15 +12,7 @@ from tdcheck.checking.work import Opinion, Replayed
 from tdcheck.claims.base import Verdict
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim
-from tdcheck.findings.kinds import (
-    STRESS_TEST,
-    Agreement,
-    Found,
-    Fuzzed,
-    NoProof,
-    Proof,
-    Stressed,
-)
+from tdcheck.findings.kinds import STRESS_TEST, Agreement, Found, Fuzzed, NoProof, Proof, Stressed
 from tdcheck.model.numbers import annotated_text
 from tdcheck.proof.coq.file import CoqFile
 from tdcheck.proof.second_opinion import TO_GET_CVC5, has_cvc5

@@ -13,15 +13,7 @@ from tdcheck.claims.schedules import InstanceClaim, RatioClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.errors import InputError
 from tdcheck.files.store import COUNTEREXAMPLE, EXAMPLE, TIGHT, Entry, Store
-from tdcheck.findings.kinds import (
-    Exhausted,
-    Found,
-    Fuzzed,
-    Obligation,
-    Proof,
-    Undecided,
-    WorstCase,
-)
+from tdcheck.findings.kinds import Exhausted, Found, Fuzzed, Obligation, Proof, Undecided, WorstCase
 from tdcheck.model.numbers import ZERO, Exact, exact_text
 from tdcheck.symbolic.values import approximation
 from tdcheck.tasks.pool import Pool

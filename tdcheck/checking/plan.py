@@ -14,15 +14,7 @@ from tdcheck.checking.actions import Action, Actions, follow, only
 from tdcheck.checking.inquiry import Inquiry
 from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim, RatioClaim, ScheduleClaim
-from tdcheck.findings.kinds import (
-    STRESS_TEST,
-    Campaign,
-    Found,
-    NoProof,
-    Plan,
-    Proof,
-    Undecided,
-)
+from tdcheck.findings.kinds import STRESS_TEST, Campaign, Found, NoProof, Plan, Proof, Undecided
 from tdcheck.model.jobs import Instance
 from tdcheck.model.numbers import Exact, short_text
 from tdcheck.proof.arguments.exchange.seeds import try_seeds

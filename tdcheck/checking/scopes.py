@@ -11,11 +11,7 @@ from tdcheck.claims.family import FamilyClaim
 from tdcheck.claims.schedules import InstanceClaim
 from tdcheck.claims.witness import Witness
 from tdcheck.findings.first_release import with_release_premise
-from tdcheck.findings.kinds import (
-    Found,
-    Plan,
-    Undecided,
-)
+from tdcheck.findings.kinds import Found, Plan, Undecided
 from tdcheck.model.numbers import ZERO, Exact, short_text
 from tdcheck.specification.instances import set_text
 

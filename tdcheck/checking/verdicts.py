@@ -1,4 +1,4 @@
-"""From findings to a verdict. Every `proved` and `holds` is issued in `_verdict`."""
+"""Findings become a verdict here. Every `proved` and `holds` is issued in `_verdict`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -104,22 +104,22 @@ class Stressed:
 
 @dataclass(frozen=True)
 class Campaign:
-    """What to fuzz with. betas: values to favour, or with `only_betas` to keep to."""
+    """It says what to fuzz with. betas: values to favour, or with `only_betas` to keep to."""
 
     seed: int = 0
     examples: int = 1000
     size: int | None = None
     betas: Sequence[Exact] = ()
     only_betas: bool = False
-    seeds: Sequence[Instance] = ()  # instances to mutate
+    seeds: Sequence[Instance] = ()  # These instances are mutated.
 
 
 @dataclass(frozen=True)
 class Fuzzed:
     tried: int
-    applied: int  # how many met the premises
+    applied: int  # So many met the premises.
     largest: int
-    worst: Witness | None = None  # the highest ratio seen
+    worst: Witness | None = None  # It has the highest ratio that was seen.
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,7 @@ from tdcheck.findings.record import plain
 from tdcheck.proof.certificates.cases import refutation
 from tdcheck.proof.certificates.combination import contradiction
 from tdcheck.proof.certificates.prose import explained
-from tdcheck.proof.kernel.certificates import (
-    Fact,
-    Product,
-    is_contradiction,
-)
+from tdcheck.proof.kernel.certificates import Fact, Product, is_contradiction
 from tdcheck.proof.ledger import Ledger, named
 from tdcheck.proof.prover import prove
 from tdcheck.symbolic.values import any_of, formula, real, term

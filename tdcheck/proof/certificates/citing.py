@@ -6,11 +6,7 @@ from typing import TypeAlias, TypeGuard
 
 from tdcheck.findings.record import Hypothesis
 from tdcheck.proof.certificates.steps import Certified, Leaf, Role, conjuncts
-from tdcheck.proof.kernel.certificates import (
-    Fact,
-    Product,
-    expanded,
-)
+from tdcheck.proof.kernel.certificates import Fact, Product, expanded
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.printing.grouping import factored
 from tdcheck.symbolic.printing.notation import Notation

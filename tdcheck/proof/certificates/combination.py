@@ -14,11 +14,7 @@ from typing import TypeAlias
 import highspy
 import numpy as np
 
-from tdcheck.proof.kernel.certificates import (
-    Fact,
-    Product,
-    is_contradiction,
-)
+from tdcheck.proof.kernel.certificates import Fact, Product, is_contradiction
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.solver import solve
 from tdcheck.symbolic.terms import Node

@@ -8,11 +8,7 @@ from typing import NamedTuple
 from tdcheck.findings.record import Hypothesis, Step
 from tdcheck.proof.certificates import atoms
 from tdcheck.proof.certificates.cases import refutation
-from tdcheck.proof.kernel.certificates import (
-    Certificate,
-    Split,
-    Sum,
-)
+from tdcheck.proof.kernel.certificates import Certificate, Split, Sum
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.powers import enclosures
 from tdcheck.symbolic.printing.grouping import factored

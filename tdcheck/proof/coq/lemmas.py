@@ -15,11 +15,7 @@ from tdcheck.proof.coq.syntax import (
     some,
 )
 from tdcheck.proof.coq.translation import translated
-from tdcheck.proof.kernel.certificates import (
-    Certificate,
-    Fact,
-    Split,
-)
+from tdcheck.proof.kernel.certificates import Certificate, Fact, Split
 from tdcheck.symbolic import terms
 from tdcheck.symbolic.terms import Node
 

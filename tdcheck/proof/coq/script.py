@@ -6,7 +6,6 @@ hypothesis, Coq would reject the file.
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from importlib.resources import files
 from typing import NamedTuple, TypeAlias
 
@@ -25,7 +24,7 @@ N = "(INR (length ref))"
 _SIZES = {"n": N, "m": "(INR machines)"}
 NOW, T = variable("now"), variable("t")
 SHARED = "intros j Valid; apply Valid"
-# What a hypothesis quantifies over: numbers, jobs, and records of numbers.
+# A hypothesis quantifies over numbers, jobs, and records of numbers.
 Bound: TypeAlias = Sequence[CoqTerm | tuple[CoqTerm, ...]]
 
 
@@ -47,8 +46,8 @@ class Script:
         self._jobs[job] = name
         return job
 
-    def number(self, name: str, default: Fraction | int) -> CoqTerm:
-        """What tdcheck's own proof chose."""
+    def number(self, name: str, default: int) -> CoqTerm:
+        """The number that tdcheck's own proof chose."""
         node = self.given.get(name, terms.constant(default))
         return translated(node, self.statement.values.get)
 

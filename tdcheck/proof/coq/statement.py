@@ -26,7 +26,7 @@ from tdcheck.proof.coq.syntax import (
 )
 from tdcheck.proof.coq.translation import InCoq
 from tdcheck.proof.failures import Stuck
-from tdcheck.proof.reading.uniform import as_rule
+from tdcheck.proof.kernel.rule_setting import rule_for
 from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import job_in, variables
 from tdcheck.symbolic.values import formula, real, term
@@ -34,11 +34,9 @@ from tdcheck.symbolic.values import formula, real, term
 
 def _as_rule(algorithm: Algorithm, model: CoqModel) -> PriorityRule:
     """A sort's rule may break ties in more ways than the sort, and so serves only a proof."""
-    if isinstance(algorithm, Program) and not model.size:
+    if isinstance(algorithm, AnyOrder) or (isinstance(algorithm, Program) and not model.size):
         with suppress(Stuck):
-            return as_rule(algorithm, model.shop)
-    if isinstance(algorithm, AnyOrder) and not algorithm.may_wait:
-        return PriorityRule(lambda job, now: 0)
+            return rule_for(algorithm, model.shop)
     if not isinstance(algorithm, PriorityRule):
         raise NotExportable(f"the Coq library runs priority rules, and {algorithm.name} is none")
     return algorithm

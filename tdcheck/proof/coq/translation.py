@@ -43,31 +43,28 @@ def translated(node: Node, names: Callable[[str], CoqTerm | None]) -> CoqTerm:
         if op == "inv":
             return syntax.reciprocal(of(args[0]))
         if op == "ite":
-            return branch(args[0], of(args[1]), of(args[2]))
+            return _if(args[0], of(args[1]), of(args[2]), of)
         raise NotExportable(f"the Coq library knows nothing of {text_of(node)}")
 
     def sides(atom: Node) -> Iterable[CoqTerm]:
         return map(of, sorted(atom.args, key=lambda each: "now" not in text_of(each)))
 
-    def branch(test: Node, yes: CoqTerm, no: CoqTerm) -> CoqTerm:
-        if test.op == "not":
-            return branch(test.args[0], no, yes)
-        if test.op == "and":
-            return reduce(lambda rest, each: branch(each, rest, no), reversed(test.args), yes)
-        if test.op == "or":
-            return reduce(lambda rest, each: branch(each, yes, rest), reversed(test.args), no)
-        if test.op not in COMPARISONS:
-            raise NotExportable(f"the Coq library knows nothing of {text_of(test)}")
-        left, right = map(of, _sides(test.args[0]))
-        return _branch(left, test.op, right, yes, no)
-
     return of(node)
 
 
-def _branch(left: CoqTerm, op: str, right: CoqTerm, yes: CoqTerm, no: CoqTerm) -> CoqTerm:
-    if op == "==":
-        return _branch(left, "<=", right, _branch(right, "<=", left, yes, no), no)
-    return syntax.branch(left, op, right, yes, no)
+def _if(test: Node, yes: CoqTerm, no: CoqTerm, of: Callable[[Node], CoqTerm]) -> CoqTerm:
+    if test.op == "not":
+        return _if(test.args[0], no, yes, of)
+    if test.op == "and":
+        return reduce(lambda rest, each: _if(each, rest, no, of), reversed(test.args), yes)
+    if test.op == "or":
+        return reduce(lambda rest, each: _if(each, yes, rest, of), reversed(test.args), no)
+    if test.op not in COMPARISONS:
+        raise NotExportable(f"the Coq library knows nothing of {text_of(test)}")
+    left, right = map(of, _sides(test.args[0]))
+    if test.op == "==":
+        return syntax.branch(left, "<=", right, syntax.branch(right, "<=", left, yes, no), no)
+    return syntax.branch(left, test.op, right, yes, no)
 
 
 def _sides(poly: Node) -> tuple[Node, Node]:

@@ -37,6 +37,7 @@ LEMMAS = "lemmas"
 class Axiom(NamedTuple):
     """If the model has what it `needs` and the demands of `outline` are met, its result holds.
 
+    needs: facts of the model. Each axiom also has alike machines and no preemption.
     outline: takes a setting and the parameters that a search chose, and returns a `Ratio`.
     tests: those in tests/proof/test_axioms.py that try what it takes on trust on real runs.
     coq: the theorem that proves it in the file `theorem.v` beside it, if there is one.

@@ -2,10 +2,7 @@
 
 from tdcheck.proof.arguments.early_and_late.axiom import late_step, past_a_shorter_job, prompt_end
 from tdcheck.proof.coq.script import NOW, SHARED, Export, Script, T
-from tdcheck.proof.coq.syntax import (
-    maximum,
-    piece,
-)
+from tdcheck.proof.coq.syntax import maximum, piece
 from tdcheck.symbolic import terms
 
 

@@ -11,16 +11,10 @@ from typing import NamedTuple, TypeAlias
 
 from tdcheck.model.jobs import later
 from tdcheck.model.numbers import Number
-from tdcheck.proof.arguments.common import (
-    never_waits,
-)
+from tdcheck.proof.arguments.common import never_waits
 from tdcheck.proof.failures import Reach
 from tdcheck.proof.kernel.axioms import Axiom, Ratio
-from tdcheck.proof.kernel.rule_setting import (
-    Choice,
-    RuleSetting,
-    one_machine,
-)
+from tdcheck.proof.kernel.rule_setting import Choice, RuleSetting, one_machine
 from tdcheck.proof.kernel.setting import AnyJob, Cited, Demand
 from tdcheck.proof.reading.timing import AnyPosition
 from tdcheck.proof.reading.uniform import premise_of_some

@@ -5,13 +5,7 @@ from operator import add
 from tdcheck.proof.arguments.exchange.axiom import last_cost, later_start, swap_of
 from tdcheck.proof.coq.model import CoqJob
 from tdcheck.proof.coq.script import NOW, Export, Script, T
-from tdcheck.proof.coq.syntax import (
-    CoqTerm,
-    NotExportable,
-    maximum,
-    piece,
-    variable,
-)
+from tdcheck.proof.coq.syntax import CoqTerm, NotExportable, maximum, piece, variable
 from tdcheck.proof.kernel.setting import Demand
 
 _JOINS = {"second": last_cost, "Rplus": add, "Rmax": maximum}

@@ -3,9 +3,7 @@
 from tdcheck.proof.arguments.common import never_idles
 from tdcheck.proof.arguments.last_block.axiom import RATIO
 from tdcheck.proof.coq.script import SHARED, Export, Script
-from tdcheck.proof.coq.syntax import (
-    NotExportable,
-)
+from tdcheck.proof.coq.syntax import NotExportable
 
 
 def tactics(script: Script) -> list[str]:

@@ -11,6 +11,8 @@ from tdcheck.proof.ledger import Ledger
 
 
 def compose(claim: InstanceClaim, lemmas: Sequence[tuple[InstanceClaim, Proof]]) -> Proof:
+    # If a lemma's code was seen to read a held field, its theorem is of the widened claim.
+    lemmas = [(proof.theorem.claim if proof.theorem else lemma, proof) for lemma, proof in lemmas]
     lemmas, ledger = [(lemma, proof) for lemma, proof in lemmas if covers(lemma, claim)], Ledger()
     ledger.obligations += [each for _, proof in lemmas for each in proof.obligations]
     theorem = from_lemmas(claim, [(lemma, proof.theorem) for lemma, proof in lemmas], ledger)

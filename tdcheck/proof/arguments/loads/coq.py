@@ -3,14 +3,7 @@
 from tdcheck.proof.arguments.common import never_idles
 from tdcheck.proof.coq import syntax
 from tdcheck.proof.coq.script import NOW, Export, Script, T
-from tdcheck.proof.coq.syntax import (
-    NotExportable,
-    every,
-    maximum,
-    piece,
-    relation,
-    variable,
-)
+from tdcheck.proof.coq.syntax import NotExportable, every, maximum, piece, relation, variable
 
 
 def tactics(script: Script) -> list[str]:

@@ -10,16 +10,10 @@ from tdcheck.claims.schedules import REFERENCE, RULE_TOTALS, TOTALS
 from tdcheck.formulas.formula import Formula
 from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import ZERO, Number
-from tdcheck.proof.arguments.common import (
-    is_done_by,
-)
+from tdcheck.proof.arguments.common import is_done_by
 from tdcheck.proof.arguments.totals import State, System, extended, schedule_system
 from tdcheck.proof.kernel.axioms import Axiom, Ratio
-from tdcheck.proof.kernel.rule_setting import (
-    THE_PAPERS_MODEL,
-    Choice,
-    RuleSetting,
-)
+from tdcheck.proof.kernel.rule_setting import THE_PAPERS_MODEL, Choice, RuleSetting
 from tdcheck.proof.kernel.setting import AnyJob, Cited, Demand
 from tdcheck.symbolic.values import Condition, E, all_of, implies, real
 
@@ -88,17 +82,14 @@ def outline(setting: RuleSetting, invariant: Sequence[Formula], bound: str) -> R
         not uses_end or at_the_end(system.before, setting.n, setting.beta),
         "At $k = n$ both have run the same jobs, and $(1+β)^n ≤ e$ if $n·β ≤ 1$",
     )
-    conclusion = Demand(_AT_THE_END, [*facts, ended], system.at([final], system.before))
-    if setting.is_makespan:
-        setting.demand("the conclusion", conclusion.given, conclusion.goal, routine=True)
-    if setting.is_makespan or setting.is_shown(conclusion.goal, conclusion.given, "the conclusion"):
-        setting.prover.say(
-            conclusion._replace(given=[*setting.hypotheses, *facts, ended]).as_step()
-        )
+    given, reached = [*facts, ended], system.at([final], system.before)
+    if setting.is_makespan:  # A bound on each position would be no easier to show.
+        setting.demand("the conclusion", given, reached, routine=True)
+    if setting.is_makespan or setting.is_shown(reached, given, "the conclusion"):
+        setting.prover.say(Demand(_AT_THE_END, [*setting.hypotheses, *given], reached).as_step())
     else:
-        setting.demand(
-            "the bound at each position", facts, system.at([each_position], system.before)
-        )
+        is_within = system.at([each_position], system.before)
+        setting.demand("the bound at each position", facts, is_within)
         system.known = [each_position]
         system.induct("the bound on the sum", [final])
         setting.prover.say("Conclusion: add this up over $k$, with an optimal reference.")

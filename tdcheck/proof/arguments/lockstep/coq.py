@@ -5,14 +5,7 @@ from tdcheck.proof.arguments.lockstep.axiom import advanced, is_among
 from tdcheck.proof.arguments.totals import ANY_SCHEDULE_FACTS, State, extended, totals_formula
 from tdcheck.proof.coq import syntax
 from tdcheck.proof.coq.script import SHARED, Export, N, Script, T
-from tdcheck.proof.coq.syntax import (
-    CoqTerm,
-    E,
-    NotExportable,
-    piece,
-    relation,
-    variable,
-)
+from tdcheck.proof.coq.syntax import CoqTerm, E, NotExportable, piece, relation, variable
 from tdcheck.proof.coq.translation import InCoq, translated
 
 # These are the fields of the record `totals`, in order, by the names that an invariant uses.

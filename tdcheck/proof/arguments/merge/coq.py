@@ -3,9 +3,7 @@
 from tdcheck.proof.arguments.merge.axiom import LIMIT, WHOLE_STEPS, waiting_job
 from tdcheck.proof.coq.lemmas import certified
 from tdcheck.proof.coq.script import SHARED, Export, Script
-from tdcheck.proof.coq.syntax import (
-    NotExportable,
-)
+from tdcheck.proof.coq.syntax import NotExportable
 
 _LONGEST_TAIL = 12
 

@@ -1,15 +1,10 @@
 """Loads in logarithms: a job that multiplies the time by 1 + β has a fixed time there."""
 
 from tdcheck.model.numbers import Exact
-from tdcheck.proof.arguments.common import (
-    never_waits,
-)
+from tdcheck.proof.arguments.common import never_waits
 from tdcheck.proof.failures import Reach, Stuck
 from tdcheck.proof.kernel.axioms import Axiom, Ratio
-from tdcheck.proof.kernel.rule_setting import (
-    RuleSetting,
-    default_law,
-)
+from tdcheck.proof.kernel.rule_setting import RuleSetting, default_law
 from tdcheck.proof.kernel.setting import Cited
 
 
