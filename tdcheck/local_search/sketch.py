@@ -127,13 +127,21 @@ def _job(job: RoughJob, shop: Shop, at: int = 0) -> Job:
     return Job(**{name: getattr(job, name) for name in FIELDS}, index=at, shop=shop)
 
 
+def _in_floats(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_in_floats, value))
+    return float(value) if isinstance(value, Exact) else value
+
+
 class RoughClock:
     """This computes times and costs of rough jobs. Users' functions may fail on its floats."""
 
     def __init__(self, problem: Problem) -> None:
         shop = self._shop = problem.space.shop
         law = _RoughLaw(shop.law, shop) if isinstance(shop.law, UserLaw) else shop.law
-        self._end = replace(shop, law=law, speeds=tuple(map(float, shop.speeds))).end
+        # An exact number of the shop's would turn the times into numbers that NumPy refuses.
+        floats = {name: _in_floats(value) for name, value in vars(shop).items()}
+        self._end = replace(replace(shop, **floats), law=law).end
         self._objective = problem.objective
 
     def times(

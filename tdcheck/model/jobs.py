@@ -225,9 +225,10 @@ class Instance:
 
 
 def instance_in(shop: Shop, jobs: Iterable[Job | Sequence[Any]]) -> Instance:
-    return Instance(
-        jobs, machines=shop.machines, law=shop.law, preemption=shop.preemptive, speeds=shop.speeds
-    )
+    listed = list(jobs)
+    # An instance takes its first job's shop, so none of the shop's attributes is named here.
+    first = [_exact_job(job, 0, None, shop) for job in listed[:1]]
+    return Instance([*first, *listed[1:]])
 
 
 def on_instance(jobs: Iterable[Job]) -> str:

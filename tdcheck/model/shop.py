@@ -147,6 +147,11 @@ class Shop:
         """The machines that must be told apart. Where all are alike, the first stands for all."""
         return range(1 if self.machines_are_alike else self.machines)
 
+    @property
+    def adds_time(self) -> bool:
+        """Whether some machine spends time on a job to which the law gives none."""
+        return any(self._on(machine, ZERO, ZERO) for machine in self.distinct_machines)
+
     def initial(self, now: Number = ZERO) -> ShopState:
         return ShopState.empty(self.machines, now)
 

@@ -13,7 +13,7 @@ from tdcheck.model.jobs import Job
 from tdcheck.model.numbers import Exact, Number
 from tdcheck.model.objectives import Objective
 from tdcheck.model.schedule import Schedule
-from tdcheck.model.shop import LINEAR, Shop
+from tdcheck.model.shop import Shop
 from tdcheck.specification.templates import (
     iff,
     job_in,
@@ -171,7 +171,7 @@ class Model:
 
     def waiting_never_pays(self) -> bool:
         # For the built-ins a test has the proof, which spares `run` the solver.
-        if self.shop.law is LINEAR and self.objective.is_built_in:
+        if self.shop.is_linear and self.objective.is_built_in:
             return True
         return self.later_start_ends_later() and self.later_start_costs_more()
 

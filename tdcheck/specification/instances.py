@@ -174,7 +174,8 @@ class Instances:
 
     def admits_void(self, jobs: Sequence[Job]) -> Condition:
         """Whether these jobs count with no release and no α. They do if that costs something."""
-        if self.law is not None or any(name in TIMES for name in self.varied):
+        may_take_time = self.law is not None or jobs[0].shop.adds_time
+        if may_take_time or any(name in TIMES for name in self.varied):
             return True
         return self._own_cost is not None and self._own_cost.charges_for_nothing(jobs)
 
@@ -264,7 +265,7 @@ class Instances:
         words = self.shops[0].words()
         if isinstance(self.machines, tuple):
             counts = f"m ∈ {set_text(map(Exact, self.machines))} machines"
-            words = [counts, *Shop(1, law_of(self.law)).words()]
+            words = [counts, *(each for each in words if each != f"{self.machines[0]} machines")]
         for name in self.varied:
             listed, plural = self.ranges[name].listed, FIELDS[name].plural
             words.append(f"{plural} in {set_text(listed)}" if listed else f"any {plural}")

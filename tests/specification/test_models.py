@@ -23,11 +23,14 @@ from tdcheck import (
 )
 from tdcheck.findings.kinds import Campaign
 from tdcheck.fuzzing.claims import fuzz_claim
+from tdcheck.model.jobs import FIELDS, TIMES, Job
 from tdcheck.model.objectives import MAKESPAN, OBJECTIVES
 from tdcheck.model.optimum.bracket import optimum
 from tdcheck.model.schedule import assigned, assignments
 from tdcheck.model.shop import Shop
+from tdcheck.specification import templates
 from tdcheck.specification.facts import Model
+from tdcheck.symbolic.values import all_of, implies, real
 
 as_listed = algorithm(lambda jobs: range(len(jobs)))
 longest = priority_rule(lambda job, now: (job.start(now), -job.alpha))
@@ -128,6 +131,15 @@ def test_the_reference_waits_where_that_pays():
 def test_waiting_never_pays_under_the_default_law(cost, machines):
     model = Model(Shop(machines), cost, 3)
     assert model.later_start_ends_later() and model.later_start_costs_more()
+
+
+@pytest.mark.parametrize("cost", OBJECTIVES.values(), ids=OBJECTIVES)
+def test_a_built_in_objective_is_proportional_just_if_it_says_so(cost):
+    job, end = templates.job_in(templates.variables("job"), "job", Shop()), real("end")
+    doubled = Job(**{name: getattr(job, name) * (1 + (name in TIMES)) for name in FIELDS})
+    once, twice = cost.of_job(job, end, end), cost.of_job(doubled, 2 * end, 2 * end)
+    goal = implies(job.release <= end, all_of([once >= 0, twice == 2 * once]))
+    assert templates.proves(goal) == cost.is_proportional
 
 
 def test_a_fact_that_is_false_by_a_hair_is_not_known():
