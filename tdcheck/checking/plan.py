@@ -21,6 +21,7 @@ from tdcheck.proof.arguments.exchange.seeds import try_seeds
 from tdcheck.proof.coq.file import CoqFile
 from tdcheck.proof.second_opinion import has_cvc5
 from tdcheck.tasks.pool import OUT_OF_TIME, Task
+from tdcheck.tasks.process import INTERNAL_ERROR
 
 # Without --timeout, one task that a verdict needs is given up after this long.
 _TASK_SECONDS = 600.0
@@ -204,7 +205,8 @@ def begin(inquiry: Inquiry) -> None:
 
     def start(action: Action, resume: Callable[[bool], None]) -> None:
         def ended(problem: str | None) -> None:
-            if problem is not None and (action.optional_seconds is None or "internal" in problem):
+            is_needed = action.optional_seconds is None
+            if problem is not None and (is_needed or problem.startswith(INTERNAL_ERROR)):
                 inquiry.note(_failure(action, problem))
             if inquiry.first(Found):
                 inquiry.pool.cancel(inquiry)

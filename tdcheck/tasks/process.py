@@ -16,6 +16,8 @@ Deliver: TypeAlias = Callable[[Message], None]
 
 # Whatever a worker prints before this line, as it starts, is no message.
 READY = b"tdcheck is ready\n"
+# The reason for a failed task begins so if the fault is tdcheck's own.
+INTERNAL_ERROR = "internal error"
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from tdcheck.tasks.worker import serve; serve()"

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 from tdcheck.errors import InputError, clip, debugging
 from tdcheck.tasks.payload import WorkerDiffers, held_in, unpacked
-from tdcheck.tasks.process import READY, Started
+from tdcheck.tasks.process import INTERNAL_ERROR, READY, Started
 from tdcheck.usercode.reads import HeldFieldRead, holding
 
 
@@ -42,7 +42,7 @@ def _messages(folders: list[str], payload: bytes) -> Iterator[tuple[str, Any]]:
     except BaseException as error:
         if debugging():
             traceback.print_exc()
-        yield "failed", f"internal error ({type(error).__name__}: {clip(str(error), 200)})"
+        yield "failed", f"{INTERNAL_ERROR} ({type(error).__name__}: {clip(str(error), 200)})"
     else:
         yield "done", None
 
