@@ -131,6 +131,12 @@ def test_totals_prove_what_is_true_and_not_a_hair_more():
     assert not proves(ScheduleClaim("c", lambda a, b: a.makespan == b.makespan, ["ectf", "ectf"]))
 
 
+@pytest.mark.parametrize("optimum", ["optimal-total-flow", "optimal-max-flow"])
+def test_an_optimum_of_another_objective_is_refused_with_a_reason(optimum):
+    claim = ScheduleClaim("c", lambda a, b: a.makespan <= b.makespan, [optimum, "any-order"])
+    assert prove(claim).reason == f"{optimum} minimises none of a schedule's running totals"
+
+
 @pytest.mark.parametrize(
     ("relation", "options"),
     [

@@ -151,7 +151,8 @@ def _general_facts(schedules: Sequence[_Abstract], setting: Setting) -> Iterator
         yield each.totals["makespan"] > 0
         if isinstance(each.source, Optimal):
             assert each.source.objective is not None
-            total = each.source.objective.total
+            if not (total := each.source.objective.total):
+                raise Stuck(f"{each.source.name} minimises none of a schedule's running totals")
             least = all_of(each.totals[total] <= other.totals[total] for other in schedules)
             yield Cited("optimal", least, "No schedule costs less than an optimum")
 

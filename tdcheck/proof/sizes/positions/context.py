@@ -71,7 +71,8 @@ class PropertyContext:
         for timetable, source in zip(self.given, claim.sources, strict=True):
             self.facts.overall.append(named("premise", timetable.end(self.n) > 0))
             if isinstance(source, Optimal):
-                total = (source.objective or claim.cost).total
+                if not (total := (source.objective or claim.cost).total):
+                    raise Stuck(f"{source.name} minimises none of a schedule's running totals")
                 least, *others = (each.attribute(total).value for each in (timetable, *self.given))
                 self.facts.overall.append(named("optimality", all_of(least <= o for o in others)))
 
