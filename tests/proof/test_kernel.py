@@ -25,6 +25,7 @@ from tdcheck.proof.kernel import axioms
 from tdcheck.proof.kernel.certificates import Fact, Product, Sum, by_certificate
 from tdcheck.proof.kernel.logic import Sequent, by_cases, consequence
 from tdcheck.proof.kernel.seal import Unjustified
+from tdcheck.proof.kernel.setting import Setting
 from tdcheck.proof.kernel.statements import ProvedClaim, is_theorem_of
 from tdcheck.proof.ledger import Ledger
 from tdcheck.proof.prover import prove
@@ -261,3 +262,9 @@ def test_coq_can_be_required(monkeypatch):
     assert done.returncode == 3
     assert '"checked_by": "kernel"' in done.stdout
     assert "not by Coq (not checked: no coqc was found" in " ".join(done.stderr.split())
+
+
+def test_an_axiom_cannot_take_a_variable_of_the_premises_for_its_own():
+    claim = busy()
+    with pytest.raises(Unjustified, match="not the setting's own"):
+        Setting(claim, claim.over.shop, Ledger()).variables(n="N")

@@ -34,6 +34,8 @@ from tdcheck.usercode.tracing.tracer import explore
 
 # This is a job of the model's, or its counterpart in Coq text.
 AnyJob: TypeAlias = Any
+# Two variables of one name are the same, so an axiom may not take these for its own.
+_OWN_NAMES = frozenset(("n", "e", "beta", "beta_min", "release", "start", "place"))
 
 
 class Cited(NamedTuple):
@@ -135,6 +137,7 @@ class Setting:
 
     def variables(self, **symbols: str) -> list[Number]:
         """Non-negative variables, each with the symbol that it is printed as."""
+        require(_OWN_NAMES.isdisjoint(symbols), "variables that are not the setting's own")
         self.prover.notation |= symbols
         return list(map(real, symbols))
 
