@@ -18,6 +18,7 @@ from tdcheck.proof.kernel.logic import Sequent, shows
 from tdcheck.proof.kernel.seal import require
 from tdcheck.specification.ranges import Range
 from tdcheck.specification.templates import AnonymousJob
+from tdcheck.symbolic.terms import EULER
 from tdcheck.symbolic.transform import walk
 from tdcheck.symbolic.values import (
     Condition,
@@ -35,7 +36,7 @@ from tdcheck.usercode.tracing.tracer import explore
 # This is a job of the model's, or its counterpart in Coq text.
 AnyJob: TypeAlias = Any
 # Two variables of one name are the same, so an axiom may not take these for its own.
-_OWN_NAMES = frozenset(("n", "e", "beta", "beta_min", "release", "start", "place"))
+_OWN_NAMES = frozenset(("n", EULER, BETA, "beta_min", "release", "start", "place"))
 
 
 class Cited(NamedTuple):
